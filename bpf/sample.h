@@ -1,0 +1,68 @@
+/*
+ * The sampling test, shared by the BPF programs and the engine, which must agree on it. Include
+ * the definition of __u64 first.
+ *
+ * Every page of every object has one 64-bit address, and a block's number is that address shifted
+ * right. A block is in the sample at rate 2^-shift when the low `shift` bits of its ticket are
+ * zero. Samples nest as the shift grows, and each block size draws its own.
+ */
+#pragma once
+
+#define SAMPLE_INLINE static inline __attribute__((always_inline))
+
+/* Objects start on a multiple of the largest block, 2^14 pages, so no two share one. */
+#define SAMPLE_MAX_BLOCK_BITS 14
+/* Up to this shift, every aligned run of 2^shift blocks holds exactly one sampled block. */
+#define SAMPLE_STRATUM_BITS 10
+#define SAMPLE_MAX_SHIFT 32
+
+SAMPLE_INLINE __u64 sample_mix(__u64 x)
+{
+    x *= 0x9e3779b97f4a7c15ULL;
+    x ^= x >> 32;
+    x *= 0xd6e8feb86659fd93ULL;
+    return x ^ (x >> 32);
+}
+
+SAMPLE_INLINE __u64 sample_address(__u64 object, __u64 page)
+{
+    return (sample_mix(object) << SAMPLE_MAX_BLOCK_BITS) + page;
+}
+
+/* What sets one level's sample apart. Its blocks hold 2^block_bits pages. */
+SAMPLE_INLINE __u64 sample_salt(__u64 seed, unsigned int block_bits)
+{
+    return sample_mix(seed * 16 + block_bits + 1);
+}
+
+SAMPLE_INLINE __u64 sample_ticket(__u64 block, __u64 salt)
+{
+    __u64 place = block & ((1ULL << SAMPLE_STRATUM_BITS) - 1);
+
+    return place ^ sample_mix((block >> SAMPLE_STRATUM_BITS) ^ salt);
+}
+
+SAMPLE_INLINE int sample_holds(__u64 block, __u64 salt, unsigned int shift)
+{
+    return (sample_ticket(block, salt) & ((1ULL << shift) - 1)) == 0;
+}
+
+/*
+ * Whether blocks `first` to `last` may hold a sampled one. It never says no wrongly, and is exact
+ * unless the range is long enough to cover an aligned run.
+ */
+SAMPLE_INLINE int sample_may_hold(__u64 first, __u64 last, __u64 salt, unsigned int shift)
+{
+    unsigned int run_bits = shift < SAMPLE_STRATUM_BITS ? shift : SAMPLE_STRATUM_BITS;
+    __u64 run = (1ULL << run_bits) - 1, all = (1ULL << shift) - 1;
+    __u64 ticket = sample_ticket(first & ~run, salt);
+
+    if (!(ticket & all & ~run) && (first & ~run) + (ticket & run) - first <= last - first)
+        return 1;
+    if ((first & ~run) == (last & ~run))
+        return 0;
+    if ((last & ~run) - (first & ~run) > run + 1)
+        return 1;
+    ticket = sample_ticket(last & ~run, salt);
+    return !(ticket & all & ~run) && (ticket & run) <= (last & run);
+}

@@ -1,0 +1,32 @@
+# `make check` and its parts. PYTEST_ARGS narrows a run: make check-suites PYTEST_ARGS='-k replay'.
+
+UNIT_SOURCES := $(wildcard tests/unit/test_*.c)
+UNIT_SUPPORT := $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/unit/support/*.c))
+UNIT_TESTS := $(UNIT_SOURCES:%.c=$(BUILD)/%)
+SUITES ?= $(wildcard tests/cli tests/fuzz tests/live tests/service tests/guest)
+
+.PHONY: check check-unit check-sanitized check-suites test-programs
+check:
+	$(Q)scripts/install-packages.sh build check
+	$(Q)$(SUBMAKE) check-unit
+	$(Q)$(SUBMAKE) check-sanitized
+	$(Q)$(SUBMAKE) check-suites
+
+check-unit: $(UNIT_TESTS)
+	$(Q)for test in $^; do $$test || exit 1; done
+
+check-sanitized:
+	$(Q)$(MAKE) --no-print-directory BUILD=$(BUILD)/sanitized CFLAGS='-g $(SANITIZERS)' check-unit
+
+# Other *.mk files add the programs that their suites need as prerequisites of test-programs.
+test-programs: all
+check-suites: test-programs
+	$(Q)TIERWISE_BUILD=$(abspath $(BUILD)) $(PYTHON) -m pytest -q $(SUITES) $(PYTEST_ARGS)
+
+$(BUILD)/tests/unit/support.a: $(UNIT_SUPPORT)
+	$(Q)mkdir -p $(@D) && rm -f $@ && $(AR) qcs $@ $^
+
+$(UNIT_TESTS): %: %.o $(BUILD)/tests/unit/support.a $(BUILD)/libtierwise.a
+	$(Q)$(LINK) -o $@ $^ $(LDLIBS) -lcmocka
+
+-include $(UNIT_TESTS:=.d) $(UNIT_SUPPORT:.o=.d)

@@ -1,0 +1,27 @@
+/* Sizes, times and counts, as people write and read them. */
+#pragma once
+
+#include <stdint.h>
+
+#include "base/error.h"
+
+#define KIB (UINT64_C(1) << 10)
+#define MIB (UINT64_C(1) << 20)
+#define GIB (UINT64_C(1) << 30)
+#define TIB (UINT64_C(1) << 40)
+
+/* A finite decimal number that is not negative. */
+int parse_number(const char *text, double *value, struct error *err);
+/* "4096", "64K", "1.5 GiB", "2tb": every unit is a power of 1024. */
+int parse_size(const char *text, uint64_t *bytes, struct error *err);
+/* "100ns", "8 ms", "1.5h". The unit is required, except on zero. */
+int parse_duration(const char *text, double *seconds, struct error *err);
+
+/* Returned by value, so that printf("%s", format_size(n).text) needs no buffer. */
+struct short_text {
+    char text[40];
+};
+
+struct short_text format_size(double bytes);       /* "1.5 GiB" */
+struct short_text format_duration(double seconds); /* "8.21 ms", "3.5 h" */
+struct short_text format_count(double count);      /* "49,152" */

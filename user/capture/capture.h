@@ -1,0 +1,44 @@
+/* Live capture: kernel hooks in, requests out. The only part of the program that knows libbpf. */
+#pragma once
+
+#include "base/error.h"
+#include "base/observed.h"
+#include "base/request.h"
+
+/* The strings and arrays are copied. With no path and no device, every disk-backed mount. */
+struct capture_config {
+    char *const *paths;
+    size_t path_count;
+    char *const *devices;
+    size_t device_count;
+    /* The engine's, so that the kernel leaves out only what no level samples. */
+    const uint64_t *block_sizes;
+    size_t level_count;
+    uint64_t seed;
+    /* The share of one core that the agent may use before the sampling rate falls. */
+    double cpu_budget;
+    /* Never sample. Overload then loses events, which are counted. */
+    bool exact;
+};
+
+struct capture;
+
+/* Loads and attaches the programs. Requests reach `sink` only inside poll and drain. */
+struct capture *capture_open(const struct capture_config *config, struct request_sink sink,
+                             struct error *err);
+void capture_close(struct capture *capture);
+
+/* Call capture_poll when this descriptor is readable, and at least every CAPTURE_POLL_MS. */
+#define CAPTURE_POLL_MS 100
+int capture_fd(const struct capture *capture);
+/* Delivers waiting requests, adjusts the sampling rate, and follows mounts and modules. */
+int capture_poll(struct capture *capture, struct error *err);
+/* Delivers everything that happened before the call, with the counts of what was left out. */
+int capture_drain(struct capture *capture, struct error *err);
+
+/* The counters since capture_open, and the machine's state now. */
+void capture_observe(struct capture *capture, struct observed *observed);
+/* What is being watched, for display. Valid until the next call on the capture. */
+const char *capture_targets(struct capture *capture);
+/* The capabilities that polling still needs, with bit n for capability n. */
+uint64_t capture_needed_capabilities(const struct capture *capture);

@@ -1,0 +1,35 @@
+/* A profile: the histograms of one workload over one period, and how they were obtained. */
+#pragma once
+
+#include "base/observed.h"
+#include "stack/histogram.h"
+
+enum profile_source {
+    PROFILE_REPLAY,
+    PROFILE_LIVE,
+};
+
+/* A zeroed struct is an empty profile. */
+struct profile {
+    enum profile_source source;
+    char host[128];     /* empty after a replay */
+    char targets[1024]; /* the mounts, devices or traces, for display */
+    double start_time;  /* seconds since 1970; 0 if unknown */
+    double end_time;
+    double seconds; /* time observed, which leaves out downtime; 0 if unknown */
+    struct observed observed;
+    struct histograms histograms;
+};
+
+void profile_free(struct profile *profile);
+/* `to` is zeroed or holds a profile, which is replaced. */
+void profile_copy(struct profile *to, const struct profile *from);
+/* Adds another period. The block sizes must be the same, unless `sum` is empty. */
+void profile_add(struct profile *sum, const struct profile *other);
+/* Leaves the period after `earlier`, an older snapshot of the same run. */
+void profile_subtract(struct profile *now, const struct profile *earlier);
+
+/* The level with this block size, or NULL. */
+const struct level_histograms *profile_level(const struct profile *profile, uint64_t block_size);
+/* The lowest sampling rate behind any count: 1 if the profile is exact. */
+double profile_sampling_rate(const struct profile *profile);

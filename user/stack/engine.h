@@ -1,0 +1,68 @@
+/*
+ * The stack-distance engine: requests in, histograms out. docs/design.md explains how it works.
+ * The histograms depend only on the configuration and the order of the requests: not on how they
+ * are split into calls, on when snapshots are taken, on the instruction set or on threads.
+ */
+#pragma once
+
+#include "base/error.h"
+#include "base/request.h"
+#include "stack/histogram.h"
+
+#define ENGINE_MIN_MEMORY (UINT64_C(1) << 20)
+#define ENGINE_MAX_WINDOW 64
+
+enum engine_isa {
+    ENGINE_ISA_BEST,
+    ENGINE_ISA_PORTABLE,
+    ENGINE_ISA_AVX2,
+    ENGINE_ISA_AVX512,
+};
+
+struct engine_config {
+    size_t level_count;
+    uint64_t block_sizes[MAX_LEVELS]; /* ascending powers of two, from 4 KiB to 64 MiB */
+    uint64_t memory_bytes;            /* 0 for no limit */
+    uint64_t seed;                    /* of the sample */
+    unsigned window;                  /* blocks in each level's window; 0 for the default */
+    unsigned threads;                 /* 1 or 2 */
+    enum engine_isa isa;
+};
+
+struct engine;
+
+/* 4K to 1M in five levels, 64 MiB, one thread. */
+struct engine_config engine_default_config(void);
+int engine_check_config(const struct engine_config *config, struct error *err);
+bool engine_isa_available(enum engine_isa isa);
+
+struct engine *engine_new(const struct engine_config *config, struct error *err);
+void engine_free(struct engine *engine);
+
+/* These fail only when the system refuses memory. The engine can then only be freed. */
+int engine_submit(struct engine *engine, const struct request *requests, size_t count,
+                  struct error *err);
+/* One-page reads of object 0. A page that follows its predecessor continues a sequential run. */
+int engine_submit_pages(struct engine *engine, const uint64_t *pages, size_t count,
+                        struct error *err);
+struct request_sink engine_sink(struct engine *engine);
+
+/* Replaces `out`, which is zeroed or an earlier snapshot, with everything counted so far. */
+void engine_snapshot(struct engine *engine, struct histograms *out);
+/* What the engine holds now; never more than the limit. */
+uint64_t engine_memory_bytes(const struct engine *engine);
+
+/* Moves exactly `size` bytes to or from storage, or fails. */
+struct engine_stream {
+    int (*transfer)(void *context, void *bytes, size_t size, struct error *err);
+    void *context;
+};
+
+/* Writes the histograms and the stacks, in a form that does not depend on the machine. */
+int engine_save(struct engine *engine, const struct engine_stream *out, struct error *err);
+/*
+ * Carries on from a saved engine. The block sizes and the seed must be those that were saved, or
+ * this fails with err->usage set. A smaller memory limit lowers the sampling rate.
+ */
+struct engine *engine_load(const struct engine_config *config, const struct engine_stream *in,
+                           struct error *err);
