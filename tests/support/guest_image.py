@@ -1,0 +1,97 @@
+"""What a guest boots: one of Debian's cloud kernels, and an initramfs with its modules."""
+import hashlib
+import lzma
+import re
+import shutil
+import stat
+from pathlib import Path
+
+from support import debian
+
+KERNEL_PACKAGES = {"6.1": "linux-image-cloud-amd64", "6.12": "linux-image-6.12-cloud-amd64"}
+# These can be loaded in a guest, by modprobe or on demand. Only the first two are loaded at boot.
+MODULES = """virtio_pci virtio_console xfs btrfs overlay fuse loop brd vfat nls_cp437 nls_ascii
+    nls_utf8 squashfs dm-mod dm-delay dm-cache dm-cache-smq bcache md-mod raid0 raid1 nfsd nfs
+    nfsv3 nfsv4 crc32c xxhash64 blake2b-256""".split()
+INIT = Path(__file__).with_name("guest_init.sh")
+FOLDERS = "busybox dev etc mnt proc root run sys tmp usr/bin usr/sbin usr/lib usr/lib64 var/lib"
+
+
+def kernel_tree(kernel):
+    """The unpacked kernel package, with its modules uncompressed: an emulated CPU is slow at xz."""
+    def fill(folder):
+        debian.extract(debian.dependencies(KERNEL_PACKAGES[kernel]), folder)
+        for packed in folder.glob("lib/modules/**/*.ko.xz"):
+            packed.with_suffix("").write_bytes(lzma.decompress(packed.read_bytes()))
+            packed.unlink()
+        debian.output(debian.HOST.program("depmod"), "-b", folder, release(folder))
+    return debian.cached(f"linux-{kernel}", fill)
+
+
+def release(tree):
+    return next(tree.glob("lib/modules/*")).name
+
+
+def module_files(tree):
+    listing = debian.output(debian.HOST.program("modprobe"), "-C", "/dev/null", "-d", tree, "-S",
+                            release(tree), "--show-depends", "--all", *MODULES)
+    modules = {Path(path) for path in re.findall(r"^insmod (.+\.ko)", listing, re.M)}
+    return [*modules, *tree.glob("lib/modules/*/modules.*")]
+
+
+def write_cpio(root, archive):
+    """The "newc" format, which is the only one that the kernel unpacks."""
+    def add(number, name, mode, data):
+        name = name.encode() + b"\0"
+        fields = (number, mode, 0, 0, 1, 0, len(data), 0, 0, 0, 0, len(name), 0)
+        for part in (b"070701" + b"".join(b"%08x" % field for field in fields) + name, data):
+            archive.write(part + bytes(-len(part) % 4))
+
+    for number, path in enumerate(sorted(root.rglob("*")), 1):
+        mode = path.lstat().st_mode
+        if stat.S_ISLNK(mode):
+            data = bytes(path.readlink())
+        else:
+            data = path.read_bytes() if stat.S_ISREG(mode) else b""
+        add(number, str(path.relative_to(root)), mode | 0o555, data)
+    add(0, "TRAILER!!!", 0, b"")
+
+
+def lay_out_root(root, tree):
+    def copy(source, target):
+        target = root / Path(target).relative_to("/")
+        target.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(source, target)
+
+    for folder in FOLDERS.split():
+        (root / folder).mkdir(parents=True)
+    for folder in ("bin", "sbin", "lib", "lib64"):
+        (root / folder).symlink_to(f"usr/{folder}")
+    busybox = debian.unpack("busybox-static").program("busybox")
+    copy(busybox, "/busybox/busybox")
+    for applet in set(debian.output(busybox, "--list").split()) - {"busybox"}:
+        (root / "busybox" / applet).symlink_to("busybox")
+    # Not busybox's shell, which prefers its own applets to the real programs in PATH.
+    for name, target in (("dash", "/bin/sh"), ("kmod", "/sbin/modprobe")):
+        program = debian.HOST.program(name)
+        copy(program, target)
+        for library in debian.HOST.libraries(program):
+            copy(library, library)
+    for path in module_files(tree):
+        copy(path, debian.Tree(tree).installed_path(path))
+    copy(INIT, "/init")
+
+
+def boot_files(kernel):
+    """The paths of the kernel and of its initramfs."""
+    tree = kernel_tree(kernel)
+
+    def fill(folder):
+        lay_out_root(folder / "root", tree)
+        with open(folder / "initramfs", "wb") as archive:
+            write_cpio(folder / "root", archive)
+        shutil.rmtree(folder / "root")
+
+    recipe = Path(__file__).read_bytes() + INIT.read_bytes() + release(tree).encode()
+    image = debian.cached(f"initramfs-{kernel}-{hashlib.sha256(recipe).hexdigest()[:12]}", fill)
+    return next(tree.glob("boot/vmlinuz-*")), image / "initramfs"
