@@ -1,0 +1,105 @@
+/* The tiers, their prices and the question to answer. docs/configuration.md lists every key. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "base/error.h"
+
+#define MAX_TIERS 8
+#define MAX_CACHES (MAX_TIERS - 1)
+#define CONFIG_MAX_BYTES (1U << 20)
+
+/* The software that runs a cache tier. */
+enum tier_kind {
+    KIND_LRU,
+    KIND_LVMCACHE,
+    KIND_BCACHE,
+};
+
+enum write_policy {
+    WRITE_UNSET, /* writes take no time, unless another tier has a policy */
+    WRITE_THROUGH,
+    WRITE_BACK,
+};
+
+/* Zero means "not given", and a tier with only a price and a latency is a plain LRU cache. */
+struct tier {
+    char name[40]; /* printable */
+    unsigned line; /* of its section */
+    double price_per_byte;
+    double fixed_cost;   /* paid once if the tier is bought at all */
+    double startup_cost; /* the same, but shared by config.units machines */
+    double latency_seconds;
+    double bandwidth;   /* bytes a second, for the whole tier */
+    double parallelism; /* requests that it serves at once */
+    uint64_t block_size;
+    uint64_t step_bytes;
+    uint64_t max_bytes;
+    uint64_t owned_bytes;
+    uint64_t reserved_bytes; /* part of its size, but not available for caching */
+    bool reserve_measured;   /* reserve what programs were seen to use */
+    bool page_cache;         /* it is the RAM; only the first tier can be */
+    enum tier_kind kind;
+    enum write_policy write_policy;
+    double policy_gap; /* the share of LRU's hits that its software may lose */
+    char device[128];  /* for the set-up commands */
+    char volume[128];  /* VG/LV, on the backing store */
+};
+
+/* Sizes for the cache tiers, in configuration order. A block size of 0 stands for the best. */
+struct sizing {
+    uint64_t size_bytes[MAX_CACHES];
+    uint32_t block_size[MAX_CACHES];
+};
+
+enum goal {
+    GOAL_BUDGET,    /* the least time for the budget */
+    GOAL_LATENCY,   /* the least cost for a mean read time of `target` seconds */
+    GOAL_HIT_RATIO, /* the least cost to keep the share `target` of reads off the backing store */
+    GOAL_VALUE,     /* the least time^target x cost */
+    GOAL_SIZES,     /* what `sizing` would give */
+    GOAL_SHRINK,    /* the least RAM that is at most the share `target` slower than today */
+};
+
+/* A key of the [run] section, which this module does not interpret. */
+struct run_setting {
+    char *key; /* in lower case, with '_' for '-' */
+    char *value;
+    unsigned line;
+};
+
+struct config {
+    size_t tier_count; /* at least 2; the last is the backing store */
+    struct tier tiers[MAX_TIERS];
+    bool built_in;    /* the tiers and their prices are assumptions */
+    char currency[8]; /* as written on the prices; may be empty */
+    double units;     /* machines that share the start-up costs; at least 1 */
+
+    enum goal goal;
+    double target;
+    struct sizing sizing;
+    bool has_budget;
+    double budget;
+    bool add_to_today;          /* the RAM that the profile saw is already owned */
+    double read_rate;           /* read references a second to queue at, or 0 */
+    bool queue_at_measured;     /* queue at the profile's own rate */
+    uint64_t host_memory_bytes; /* prices the default budget of a profile that saw no RAM */
+
+    struct run_setting *run_settings; /* in file order; a key may repeat */
+    size_t run_setting_count;
+};
+
+/* The built-in RAM, SSD and disk. They also apply to a file that has no [tier] section. */
+void config_default(struct config *config);
+/* These overwrite `config` without freeing it, and leave nothing to free when they fail. */
+int config_read(struct config *config, const char *path, struct error *err);
+/* `text` is UTF-8. `name` stands for the file in messages. */
+int config_parse(struct config *config, const char *name, const char *text, size_t length,
+                 struct error *err);
+void config_free(struct config *config);
+
+/* The index of the tier with this name, in any letter case, or -1. */
+int config_find_tier(const struct config *config, const char *name);
+const char *tier_kind_name(enum tier_kind kind);

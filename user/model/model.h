@@ -1,0 +1,77 @@
+/* The cost model: what given tier sizes cost, and how long a read then takes (docs/advice.md). */
+#pragma once
+
+#include "config/config.h"
+#include "model/misses.h"
+
+enum latency_source {
+    LATENCY_CONFIGURED,
+    LATENCY_MEASURED,
+    LATENCY_ASSUMED,
+};
+
+/*
+ * A configuration applied to a profile; it refers to neither. A plain copy shares the miss tables,
+ * and may be given other prices for as long as the original lives.
+ */
+struct model {
+    size_t cache_count;           /* tiers[cache_count] is the backing store */
+    struct tier tiers[MAX_TIERS]; /* with measured and assumed values filled in */
+    enum latency_source backing_source;
+    double units;
+    double reads; /* read references */
+    double writes;
+    double measured_rate; /* read references a second; 0 if unknown */
+    double queue_rate;    /* the rate at which tiers queue; 0 if they do not */
+    bool times_writes;
+    struct traffic all;
+    /* For each cache, a table for every block size that it may use, in ascending order. */
+    size_t table_count[MAX_CACHES];
+    const struct miss_table *tables[MAX_CACHES][MAX_LEVELS];
+    struct miss_table *storage;
+};
+
+struct plan_tier {
+    uint64_t size_bytes;         /* with what is owned; 0 if left out, and for the backing store */
+    uint64_t cache_bytes;        /* the part that holds data */
+    uint64_t block_size;         /* 0 for the backing store */
+    uint64_t metadata_ram_bytes; /* what its software takes from the RAM */
+    double cost;
+    double hit_ratio;   /* the share of all reads that end here */
+    double miss_ratio;  /* the share of all reads that go further down */
+    double seconds;     /* its part of mean_access_seconds */
+    double utilisation; /* at the queueing rate, or else the measured one; 1 is saturated */
+};
+
+struct plan {
+    struct sizing sizing; /* with the measured block sizes that were used */
+    struct plan_tier tiers[MAX_TIERS];
+    double cost;
+    double mean_access_seconds; /* per read reference */
+    double mean_write_seconds;  /* per write reference; 0 unless writes are timed */
+    double total_seconds;       /* both, per read reference: what the optimisers minimise */
+    double hit_ratio;           /* the share of reads that never reach the backing store */
+    bool saturated;             /* a tier cannot keep up with the queueing rate */
+};
+
+/* Fails if a tier needs a block size that the profile lacks. An empty profile is accepted. */
+int model_init(struct model *model, const struct profile *profile, const struct config *config,
+               struct error *err);
+void model_free(struct model *model);
+
+/* Takes the sizes as they are, whatever the steps and limits. */
+void model_evaluate(const struct model *model, const struct sizing *sizing, struct plan *plan);
+/* mean_access_seconds if each tier's software loses its policy_gap of the hits of LRU. */
+double model_seconds_with_policy_gap(const struct model *model, const struct plan *plan);
+
+/* A tier's latency plus the transfer of one block. */
+double tier_seconds(const struct tier *tier, double block_size);
+/* Jacob's ratio for two cache tiers, c(i) t(j+1) / (c(j) t(i+1)), at the plan's block sizes. */
+double model_psi(const struct model *model, const struct plan *plan, size_t i, size_t j);
+
+/* What a cache tier costs at this size, less what is owned. */
+double model_cost(const struct model *model, size_t tier, uint64_t size_bytes);
+/* The smallest size that a tier may have: above 0 if it is owned or holds programs. */
+uint64_t model_least_size(const struct model *model, size_t tier);
+/* The largest size that `money` buys, in whole steps and within the tier's limit. */
+uint64_t model_size_for(const struct model *model, size_t tier, double money);
