@@ -11,6 +11,7 @@
 
 #define ENGINE_MIN_MEMORY (UINT64_C(1) << 20)
 #define ENGINE_MAX_WINDOW 64
+#define ENGINE_MAX_REQUEST_PAGES (UINT64_C(1) << 52) /* all that a 64-bit offset reaches */
 
 enum engine_isa {
     ENGINE_ISA_BEST,
@@ -39,7 +40,10 @@ bool engine_isa_available(enum engine_isa isa);
 struct engine *engine_new(const struct engine_config *config, struct error *err);
 void engine_free(struct engine *engine);
 
-/* These fail only when the system refuses memory. The engine can then only be freed. */
+/*
+ * These fail only on a malformed request, or when the system refuses memory. The engine can then
+ * only be freed.
+ */
 int engine_submit(struct engine *engine, const struct request *requests, size_t count,
                   struct error *err);
 /* One-page reads of object 0. A page that follows its predecessor continues a sequential run. */

@@ -1,0 +1,125 @@
+#include "stack/engine.h"
+
+#include <stdlib.h>
+
+#include "base/alloc.h"
+#include "base/units.h"
+#include "stack/budget.h"
+
+_Static_assert(ENGINE_MAX_WINDOW <= WINDOW_MAX, "a window's slots are the bits of a word");
+
+struct engine_config engine_default_config(void)
+{
+    return (struct engine_config){
+        .level_count = 5,
+        .block_sizes = {4 * KIB, 16 * KIB, 64 * KIB, 256 * KIB, MIB},
+        .memory_bytes = 64 * MIB,
+        .threads = 1,
+    };
+}
+
+bool engine_isa_available(enum engine_isa isa)
+{
+    return measure_for(isa) != NULL;
+}
+
+int engine_check_config(const struct engine_config *config, struct error *err)
+{
+    if (config->level_count < 1 || config->level_count > MAX_LEVELS)
+        return error_usage(err, "name from 1 to %d block sizes", MAX_LEVELS);
+    for (size_t i = 0; i < config->level_count; i++) {
+        uint64_t size = config->block_sizes[i];
+
+        if (size < PAGE_BYTES || size > (uint64_t)PAGE_BYTES << SAMPLE_MAX_BLOCK_BITS ||
+            (size & (size - 1)))
+            return error_usage(err, "the block size %s is not a power of two from 4K to 64M",
+                               format_size((double)size).text);
+        if (i > 0 && size <= config->block_sizes[i - 1])
+            return error_usage(err, "the block sizes must ascend");
+    }
+    if (config->memory_bytes && config->memory_bytes < ENGINE_MIN_MEMORY)
+        return error_usage(err, "the engine needs at least 1M of memory");
+    if (config->memory_bytes && config->memory_bytes < 2 * MIB && config->level_count > 5)
+        return error_usage(err, "more than five block sizes need at least --memory 2M");
+    if (config->window > ENGINE_MAX_WINDOW)
+        return error_usage(err, "a window holds at most %d blocks", ENGINE_MAX_WINDOW);
+    if (!engine_isa_available(config->isa))
+        return error_usage(err, "this processor lacks the instruction set that was asked for");
+    return 0;
+}
+
+struct engine *engine_new(const struct engine_config *config, struct error *err)
+{
+    if (engine_check_config(config, err))
+        return NULL;
+
+    struct engine *engine = xcalloc(1, sizeof(*engine));
+
+    cascade_init(engine, config);
+    if (budget_review(engine, err) == 0)
+        return engine;
+    engine_free(engine);
+    return NULL;
+}
+
+void engine_free(struct engine *engine)
+{
+    if (engine)
+        cascade_free(engine);
+    free(engine);
+}
+
+static int deliver(void *engine, const struct request *requests, size_t count, struct error *err)
+{
+    return engine_submit(engine, requests, count, err);
+}
+
+struct request_sink engine_sink(struct engine *engine)
+{
+    return (struct request_sink){deliver, engine};
+}
+
+uint64_t engine_memory_bytes(const struct engine *engine)
+{
+    return budget_used_bytes(engine);
+}
+
+/* What the exact total leaves over hit inside the window. Under sampling it also takes the error.
+ */
+static void add_window_hits(struct histogram *histogram, unsigned window_size, uint64_t references)
+{
+    uint64_t counted = histogram->first_touches;
+
+    for (size_t bin = 0; bin < BIN_COUNT; bin++)
+        counted += histogram->bins[bin];
+    if (counted < references)
+        histogram->bins[bin_of(window_size)] += references - counted;
+}
+
+static struct level_histograms *snapshot_level(const struct engine *engine,
+                                               const struct level *level, unsigned class_count)
+{
+    struct level_histograms *out = xcalloc(1, sizeof(*out));
+
+    *out = level->counts;
+    out->shift = level->deep.sample.shift;
+    out->resolution_blocks = (uint64_t)level->window.size << out->peak_shift;
+    out->footprint_blocks = deep_footprint(&level->deep);
+    for (unsigned class_id = 0; class_id < class_count; class_id++)
+        add_window_hits(&out->classes[class_id], level->window.size, engine->references[class_id]);
+    return out;
+}
+
+void engine_snapshot(struct engine *engine, struct histograms *out)
+{
+    size_t count = engine->config.level_count;
+
+    cascade_run(engine);
+    histograms_free(out);
+    memcpy(out->references, engine->references, sizeof(out->references));
+    for (; out->level_count < count; out->level_count++)
+        out->levels[out->level_count] =
+            snapshot_level(engine, engine->levels[out->level_count], CLASS_COUNT);
+    if (engine->level_count > count)
+        out->buffered = snapshot_level(engine, engine->levels[count], REQUEST_DIRECT);
+}
