@@ -3,7 +3,7 @@
 UNIT_SOURCES := $(wildcard tests/unit/test_*.c)
 UNIT_SUPPORT := $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/unit/support/*.c))
 UNIT_TESTS := $(UNIT_SOURCES:%.c=$(BUILD)/%)
-SUITES ?= $(wildcard tests/cli tests/fuzz tests/live tests/service tests/guest)
+SUITES ?= $(wildcard tests/cli tests/fuzz tests/live tests/service)
 
 .PHONY: check check-unit check-sanitized check-suites test-programs
 check:
@@ -11,6 +11,7 @@ check:
 	$(Q)$(SUBMAKE) check-unit
 	$(Q)$(SUBMAKE) check-sanitized
 	$(Q)$(SUBMAKE) check-suites
+	$(Q)$(SUBMAKE) check-guests
 
 check-unit: $(UNIT_TESTS)
 	$(Q)for test in $^; do $$test || exit 1; done

@@ -1,0 +1,68 @@
+#include "profile/profile.h"
+
+#include <math.h>
+
+void profile_free(struct profile *profile)
+{
+    histograms_free(&profile->histograms);
+    *profile = (struct profile){0};
+}
+
+void profile_copy(struct profile *to, const struct profile *from)
+{
+    struct profile copy = *from;
+
+    copy.histograms = (struct histograms){0};
+    histograms_copy(&copy.histograms, &from->histograms);
+    profile_free(to);
+    *to = copy;
+}
+
+void profile_add(struct profile *sum, const struct profile *other)
+{
+    if (!sum->histograms.level_count) {
+        profile_copy(sum, other);
+        return;
+    }
+    if (other->end_time >= sum->end_time) {
+        observed_add(&sum->observed, &other->observed);
+    } else {
+        struct observed earlier = other->observed;
+
+        observed_add(&earlier, &sum->observed);
+        sum->observed = earlier;
+    }
+    if (other->start_time > 0 && (sum->start_time == 0 || other->start_time < sum->start_time))
+        sum->start_time = other->start_time;
+    sum->end_time = fmax(sum->end_time, other->end_time);
+    sum->seconds += other->seconds;
+    histograms_add(&sum->histograms, &other->histograms);
+}
+
+void profile_subtract(struct profile *now, const struct profile *earlier)
+{
+    if (earlier->end_time > 0)
+        now->start_time = fmin(earlier->end_time, now->end_time);
+    now->seconds = fmax(now->seconds - earlier->seconds, 0);
+    observed_subtract(&now->observed, &earlier->observed);
+    histograms_subtract(&now->histograms, &earlier->histograms);
+}
+
+const struct level_histograms *profile_level(const struct profile *profile, uint64_t block_size)
+{
+    for (size_t i = 0; i < profile->histograms.level_count; i++)
+        if (profile->histograms.levels[i]->block_size == block_size)
+            return profile->histograms.levels[i];
+    return NULL;
+}
+
+double profile_sampling_rate(const struct profile *profile)
+{
+    const struct histograms *histograms = &profile->histograms;
+    unsigned shift = histograms->buffered ? histograms->buffered->peak_shift : 0;
+
+    for (size_t i = 0; i < histograms->level_count; i++)
+        if (histograms->levels[i]->peak_shift > shift)
+            shift = histograms->levels[i]->peak_shift;
+    return ldexp(1, -(int)shift);
+}
