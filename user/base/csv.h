@@ -60,3 +60,5 @@ bool csv_is_named(struct span field, const char *names);
  */
 int csv_parse_whole(struct span field, char separator, uint64_t *value, struct error *err);
 int csv_parse_real(struct span field, char separator, double *value, struct error *err);
+/* Whether it is a number such as "9.05601E+09", which has fewer digits than its integer part. */
+bool csv_is_rounded(struct span field, char separator);

@@ -14,7 +14,6 @@ struct decimal {
     char digits[MAX_DIGITS + 1];
     int count;
     int exponent;
-    bool scientific;
 };
 
 /* The length of the mark that groups digits at `at`, or 0. */
@@ -60,11 +59,12 @@ static bool take_exponent(const char *at, const char *end, struct decimal *numbe
     int sign = at < end && *at == '-' ? -1 : 1, value = 0;
 
     at += at < end && (*at == '-' || *at == '+');
-    number->scientific = at < end;
+    if (at == end)
+        return false;
     for (; at < end && isdigit((unsigned char)*at) && value <= MAX_EXPONENT; at++)
         value = 10 * value + (*at - '0');
     number->exponent += sign * value;
-    return number->scientific && at == end;
+    return at == end;
 }
 
 enum mark_use {
@@ -153,4 +153,12 @@ int csv_parse_real(struct span field, char separator, double *value, struct erro
     snprintf(plain, sizeof(plain), "%se%d", number.digits, number.exponent - 2 * percent);
     *value = strtod(plain, NULL);
     return isfinite(*value) ? 0 : error_set(err, "\"%.*s\" is too large", SPAN_SHOWN(field));
+}
+
+bool csv_is_rounded(struct span field, char separator)
+{
+    struct decimal number;
+    struct error unused;
+
+    return parse_decimal(field, 0, separator, false, &number, &unused) == 0 && number.exponent > 0;
 }

@@ -1,0 +1,195 @@
+/* What the names in a header, the words in an op column and the options for tables mean. */
+#include <ctype.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "base/alloc.h"
+#include "trace/format.h"
+
+const char *const role_names[ROLE_COUNT] = {"offset", "size", "op", "volume", "host", "time"};
+
+/* For each role, the likelier names come first. */
+static const struct {
+    enum role role;
+    const char *names;
+    double unit;
+} column_names[] = {
+    {ROLE_OFFSET, "offsetbytes|byteoffset|offsetinbytes|startbyte", 1},
+    {ROLE_OFFSET, "offsetsectors|sectoroffset|sector|startsector|firstsector|lba|lbn", 512},
+    {ROLE_OFFSET, "offsetpages|page|pageid|pagenumber|firstpage", PAGE_BYTES},
+    {ROLE_OFFSET, "offset|address|position|block|blocknumber|startingblock", 0},
+    {ROLE_SIZE, "sizebytes|lengthbytes|sizeinbytes|bytes|nbytes|bytecount", 1},
+    {ROLE_SIZE, "sizesectors|lengthsectors|sectors|nsectors|nrsector|sectorcount", 512},
+    {ROLE_SIZE, "sizekib|sizekb|kib|kbytes", 1024},
+    {ROLE_SIZE, "sizepages|pages|pagecount", PAGE_BYTES},
+    {ROLE_SIZE, "size|length|len|iosize|requestsize|count|blocks|numberofblocks", 0},
+    {ROLE_OP, "op|operation|opcode|iotype|rw|rwbs|readwrite|direction|iswrite|isread", 0},
+    {ROLE_OP, "type|action|cmd|command|write|read", 0},
+    {ROLE_VOLUME, "volume|volumeid|vol|lun|asu|disk|disknumber|diskid|device|deviceid|dev", 0},
+    {ROLE_VOLUME, "file|filename|fileid|path|inode|object|objectid", 0},
+    {ROLE_HOST, "host|hostname|server", 0},
+    {ROLE_TIME, "times|timesec|timeseconds|timestampsec|timestampseconds|seconds", 1},
+    {ROLE_TIME, "timems|timestampms|milliseconds", 1e-3},
+    {ROLE_TIME, "timeus|timestampus|timeµs|microseconds", 1e-6},
+    {ROLE_TIME, "timens|timestampns|nanoseconds", 1e-9},
+    {ROLE_TIME, "time|timestamp|ts|datetime|date", 0},
+};
+
+size_t column_with_role(const struct csv_row *header, enum role role)
+{
+    for (size_t i = 0; i < ARRAY_LENGTH(column_names); i++)
+        for (size_t place = 0; column_names[i].role == role && place < header->count; place++)
+            if (csv_is_named(header->fields[place], column_names[i].names))
+                return place;
+    return NO_COLUMN;
+}
+
+double column_unit(struct span name, enum role role)
+{
+    for (size_t i = 0; i < ARRAY_LENGTH(column_names); i++)
+        if (column_names[i].role == role && csv_is_named(name, column_names[i].names))
+            return column_names[i].unit;
+    return 0;
+}
+
+/* Takes the next "key=value" from a list. The value has no text if the '=' is missing. */
+static bool next_pair(const char **list, struct span *key, struct span *value)
+{
+    if (!*list || !**list)
+        return false;
+
+    char *start = (char *)*list;
+    size_t length = strcspn(start, ","), key_length = strcspn(start, ",=");
+
+    *key = span_trim((struct span){start, key_length});
+    *value = key_length == length
+                 ? (struct span){0}
+                 : span_trim((struct span){start + key_length + 1, length - key_length - 1});
+    *list += length + (start[length] == ',');
+    return true;
+}
+
+struct span table_option(const char *list, const char *key, size_t skip)
+{
+    struct span name, value;
+
+    while (next_pair(&list, &name, &value))
+        if (span_is(name, key) && !skip--)
+            return value;
+    return (struct span){0};
+}
+
+static int check_list(const char *option, const char *list, const char *keys, struct error *err)
+{
+    struct span key, value;
+
+    while (next_pair(&list, &key, &value))
+        if (!value.length || !span_is(key, keys))
+            return error_usage(err, "%s: \"%.*s\" is not KEY=VALUE with a key from %s", option,
+                               SPAN_SHOWN(key), keys);
+    return 0;
+}
+
+int table_check_options(const struct trace_options *options, struct error *err)
+{
+    if (check_list("--columns", options->columns, "offset|size|op|volume|host|time", err))
+        return -1;
+    return check_list("--ops", options->ops, "read|write|ignore", err);
+}
+
+bool table_has_options(const struct trace_options *options)
+{
+    return options->columns || options->ops || options->offset_unit_bytes ||
+           options->size_unit_bytes || options->time_unit_seconds > 0;
+}
+
+enum op scsi_op(unsigned code)
+{
+    switch (code) {
+    case 0x08: /* READ (6), (10), (12) and (16) */
+    case 0x28:
+    case 0xa8:
+    case 0x88:
+        return OP_READ;
+    case 0x0a: /* WRITE, likewise */
+    case 0x2a:
+    case 0xaa:
+    case 0x8a:
+    case 0x2e: /* WRITE AND VERIFY */
+    case 0xae:
+    case 0x8e:
+        return OP_WRITE;
+    default:
+        return code <= 0xff ? OP_OTHER : OP_UNKNOWN;
+    }
+}
+
+/* An optional F for a flush beforehand, the operation, and then letters that modify it. */
+enum op rwbs_op(struct span letters)
+{
+    static const char operations[] = "RWDNFE", modifiers[] = "FASMEBU";
+    size_t at = 0;
+
+    if (letters.length > 1 && toupper((unsigned char)letters.text[0]) == 'F' &&
+        memchr(operations, toupper((unsigned char)letters.text[1]), sizeof(operations) - 1))
+        at++;
+
+    int operation = letters.length ? toupper((unsigned char)letters.text[at]) : '?';
+
+    while (++at < letters.length)
+        if (!memchr(modifiers, toupper((unsigned char)letters.text[at]), sizeof(modifiers) - 1))
+            return OP_UNKNOWN;
+    if (operation == 'R' || operation == 'W')
+        return operation == 'R' ? OP_READ : OP_WRITE;
+    return memchr(operations, operation, sizeof(operations) - 1) ? OP_OTHER : OP_UNKNOWN;
+}
+
+static enum op hexadecimal_op(struct span field)
+{
+    char text[8], *end;
+
+    if (!field.length || field.length > 4 || !isxdigit((unsigned char)*field.text))
+        return OP_UNKNOWN;
+    snprintf(text, sizeof(text), "%.*s", (int)field.length, field.text);
+
+    unsigned long code = strtoul(text, &end, 16);
+
+    return end == text + field.length ? scsi_op((unsigned)code) : OP_UNKNOWN;
+}
+
+static enum op word_op(struct span field)
+{
+    if (span_is(field, "read|rd"))
+        return OP_READ;
+    if (span_is(field, "write|wr"))
+        return OP_WRITE;
+    if (span_is(field, "flush|sync|fsync|datasync|discard|trim|unmap|t"))
+        return OP_OTHER;
+    return rwbs_op(field);
+}
+
+static enum op listed_op(const char *list, struct span field)
+{
+    struct span key, value;
+
+    while (next_pair(&list, &key, &value))
+        if (value.length == field.length && strncasecmp(value.text, field.text, field.length) == 0)
+            return span_is(key, "read") ? OP_READ : span_is(key, "write") ? OP_WRITE : OP_OTHER;
+    return OP_UNKNOWN;
+}
+
+enum op table_op(const struct table *table, struct span field)
+{
+    enum op listed = field.length ? listed_op(table->op_values, field) : OP_UNKNOWN;
+
+    if (listed != OP_UNKNOWN)
+        return listed;
+    if (table->ops == OPS_SCSI)
+        return hexadecimal_op(field);
+    if (table->ops == OPS_ONE_WRITES || table->ops == OPS_ONE_READS) {
+        if (!span_is(field, "0|false|no|1|true|yes"))
+            return OP_UNKNOWN;
+        return span_is(field, "1|true|yes") == (table->ops == OPS_ONE_WRITES) ? OP_WRITE : OP_READ;
+    }
+    return !field.length && table->ops == OPS_WORDS_OR_BLANK ? OP_OTHER : word_op(field);
+}
