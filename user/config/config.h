@@ -9,6 +9,8 @@
 
 #define MAX_TIERS 8
 #define MAX_CACHES (MAX_TIERS - 1)
+#define DEVICE_NAME_SIZE 128
+#define LVMCACHE_CHUNK_UNIT (32U << 10)
 #define CONFIG_MAX_BYTES (1U << 20)
 
 /* The software that runs a cache tier. */
@@ -43,9 +45,9 @@ struct tier {
     bool page_cache;         /* it is the RAM; only the first tier can be */
     enum tier_kind kind;
     enum write_policy write_policy;
-    double policy_gap; /* the share of LRU's hits that its software may lose */
-    char device[128];  /* for the set-up commands */
-    char volume[128];  /* VG/LV, on the backing store */
+    double policy_gap;             /* the share of LRU's hits that its software may lose */
+    char device[DEVICE_NAME_SIZE]; /* for the set-up commands */
+    char volume[DEVICE_NAME_SIZE]; /* VG/LV, on the backing store */
 };
 
 /* Sizes for the cache tiers, in configuration order. A block size of 0 stands for the best. */
@@ -102,4 +104,8 @@ void config_free(struct config *config);
 
 /* The index of the tier with this name, in any letter case, or -1. */
 int config_find_tier(const struct config *config, const char *name);
+/* Adopts the sign on an amount of money, if it has one. Fails if it differs from an earlier one. */
+int config_use_currency(struct config *config, const char *currency, struct error *err);
+
 const char *tier_kind_name(enum tier_kind kind);
+double tier_kind_policy_gap(enum tier_kind kind);

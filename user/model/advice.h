@@ -6,7 +6,7 @@
 #define ENOUGH_READS 1000 /* with fewer read references there is no advice */
 #define NEAR_BEST 0.05
 #define LADDER_RUNGS 5
-#define MAX_NOTES 32
+#define MAX_NOTES 64
 
 enum advice_status {
     ADVICE_OK,
@@ -44,7 +44,7 @@ struct self_check {
 };
 
 struct note {
-    const char *code; /* a fixed word for scripts */
+    const char *code; /* a fixed word for scripts; "assumed_..." for what was taken on trust */
     bool warning;     /* it casts doubt on the advice */
     char text[320];   /* printable sentences */
 };
@@ -63,12 +63,13 @@ struct advice {
     double error_seconds; /* half the 95% sampling interval of the plan's mean_access_seconds */
     double gap_seconds;   /* the plan's time with the policy gap of its cache software */
 
+    bool keep_today;  /* the plan starts from scratch, and is no faster than what is there */
     bool knows_today; /* otherwise `today` has no cache at all */
     struct plan today;
     struct plan thrifty; /* the cheapest plan within NEAR_BEST of the advised one */
 
     struct tier_advice tiers[MAX_CACHES];
-    size_t price_case_count;
+    size_t price_case_count; /* 0, as are the ranges, unless the plan is a best use of its money */
     struct price_case price_cases[2 * MAX_CACHES];
     bool survives_prices; /* no regret is above NEAR_BEST */
     size_t rung_count;
@@ -95,5 +96,7 @@ void advice_plan_at(const struct advice *advice, double budget, struct plan *pla
 void advice_split(const struct advice *advice, size_t tier, double money, struct plan *plan);
 /* Today's mean read time over the plan's. */
 double advice_speedup(const struct advice *advice);
+/* Evaluates what the machine has now. Returns false, and no cache at all, if that is unknown. */
+bool plan_today(const struct model *model, const struct observed *observed, struct plan *plan);
 /* What the machine's RAM costs at the first tier's price. */
 double default_budget(const struct profile *profile, const struct config *config);

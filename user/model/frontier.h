@@ -30,6 +30,8 @@ struct frontier {
 
 void frontier_build(struct frontier *frontier, const struct model *model, enum objective objective,
                     enum precision precision);
+/* The frontier of time that holds this plan alone. */
+struct frontier frontier_of(const struct plan *plan);
 void frontier_free(struct frontier *frontier);
 
 /* The best point that the budget affords, or the cheapest if it affords none. */

@@ -4,6 +4,9 @@
 #include "config/config.h"
 #include "model/misses.h"
 
+/* The utilisation at which a tier counts as saturated. */
+#define SATURATED 0.99
+
 enum latency_source {
     LATENCY_CONFIGURED,
     LATENCY_MEASURED,
@@ -69,6 +72,8 @@ double tier_seconds(const struct tier *tier, double block_size);
 /* Jacob's ratio for two cache tiers, c(i) t(j+1) / (c(j) t(i+1)), at the plan's block sizes. */
 double model_psi(const struct model *model, const struct plan *plan, size_t i, size_t j);
 
+/* The smallest block size that a cache tier may use. */
+uint64_t model_first_block_size(const struct model *model, size_t tier);
 /* What a cache tier costs at this size, less what is owned. */
 double model_cost(const struct model *model, size_t tier, uint64_t size_bytes);
 /* The smallest size that a tier may have: above 0 if it is owned or holds programs. */

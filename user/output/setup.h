@@ -5,7 +5,7 @@
 
 struct setup {
     size_t count;
-    char commands[6][1400]; /* one line each, with every name quoted for the shell */
+    char commands[6][1800]; /* one line each, with every name quoted for the shell */
     const char *caution;    /* a sentence to read first, or NULL */
 };
 

@@ -1,0 +1,86 @@
+#include "config/config.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "base/units.h"
+
+void config_default(struct config *config)
+{
+    *config = (struct config){
+        .tier_count = 3,
+        .tiers = {{.name = "ram",
+                   .price_per_byte = 4.0 / GIB,
+                   .latency_seconds = 100e-9,
+                   .block_size = 4 * KIB,
+                   .page_cache = true},
+                  {.name = "ssd",
+                   .price_per_byte = 0.10 / GIB,
+                   .latency_seconds = 100e-6,
+                   .bandwidth = 2.0 * GIB,
+                   .parallelism = 16,
+                   .kind = KIND_LVMCACHE,
+                   .policy_gap = tier_kind_policy_gap(KIND_LVMCACHE)},
+                  {.name = "disk"}},
+        .built_in = true,
+        .currency = "$",
+        .units = 1,
+    };
+}
+
+void config_free(struct config *config)
+{
+    for (size_t i = 0; i < config->run_setting_count; i++) {
+        free(config->run_settings[i].key);
+        free(config->run_settings[i].value);
+    }
+    free(config->run_settings);
+    config->run_settings = NULL;
+    config->run_setting_count = 0;
+}
+
+int config_find_tier(const struct config *config, const char *name)
+{
+    for (size_t i = 0; i < config->tier_count; i++)
+        if (strcasecmp(config->tiers[i].name, name) == 0)
+            return (int)i;
+    return -1;
+}
+
+static bool same_currency(const char *a, const char *b)
+{
+    static const char *const pairs[][2] = {{"$", "USD"}, {"€", "EUR"}, {"£", "GBP"}};
+
+    for (size_t i = 0; i < sizeof(pairs) / sizeof(pairs[0]); i++) {
+        a = strcmp(a, pairs[i][1]) == 0 ? pairs[i][0] : a;
+        b = strcmp(b, pairs[i][1]) == 0 ? pairs[i][0] : b;
+    }
+    return strcasecmp(a, b) == 0;
+}
+
+int config_use_currency(struct config *config, const char *currency, struct error *err)
+{
+    if (!*config->currency)
+        snprintf(config->currency, sizeof(config->currency), "%s", currency);
+    else if (*currency && !same_currency(config->currency, currency))
+        return error_set(err, "this is in %s, but the %sprices are in %s; use one currency",
+                         currency, config->built_in ? "built-in " : "", config->currency);
+    return 0;
+}
+
+const char *tier_kind_name(enum tier_kind kind)
+{
+    static const char *const names[] = {"lru", "lvmcache", "bcache"};
+
+    return names[kind];
+}
+
+/* From the comparison with the real software in docs/accuracy.md. */
+double tier_kind_policy_gap(enum tier_kind kind)
+{
+    static const double gaps[] = {[KIND_LRU] = 0, [KIND_LVMCACHE] = 0, [KIND_BCACHE] = 0};
+
+    return gaps[kind];
+}

@@ -1,0 +1,213 @@
+/* The time and the cost of given sizes. */
+#include <math.h>
+
+#include "model/software.h"
+#include "model/stage.h"
+
+static double least(double a, double b)
+{
+    return a < b ? a : b;
+}
+
+double tier_seconds(const struct tier *tier, double block_size)
+{
+    return tier->latency_seconds + (tier->bandwidth ? block_size / tier->bandwidth : 0);
+}
+
+/* Chanson and Sinha's 1 / (1 - u). Near saturation its tangent takes over, which stays finite and
+ * still ranks the plans. */
+static double queueing_factor(double utilisation)
+{
+    if (utilisation <= SATURATED)
+        return 1 / (1 - utilisation);
+    return (1 + (utilisation - SATURATED) / (1 - SATURATED)) / (1 - SATURATED);
+}
+
+struct stage stage_first(const struct model *model)
+{
+    return (struct stage){model->all, PAGE_BYTES, PAGE_BYTES};
+}
+
+struct stage stage_through(const struct tier *tier, const struct stage *above,
+                           struct traffic misses, uint64_t block_size)
+{
+    struct stage below = *above;
+    struct traffic *out = &below.traffic;
+
+    out->random_reads = least(out->random_reads, misses.random_reads);
+    out->sequential_reads = least(out->sequential_reads, misses.sequential_reads);
+    below.read_block_size = (double)block_size;
+    if (tier->write_policy == WRITE_BACK) {
+        out->random_writes = least(out->random_writes, misses.random_writes);
+        out->sequential_writes = least(out->sequential_writes, misses.sequential_writes);
+        below.write_block_size = (double)block_size;
+    }
+    return below;
+}
+
+struct stage_time stage_time(const struct model *model, const struct stage *stage, size_t index)
+{
+    const struct tier *tier = &model->tiers[index];
+    struct traffic in = stage->traffic;
+    double per_byte = tier->bandwidth ? 1 / tier->bandwidth : 0;
+    /* A sequential run spares a miss the latency, but every reference pays the first tier's. */
+    double read_wait = (index ? in.random_reads : traffic_reads(in)) * tier->latency_seconds;
+    double write_wait = (index ? in.random_writes : traffic_writes(in)) * tier->latency_seconds;
+    double read_transfer = traffic_reads(in) * stage->read_block_size * per_byte;
+    double write_transfer = traffic_writes(in) * stage->write_block_size * per_byte;
+    struct stage_time time = {read_wait + read_transfer, write_wait + write_transfer, 0};
+
+    if (tier->page_cache && !tier->parallelism)
+        return time;
+
+    /* Requests wait side by side, but they share the bandwidth. */
+    double busy = (read_wait + write_wait) / (tier->parallelism ? tier->parallelism : 1) +
+                  read_transfer + write_transfer;
+
+    time.utilisation = busy * (model->queue_rate ? model->queue_rate : model->measured_rate);
+    if (model->queue_rate) {
+        time.read_seconds *= queueing_factor(time.utilisation);
+        time.write_seconds *= queueing_factor(time.utilisation);
+    }
+    return time;
+}
+
+uint64_t stage_cache_bytes(const struct tier *tier, uint64_t data_bytes, uint64_t taken_bytes)
+{
+    uint64_t lost = tier->reserved_bytes + (tier->page_cache ? taken_bytes : 0);
+
+    return data_bytes > lost ? data_bytes - lost : 0;
+}
+
+static const struct miss_table *table_for(const struct model *model, size_t tier,
+                                          uint64_t block_size)
+{
+    for (size_t i = 0; i < model->table_count[tier]; i++)
+        if (model->tables[tier][i]->block_size == block_size)
+            return model->tables[tier][i];
+    return NULL;
+}
+
+/* Sizes, costs and metadata. It goes upwards, since the RAM holds the others' metadata. */
+static void lay_out(const struct model *model, struct plan *plan)
+{
+    uint64_t metadata_ram = 0;
+
+    for (size_t i = model->cache_count; i-- > 0;) {
+        const struct tier *tier = &model->tiers[i];
+        uint64_t size = plan->sizing.size_bytes[i];
+        struct software_layout layout =
+            software_layout(tier->kind, size, plan->sizing.block_size[i]);
+
+        plan->tiers[i] = (struct plan_tier){
+            .size_bytes = size,
+            .cache_bytes = stage_cache_bytes(tier, layout.data_bytes, metadata_ram),
+            .block_size = layout.block_size,
+            .metadata_ram_bytes = layout.metadata_ram_bytes,
+            .cost = model_cost(model, i, size),
+        };
+        metadata_ram += layout.metadata_ram_bytes;
+        plan->cost += plan->tiers[i].cost;
+    }
+}
+
+static struct stage pass_cache(const struct model *model, const struct plan *plan, size_t i,
+                               const struct stage *above, bool with_gap)
+{
+    const struct miss_table *table = table_for(model, i, plan->sizing.block_size[i]);
+    struct traffic misses = table ? miss_table_at(table, plan->tiers[i].cache_bytes) : model->all;
+    struct stage below = stage_through(&model->tiers[i], above, misses, plan->tiers[i].block_size);
+
+    /* The gap is in the choice of what to keep. The rest of a block that was just fetched for a
+     * sequential run still hits, so those misses rise only towards one a block. */
+    if (with_gap) {
+        double gap = model->tiers[i].policy_gap;
+        double streamed = above->traffic.sequential_reads *
+                          least(above->read_block_size / below.read_block_size, 1);
+
+        below.traffic.random_reads +=
+            gap * (above->traffic.random_reads - below.traffic.random_reads);
+        below.traffic.sequential_reads += gap * fmax(streamed - below.traffic.sequential_reads, 0);
+    }
+    return below;
+}
+
+/* Every block size in `sizing` is chosen. */
+static void evaluate(const struct model *model, const struct sizing *sizing, bool with_gap,
+                     struct plan *plan)
+{
+    struct stage stage = stage_first(model);
+    double write_seconds = 0;
+
+    *plan = (struct plan){.sizing = *sizing};
+    lay_out(model, plan);
+    for (size_t i = 0; i <= model->cache_count; i++) {
+        struct plan_tier *out = &plan->tiers[i];
+        bool backing = i == model->cache_count;
+        double arriving = traffic_reads(stage.traffic);
+
+        if (backing || out->cache_bytes) {
+            struct stage_time time = stage_time(model, &stage, i);
+
+            out->seconds = time.read_seconds;
+            out->utilisation = time.utilisation;
+            plan->mean_access_seconds += time.read_seconds;
+            plan->saturated |= model->queue_rate && time.utilisation >= SATURATED;
+            write_seconds += time.write_seconds;
+        }
+        if (backing)
+            plan->hit_ratio = model->reads ? fmax(1 - arriving, 0) : 0;
+        else if (out->cache_bytes)
+            stage = pass_cache(model, plan, i, &stage, with_gap);
+        out->miss_ratio = backing ? 0 : traffic_reads(stage.traffic);
+        out->hit_ratio = arriving - out->miss_ratio;
+    }
+    plan->total_seconds = plan->mean_access_seconds + write_seconds;
+    if (write_seconds > 0)
+        plan->mean_write_seconds = write_seconds / traffic_writes(model->all);
+}
+
+static void choose_block_size(const struct model *model, size_t tier, struct plan *best)
+{
+    struct sizing sizing = best->sizing;
+
+    for (size_t i = 1; i < model->table_count[tier]; i++) {
+        struct plan plan;
+        /* Chunks that had to grow are better described by the next measured size. */
+        bool outgrown = best->tiers[tier].block_size != best->sizing.block_size[tier];
+
+        sizing.block_size[tier] = (uint32_t)model->tables[tier][i]->block_size;
+        evaluate(model, &sizing, false, &plan);
+        if (outgrown || plan.total_seconds < best->total_seconds)
+            *best = plan;
+    }
+}
+
+void model_evaluate(const struct model *model, const struct sizing *sizing, struct plan *plan)
+{
+    struct sizing chosen = *sizing;
+
+    for (size_t i = 0; i < model->cache_count; i++)
+        if (!table_for(model, i, chosen.block_size[i]))
+            chosen.block_size[i] = (uint32_t)model_first_block_size(model, i);
+    evaluate(model, &chosen, false, plan);
+    for (size_t i = 0; i < model->cache_count; i++)
+        if (chosen.size_bytes[i] && chosen.block_size[i] != sizing->block_size[i])
+            choose_block_size(model, i, plan);
+}
+
+double model_seconds_with_policy_gap(const struct model *model, const struct plan *plan)
+{
+    struct plan worse;
+
+    evaluate(model, &plan->sizing, true, &worse);
+    return worse.mean_access_seconds;
+}
+
+double model_psi(const struct model *model, const struct plan *plan, size_t i, size_t j)
+{
+    const struct tier *tiers = model->tiers;
+
+    return tiers[i].price_per_byte * tier_seconds(&tiers[j + 1], (double)plan->tiers[j].block_size) /
+           (tiers[j].price_per_byte * tier_seconds(&tiers[i + 1], (double)plan->tiers[i].block_size));
+}

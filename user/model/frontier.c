@@ -1,0 +1,375 @@
+/*
+ * A plan's time is a sum of links, each from one cache that is present to the next tier that is,
+ * and a link depends on the size and block size of its upper tier alone. So the best plans from
+ * tier i down are the best sums of a link from i to some j and the best plans from j down. The
+ * winners are then evaluated in full, which adds the few effects that reach across links.
+ */
+#include "model/frontier.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/alloc.h"
+#include "model/software.h"
+#include "model/stage.h"
+#include "model/tradeoff.h"
+
+#define COARSE_BITS 7
+/* Values below this share of the uncached one are not told apart. */
+#define SMALLEST_SHARE 1e-7
+
+struct search {
+    const struct model *model;
+    enum objective objective;
+    double floor; /* about the best that any plan can do */
+    double precision;
+    /* RAM that is bought by the byte grows by the others' metadata. Otherwise it loses this. */
+    bool buys_metadata_ram;
+    uint64_t metadata_ram_bytes;
+    struct sieve link_sieve;
+    struct sieve sieve;
+    struct tradeoff links[MAX_CACHES][MAX_TIERS]; /* first: size; second: block size */
+    struct tradeoff below[MAX_TIERS];             /* tag: the next tier; first: the link */
+};
+
+/* The sizes base + k x unit that one tier may have at one block size, and where its misses go. */
+struct link {
+    struct search *search;
+    size_t tier;
+    size_t next;
+    const struct miss_table *table;
+    uint64_t base;
+    uint64_t unit;
+    uint64_t taken_bytes;
+};
+
+static double stage_value(const struct search *search, const struct stage *stage, size_t tier)
+{
+    if (search->objective == OBJECTIVE_MISSES)
+        return tier == search->model->cache_count ? traffic_reads(stage->traffic) : 0;
+
+    struct stage_time time = stage_time(search->model, stage, tier);
+
+    return time.read_seconds + time.write_seconds;
+}
+
+static struct tradeoff_point link_point(const struct link *link, uint64_t k)
+{
+    const struct search *search = link->search;
+    const struct model *model = search->model;
+    const struct tier *tier = &model->tiers[link->tier];
+    uint64_t size = link->base + k * link->unit;
+    struct software_layout layout = software_layout(tier->kind, size, link->table->block_size);
+    uint64_t cache_bytes = stage_cache_bytes(tier, layout.data_bytes, link->taken_bytes);
+    struct stage first = stage_first(model);
+    struct stage stage =
+        stage_through(tier, &first, miss_table_at(link->table, cache_bytes), layout.block_size);
+    double cost = model_cost(model, link->tier, size);
+
+    if (search->buys_metadata_ram)
+        cost += (double)layout.metadata_ram_bytes * model->tiers[0].price_per_byte;
+    return (struct tradeoff_point){cost, stage_value(search, &stage, link->next), size,
+                                   (uint32_t)link->table->block_size, 0};
+}
+
+/* Halves the range of sizes until neighbours differ by less than the precision, or by one unit. */
+static void add_between(const struct link *link, uint64_t low, double low_value, uint64_t high,
+                        double high_value)
+{
+    struct search *search = link->search;
+
+    while (high - low > 1 &&
+           fabs(low_value - high_value) > search->precision * (high_value + search->floor)) {
+        uint64_t middle = low + (high - low) / 2;
+        struct tradeoff_point point = link_point(link, middle);
+
+        sieve_add(&search->link_sieve, point);
+        add_between(link, low, low_value, middle, point.value);
+        low = middle;
+        low_value = point.value;
+    }
+}
+
+/* The first k that is as good as `high`. */
+static uint64_t first_as_good(const struct link *link, uint64_t low, uint64_t high)
+{
+    double value = link_point(link, high).value;
+
+    while (low < high) {
+        uint64_t middle = low + (high - low) / 2;
+
+        if (link_point(link, middle).value <= value)
+            high = middle;
+        else
+            low = middle + 1;
+    }
+    return high;
+}
+
+/* A size at which the curve has gone flat, with room for all that is not data. */
+static uint64_t ample_size(const struct tier *tier, const struct miss_table *table, uint64_t taken)
+{
+    uint64_t flat = miss_table_flat_bytes(table);
+
+    return flat + flat / 32 + 32 * LVM_EXTENT_BYTES + tier->reserved_bytes + taken;
+}
+
+static uint64_t size_limit(const struct model *model, size_t index, size_t table)
+{
+    const struct tier *tier = &model->tiers[index];
+    /* Beyond the largest measured block size, chunks grow unless their size was configured. */
+    bool may_grow = !tier->block_size && table + 1 == model->table_count[index];
+    uint64_t limit = software_size_limit(may_grow ? KIND_LRU : tier->kind,
+                                         model->tables[index][table]->block_size);
+
+    return tier->max_bytes && tier->max_bytes < limit ? tier->max_bytes : limit;
+}
+
+static void add_sizes(struct search *search, size_t index, size_t next, size_t table)
+{
+    const struct model *model = search->model;
+    const struct tier *tier = &model->tiers[index];
+    struct link link = {search, index, next, model->tables[index][table],
+                        model_least_size(model, index), tier->step_bytes,
+                        next < model->cache_count ? search->metadata_ram_bytes : 0};
+    uint64_t limit = size_limit(model, index, table);
+    uint64_t ample = ample_size(tier, link.table, link.taken_bytes);
+    uint64_t low = link.base ? 0 : 1, high = 0;
+
+    if (!link.unit)
+        link.unit = software_size_unit(tier->kind, link.table->block_size);
+    if (ample > link.base && limit > link.base) {
+        uint64_t wanted = (ample - link.base) / link.unit + 1, allowed = (limit - link.base) / link.unit;
+
+        high = wanted < allowed ? wanted : allowed;
+    }
+    /* What is owned may exceed the limits, but not at a block size that would have to grow. */
+    if (high < low || (link.base > software_size_limit(tier->kind, link.table->block_size) &&
+                       table + 1 < model->table_count[index]))
+        return;
+    high = first_as_good(&link, low, high);
+
+    struct tradeoff_point smallest = link_point(&link, low), largest = link_point(&link, high);
+
+    sieve_add(&search->link_sieve, smallest);
+    sieve_add(&search->link_sieve, largest);
+    add_between(&link, low, smallest.value, high, largest.value);
+}
+
+static void search_from(struct search *search, size_t tier)
+{
+    for (size_t next = search->model->cache_count; next > tier; next--) {
+        for (size_t table = 0; table < search->model->table_count[tier]; table++)
+            add_sizes(search, tier, next, table);
+        search->links[tier][next] = sieve_take(&search->link_sieve);
+        sieve_add_sums(&search->sieve, &search->links[tier][next], &search->below[next],
+                       (uint32_t)next);
+    }
+    search->below[tier] = sieve_take(&search->sieve);
+}
+
+/* The plans that start at any tier. Their tag is that tier, and `second` the plan from there. */
+static struct tradeoff search_all(struct search *search)
+{
+    const struct model *model = search->model;
+    struct stage first = stage_first(model);
+    uint64_t ram = model->tiers[0].page_cache ? model_least_size(model, 0) : 0;
+
+    search->below[model->cache_count] =
+        (struct tradeoff){1, xcalloc(1, sizeof(struct tradeoff_point))};
+    for (size_t tier = model->cache_count; tier-- > 0;)
+        search_from(search, tier);
+    /* RAM that is there anyway cannot be bypassed. */
+    for (size_t tier = 0; tier <= (ram && model->table_count[0] ? 0 : model->cache_count); tier++) {
+        struct tradeoff_point entry = {.value = stage_value(search, &first, tier)};
+
+        sieve_add_sums(&search->sieve, &(struct tradeoff){1, &entry}, &search->below[tier],
+                       (uint32_t)tier);
+    }
+    return sieve_take(&search->sieve);
+}
+
+static struct sizing sizing_of(const struct search *search, const struct tradeoff_point *point)
+{
+    const struct model *model = search->model;
+    struct sizing sizing = {0};
+    uint64_t metadata_ram = 0;
+
+    for (size_t tier = point->tag; tier < model->cache_count; tier = point->tag) {
+        point = &search->below[tier].points[point->second];
+
+        const struct tradeoff_point *link = &search->links[tier][point->tag].points[point->first];
+
+        sizing.size_bytes[tier] = link->first;
+        sizing.block_size[tier] = link->second;
+        metadata_ram +=
+            software_layout(model->tiers[tier].kind, link->first, link->second).metadata_ram_bytes;
+    }
+    if (model->tiers[0].page_cache && !sizing.size_bytes[0])
+        sizing.size_bytes[0] = model_least_size(model, 0);
+    if (search->buys_metadata_ram)
+        sizing.size_bytes[0] += metadata_ram;
+    /* Hits are cheapest in one tier, but that is no reason to stop using the others. */
+    for (size_t tier = 0; search->objective == OBJECTIVE_MISSES && tier < model->cache_count; tier++)
+        if (!sizing.size_bytes[tier])
+            sizing.size_bytes[tier] = model->tiers[tier].owned_bytes;
+    return sizing;
+}
+
+/* The most RAM that the metadata of the lower tiers can take. */
+static uint64_t most_metadata_ram(const struct model *model)
+{
+    uint64_t total = 0;
+
+    for (size_t i = 0; i < model->cache_count; i++) {
+        const struct tier *tier = &model->tiers[i];
+
+        if (!model->table_count[i])
+            continue;
+
+        const struct miss_table *table = model->tables[i][0];
+        uint64_t size = ample_size(tier, table, 0) + tier->step_bytes;
+
+        if (tier->max_bytes && size > tier->max_bytes)
+            size = tier->max_bytes;
+        if (size < tier->owned_bytes)
+            size = tier->owned_bytes;
+        total += software_layout(tier->kind, size, table->block_size).metadata_ram_bytes;
+    }
+    return total;
+}
+
+/* Sets the floor, and returns a value that no plan worth having exceeds. */
+static double find_range(struct search *search)
+{
+    const struct model *model = search->model;
+    struct stage first = stage_first(model);
+    double uncached = stage_value(search, &first, model->cache_count);
+    double entry = stage_value(search, &first, 0), most = uncached;
+
+    search->floor = uncached;
+    for (size_t i = 0; i < model->cache_count; i++) {
+        for (size_t t = 0; t < model->table_count[i]; t++) {
+            const struct miss_table *table = model->tables[i][t];
+            struct stage best = stage_through(&model->tiers[i], &first,
+                                              miss_table_at(table, UINT64_MAX), table->block_size);
+
+            search->floor =
+                fmin(search->floor, stage_value(search, &best, model->cache_count) +
+                                        fmin(entry, stage_value(search, &first, i)));
+        }
+    }
+    if (model->table_count[0]) {
+        struct stage worst = stage_through(&model->tiers[0], &first, model->all,
+                                           model->tables[0][0]->block_size);
+
+        most = fmax(most, entry + stage_value(search, &worst, model->cache_count));
+    }
+    most = fmax(most, 1e-30);
+    search->floor = fmax(search->floor, most * SMALLEST_SHARE);
+    return most;
+}
+
+/* A narrow range of values leaves time for narrower bands. */
+static unsigned band_bits(enum precision precision, double octaves)
+{
+    if (precision == PRECISION_COARSE)
+        return COARSE_BITS + (octaves < 3 ? 1 : 0);
+    return octaves < 1 ? 13 : octaves < 2 ? 12 : octaves < 4 ? 11 : octaves < 10 ? 10 : 9;
+}
+
+static int by_cost(const void *left, const void *right)
+{
+    const struct frontier_point *a = left, *b = right;
+
+    if (a->cost != b->cost)
+        return a->cost < b->cost ? -1 : 1;
+    return (a->value > b->value) - (a->value < b->value);
+}
+
+static void keep_winners(struct frontier *frontier, const struct search *search,
+                         const struct tradeoff *found)
+{
+    struct frontier_point *points = xcalloc(found->count, sizeof(*points));
+    size_t count = 0;
+
+    for (size_t i = 0; i < found->count; i++) {
+        struct sizing sizing = sizing_of(search, &found->points[i]);
+        struct plan plan;
+
+        model_evaluate(search->model, &sizing, &plan);
+        points[i] = (struct frontier_point){
+            plan.cost, search->objective == OBJECTIVE_TIME ? plan.total_seconds : 1 - plan.hit_ratio,
+            plan.sizing};
+    }
+    qsort(points, found->count, sizeof(*points), by_cost);
+    for (size_t i = 0; i < found->count; i++)
+        if (!count || points[i].value < points[count - 1].value * (1 - 1e-12))
+            points[count++] = points[i];
+    *frontier = (struct frontier){count, xreallocarray(points, count, sizeof(*points))};
+}
+
+void frontier_build(struct frontier *frontier, const struct model *model, enum objective objective,
+                    enum precision precision)
+{
+    const struct tier *ram = &model->tiers[0];
+    struct search search = {.model = model, .objective = objective};
+    double most = find_range(&search);
+    unsigned bits = band_bits(precision, log2((most + search.floor) / (2 * search.floor)));
+
+    search.precision = ldexp(1, -(int)bits);
+    search.buys_metadata_ram = ram->page_cache && !ram->step_bytes && !ram->owned_bytes &&
+                               !ram->max_bytes && !ram->fixed_cost && !ram->startup_cost;
+    search.metadata_ram_bytes = search.buys_metadata_ram ? 0 : most_metadata_ram(model);
+    sieve_init(&search.link_sieve, search.floor, most, bits);
+    sieve_init(&search.sieve, search.floor, most, bits);
+
+    struct tradeoff found = search_all(&search);
+
+    keep_winners(frontier, &search, &found);
+    free(found.points);
+    for (size_t i = 0; i <= model->cache_count; i++) {
+        free(search.below[i].points);
+        for (size_t j = i + 1; j <= model->cache_count; j++)
+            free(search.links[i][j].points);
+    }
+    sieve_free(&search.link_sieve);
+    sieve_free(&search.sieve);
+}
+
+struct frontier frontier_of(const struct plan *plan)
+{
+    struct frontier frontier = {1, xcalloc(1, sizeof(*frontier.points))};
+
+    frontier.points[0] = (struct frontier_point){plan->cost, plan->total_seconds, plan->sizing};
+    return frontier;
+}
+
+void frontier_free(struct frontier *frontier)
+{
+    free(frontier->points);
+    *frontier = (struct frontier){0};
+}
+
+const struct frontier_point *frontier_at(const struct frontier *frontier, double budget)
+{
+    size_t low = 0, high = frontier->count - 1;
+
+    while (low < high) {
+        size_t middle = high - (high - low) / 2;
+
+        if (affordable(frontier->points[middle].cost, budget))
+            low = middle;
+        else
+            high = middle - 1;
+    }
+    return &frontier->points[low];
+}
+
+const struct frontier_point *frontier_reaching(const struct frontier *frontier, double value)
+{
+    for (size_t i = 0; i < frontier->count; i++)
+        if (frontier->points[i].value <= value * (1 + 1e-12))
+            return &frontier->points[i];
+    return NULL;
+}

@@ -1,0 +1,255 @@
+/* How far the advice can be trusted: the sampling error, the self-check, and the notes. */
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "base/printable.h"
+#include "config/values.h"
+#include "model/explain.h"
+#include "model/software.h"
+
+#define THIN_READS 20000
+#define MOSTLY 0.5
+#define NOTABLE 0.1
+/* The worst case that validation allows the model, as a difference of miss ratios. */
+#define SELF_CHECK_TOLERANCE 0.05
+
+static void read_curve(struct curve *curve, const struct profile *profile, uint64_t block_size,
+                       bool page_cache)
+{
+    size_t level = 0;
+
+    while (profile->histograms.levels[level]->block_size != block_size)
+        level++;
+    curve_build(curve, profile, level, CLASSES_READS,
+                page_cache ? CURVE_PAGE_CACHE : CURVE_ANY_CACHE);
+}
+
+/* Each cache's error, times what one of its misses costs. They are added, as they share a sample. */
+void estimate_error(struct advice *advice)
+{
+    const struct model *model = &advice->model;
+    const struct plan *plan = &advice->plan;
+    size_t next = model->cache_count;
+
+    for (size_t i = model->cache_count; i-- > 0;) {
+        const struct plan_tier *tier = &plan->tiers[i];
+        struct curve curve;
+
+        if (!tier->cache_bytes)
+            continue;
+        read_curve(&curve, advice->profile, plan->sizing.block_size[i], model->tiers[i].page_cache);
+        advice->error_seconds +=
+            curve_error(&curve, (double)tier->cache_bytes) *
+            (tier->miss_ratio > 0 ? plan->tiers[next].seconds / tier->miss_ratio
+                                  : tier_seconds(&model->tiers[next], (double)tier->block_size));
+        next = i;
+    }
+}
+
+void run_self_check(struct advice *advice)
+{
+    const struct profile *profile = advice->profile;
+    const struct observed *observed = &profile->observed;
+    struct self_check *check = &advice->self_check;
+    double capacity = (double)observed->page_cache_bytes;
+    struct curve curve;
+
+    if (!observed->page_cache_bytes || observed->block_layer)
+        return;
+    curve_build(&curve, profile, 0, CLASSES_READS, CURVE_PAGE_CACHE);
+    check->available = true;
+    check->predicted = curve_miss_ratio(&curve, capacity);
+    check->predicted_if_warm = fmax(check->predicted - curve.first_touches / curve.references, 0);
+    check->observed = (double)observed->device_read_bytes / PAGE_BYTES / curve.references;
+
+    double tolerance = SELF_CHECK_TOLERANCE + curve_error(&curve, capacity);
+
+    check->agrees = check->observed >= check->predicted_if_warm - tolerance &&
+                    check->observed <= check->predicted + tolerance;
+}
+
+void note_format(struct note *note, const char *code, bool warning, const char *format, ...)
+{
+    va_list args;
+
+    *note = (struct note){.code = code, .warning = warning};
+    va_start(args, format);
+    vsnprintf(note->text, sizeof(note->text), format, args);
+    va_end(args);
+    make_printable(note->text);
+}
+
+static struct note *next_note(struct advice *advice)
+{
+    return &advice->notes[advice->note_count < MAX_NOTES ? advice->note_count++ : MAX_NOTES - 1];
+}
+
+static void warn_of_data(struct advice *advice)
+{
+    const struct model *model = &advice->model;
+    const struct self_check *check = &advice->self_check;
+
+    if (model->reads < THIN_READS)
+        note_format(next_note(advice), "thin", true, "Few reads were seen; watch for longer before you buy.");
+    else if (advice->first_touch_share > MOSTLY)
+        note_format(next_note(advice), "first_touches", true,
+                 "%s of reads were first touches; a longer watch may show more reuse.",
+                 format_percent(advice->first_touch_share).text);
+    if (check->available && !check->agrees)
+        note_format(next_note(advice), "self_check", true, "The self-check disagrees: the device read %s. %s",
+                 check->observed > check->predicted ? "more than predicted" : "less than predicted",
+                 check->observed > check->predicted
+                     ? "Suspect readahead, a memory limit, or I/O that is not watched."
+                     : "Suspect sparse or compressed files, or another cache in between.");
+    if (advice->config->add_to_today && !model->tiers[0].owned_bytes)
+        note_format(next_note(advice), "nothing_owned", true,
+                 "The profile does not say what the server has; add --own %s=SIZE.",
+                 model->tiers[0].name);
+    if (advice->config->queue_at_measured && !model->measured_rate)
+        note_format(next_note(advice), "no_rate", true,
+                 "The profile has no duration, so nothing queues; give --rate a number.");
+    if (advice->error_seconds > NOTABLE * advice->plan.mean_access_seconds)
+        note_format(next_note(advice), "sampling", true, "Sampling blurs these times; measure with more --memory.");
+}
+
+static void warn_of_load(struct advice *advice)
+{
+    const struct model *model = &advice->model;
+    double rate = model->queue_rate ? model->queue_rate : model->measured_rate;
+
+    for (size_t i = 0; i <= model->cache_count; i++) {
+        double utilisation = advice->plan.tiers[i].utilisation;
+        /* A device that was seen to carry this much has more parallelism than we were told. */
+        bool carried = !model->queue_rate && !model->tiers[i].parallelism && advice->knows_today &&
+                       utilisation <= advice->today.tiers[i].utilisation * (1 + NOTABLE);
+
+        if (utilisation < SATURATED || carried)
+            continue;
+        note_format(next_note(advice), "saturated", true, "%s would saturate (%s busy) at %s reads a second%s. %s",
+                 model->tiers[i].name, format_percent(utilisation).text, format_count(rate).text,
+                 model->queue_rate ? ", so the times here only rank the plans" : "",
+                 model->tiers[i].parallelism ? "Spend more, or add devices."
+                                             : "If it serves several at once, set its parallelism.");
+    }
+}
+
+static void warn_of_tiers(struct advice *advice)
+{
+    const struct model *model = &advice->model;
+    const struct tier *backing = &model->tiers[model->cache_count];
+
+    if (advice->sequential_share > MOSTLY && !backing->bandwidth)
+        note_format(next_note(advice), "no_bandwidth", true,
+                 "%s of reads are sequential, and cost nothing until %s is given a bandwidth.",
+                 format_percent(advice->sequential_share).text, backing->name);
+    for (size_t i = 0; i < model->cache_count; i++) {
+        const struct tier *tier = &model->tiers[i];
+        const struct plan_tier *planned = &advice->plan.tiers[i];
+
+        if (i && tier->latency_seconds < tier[-1].latency_seconds)
+            note_format(next_note(advice), "tier_order", true,
+                     "%s is faster than %s above it; list the tiers from fastest to slowest.",
+                     tier->name, tier[-1].name);
+        if (planned->size_bytes && planned->block_size != advice->plan.sizing.block_size[i])
+            note_format(next_note(advice), "chunks_grown", true,
+                     "LVM's limit of a million chunks makes them %s on %s, but the hits were "
+                     "measured at %s. Add a larger size to --block-sizes.",
+                     format_size((double)planned->block_size).text, tier->name,
+                     format_size(advice->plan.sizing.block_size[i]).text);
+    }
+}
+
+static void note_assumptions(struct advice *advice)
+{
+    const struct model *model = &advice->model;
+    const struct tier *backing = &model->tiers[model->cache_count];
+    const char *currency = advice->config->currency;
+    char bandwidth[64] = "";
+
+    if (advice->config->built_in)
+        note_format(next_note(advice), "assumed_prices", false,
+                 "Prices are assumed (%s %s/GiB, %s %s/GiB); give yours with --config.",
+                 model->tiers[0].name, format_money(model->tiers[0].price_per_byte * GIB, currency).text,
+                 model->tiers[1].name, format_money(model->tiers[1].price_per_byte * GIB, currency).text);
+    if (backing->bandwidth && advice->config->built_in)
+        snprintf(bandwidth, sizeof(bandwidth), " and %s/s", format_size(backing->bandwidth).text);
+    if (model->backing_source == LATENCY_ASSUMED)
+        note_format(next_note(advice), "assumed_latency", false, "%s was not measured: %s%s %s assumed.",
+                 backing->name, format_duration(backing->latency_seconds).text, bandwidth,
+                 *bandwidth ? "are" : "is");
+}
+
+static void note_limits(struct advice *advice, size_t i)
+{
+    const struct tier *tier = &advice->model.tiers[i];
+    const struct plan_tier *planned = &advice->plan.tiers[i];
+    uint64_t room = tier->step_bytes ? tier->step_bytes : planned->size_bytes / 100;
+
+    if (tier->max_bytes && planned->size_bytes && planned->size_bytes + room > tier->max_bytes)
+        note_format(next_note(advice), "tier_limit", false, "%s is at its limit of %s.", tier->name,
+                 format_size((double)tier->max_bytes).text);
+    else if (tier->block_size &&
+             planned->size_bytes + room > software_size_limit(tier->kind, tier->block_size))
+        note_format(next_note(advice), "tier_limit", false,
+                 "%s is at LVM's limit of a million chunks; raise or remove its block_size.",
+                 tier->name);
+}
+
+/* Gecsei's result needs block counts that do not fall from one tier to the next. */
+static void note_nesting(struct advice *advice)
+{
+    const struct model *model = &advice->model;
+    const struct plan_tier *tiers = advice->plan.tiers;
+    size_t above = MAX_TIERS;
+
+    for (size_t i = 0; i < model->cache_count; i++) {
+        if (!tiers[i].cache_bytes)
+            continue;
+        if (above < i && tiers[i].cache_bytes / tiers[i].block_size <
+                             tiers[above].cache_bytes / tiers[above].block_size)
+            note_format(next_note(advice), "not_nested", false,
+                     "%s holds fewer blocks than %s, so its hits are approximate.",
+                     model->tiers[i].name, model->tiers[above].name);
+        above = i;
+    }
+}
+
+static void note_plan(struct advice *advice)
+{
+    const struct model *model = &advice->model;
+    const struct observed *observed = &advice->profile->observed;
+
+    if (model->tiers[0].page_cache && advice->direct_share > NOTABLE / 10 && !observed->block_layer)
+        note_format(next_note(advice), "direct", false,
+                 "%s of reads are O_DIRECT: RAM cannot serve them, but a cache below it can.",
+                 format_percent(advice->direct_share).text);
+    for (size_t i = 0; i < model->cache_count; i++)
+        note_limits(advice, i);
+    if (model->tiers[0].page_cache && !model->tiers[0].reserved_bytes && observed->program_bytes)
+        note_format(next_note(advice), "program_ram", false, "Sizes are cache alone; programs use another %s of %s.",
+                 format_size((double)observed->program_bytes).text, model->tiers[0].name);
+    note_nesting(advice);
+}
+
+void write_notes(struct advice *advice)
+{
+    const struct profile *profile = advice->profile;
+    struct observed_warnings blind_spots;
+
+    if (advice->status == ADVICE_TOO_LITTLE) {
+        note_format(next_note(advice), "too_little", true,
+                 "Too little has been seen to advise: %s read references, where %s are needed.",
+                 format_count(advice->model.reads).text, format_count(ENOUGH_READS).text);
+    } else {
+        warn_of_data(advice);
+        warn_of_load(advice);
+        warn_of_tiers(advice);
+    }
+    observed_warnings(&profile->observed, profile_references(profile, CLASSES_ALL), &blind_spots);
+    for (unsigned i = 0; i < blind_spots.count; i++)
+        note_format(next_note(advice), "blind_spot", true, "%s", blind_spots.text[i]);
+    note_assumptions(advice);
+    if (advice->status != ADVICE_TOO_LITTLE)
+        note_plan(advice);
+}

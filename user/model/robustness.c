@@ -1,0 +1,188 @@
+/* How the advice changes with the budget, with the split and with the prices. */
+#include <math.h>
+
+#include "base/alloc.h"
+#include "model/explain.h"
+
+#define SWEEP_STEPS 32
+#define REFINEMENTS 16
+
+void find_crossovers(struct advice *advice)
+{
+    const struct model *model = &advice->model;
+
+    for (size_t i = advice->frontier.count; i-- > 0;) {
+        const struct frontier_point *point = &advice->frontier.points[i];
+
+        for (size_t tier = 0; tier < model->cache_count; tier++) {
+            if (point->sizing.size_bytes[tier] <= model_least_size(model, tier))
+                continue;
+
+            struct plan plan;
+
+            /* RAM that only holds another tier's metadata is not yet a cache. */
+            if (model->tiers[tier].page_cache) {
+                model_evaluate(model, &point->sizing, &plan);
+                if (!plan.tiers[tier].cache_bytes)
+                    continue;
+            }
+            advice->tiers[tier].enters_at = point->cost;
+        }
+    }
+}
+
+/* Around the budget; but where that would repeat one plan, around the costs that matter. */
+void build_ladder(struct advice *advice)
+{
+    double budget = advice->budget, spent = advice->plan.cost;
+    double cheapest = advice->frontier.points[0].cost;
+    double dearest = advice->frontier.points[advice->frontier.count - 1].cost;
+    const double around[] = {budget / 4, budget / 2, budget, 2 * budget, 4 * budget};
+    const double below[] = {spent / 8, spent / 4, spent / 2, budget, 2 * budget};
+    const double above[] = {budget, dearest / 8, dearest / 4, dearest / 2, dearest};
+    const double *rungs = around;
+
+    if (spent > 0 && spent < budget / 2)
+        rungs = below;
+    else if (budget == 0 && dearest > 0)
+        rungs = above;
+    for (size_t i = 0; i < LADDER_RUNGS; i++) {
+        struct rung *rung = &advice->ladder[advice->rung_count];
+
+        if (!affordable(cheapest, rungs[i]) || (advice->rung_count && rungs[i] <= rung[-1].budget))
+            continue;
+        rung->budget = rungs[i];
+        advice_plan_at(advice, rung->budget, &rung->plan);
+        advice->rung_count++;
+    }
+}
+
+/* Gives `money` to `tier`, and the rest to the others in proportion to `shares`. */
+static void try_split(const struct advice *advice, size_t tier, double money, const double *shares,
+                      struct plan *best)
+{
+    const struct model *model = &advice->model;
+    struct sizing sizing = {0};
+    double rest = advice->budget, total = 0, least[MAX_CACHES];
+    struct plan plan;
+
+    for (size_t i = 0; i < model->cache_count; i++) {
+        least[i] = model_cost(model, i, model_least_size(model, i));
+        rest -= least[i];
+        total += i == tier ? 0 : shares[i];
+    }
+    sizing.size_bytes[tier] =
+        model_size_for(model, tier, fmin(fmax(money, least[tier]), least[tier] + rest));
+    rest -= model_cost(model, tier, sizing.size_bytes[tier]) - least[tier];
+    for (size_t i = 0; i < model->cache_count; i++)
+        if (i != tier)
+            sizing.size_bytes[i] =
+                model_size_for(model, i, least[i] + (total > 0 ? rest * shares[i] / total : 0));
+    model_evaluate(model, &sizing, &plan);
+    if (plan.total_seconds < best->total_seconds)
+        *best = plan;
+}
+
+/* With two caches this is exact. With more, it tries the plan's own proportions for the others,
+ * and each of them alone. */
+void advice_split(const struct advice *advice, size_t tier, double money, struct plan *plan)
+{
+    size_t count = advice->model.cache_count;
+    double shares[MAX_CACHES] = {0};
+
+    *plan = (struct plan){.total_seconds = INFINITY};
+    try_split(advice, tier, money, shares, plan);
+    for (size_t i = 0; i < count; i++) {
+        double alone[MAX_CACHES] = {0};
+
+        alone[i] = 1;
+        shares[i] = advice->plan.tiers[i].cost;
+        if (i != tier)
+            try_split(advice, tier, money, alone, plan);
+    }
+    if (count > 2)
+        try_split(advice, tier, money, shares, plan);
+}
+
+/* Whether a split is near the best. If so, the tier's range takes it in. */
+static bool widen_range(struct advice *advice, size_t tier, double money)
+{
+    struct tier_advice *range = &advice->tiers[tier];
+    struct plan plan;
+
+    advice_split(advice, tier, money, &plan);
+    if (plan.total_seconds > advice->plan.total_seconds * (1 + NEAR_BEST))
+        return false;
+    if (plan.tiers[tier].size_bytes < range->least_bytes)
+        range->least_bytes = plan.tiers[tier].size_bytes;
+    if (plan.tiers[tier].size_bytes > range->most_bytes)
+        range->most_bytes = plan.tiers[tier].size_bytes;
+    return true;
+}
+
+/* Walks from the plan's spending towards `end`, and stops at the first split that is not near the
+ * best, so that the range has no hole where the curve has cliffs. */
+static void sweep(struct advice *advice, size_t tier, double end)
+{
+    double start = advice->plan.tiers[tier].cost, good = start, bad = end;
+
+    for (int step = 1; step <= SWEEP_STEPS; step++) {
+        bad = start + (end - start) * step / SWEEP_STEPS;
+        if (!widen_range(advice, tier, bad))
+            break;
+        good = bad;
+    }
+    for (int i = 0; i < REFINEMENTS && good != bad; i++) {
+        double middle = (good + bad) / 2;
+
+        *(widen_range(advice, tier, middle) ? &good : &bad) = middle;
+    }
+}
+
+void find_near_best(struct advice *advice)
+{
+    const struct frontier_point *thrifty =
+        frontier_reaching(&advice->frontier, advice->plan.total_seconds * (1 + NEAR_BEST));
+
+    if (thrifty)
+        model_evaluate(&advice->model, &thrifty->sizing, &advice->thrifty);
+    for (size_t tier = 0; tier < advice->model.cache_count; tier++) {
+        advice->tiers[tier].least_bytes = advice->plan.tiers[tier].size_bytes;
+        advice->tiers[tier].most_bytes = advice->plan.tiers[tier].size_bytes;
+        sweep(advice, tier, 0);
+        sweep(advice, tier, advice->budget);
+    }
+}
+
+static struct price_case try_price(const struct advice *advice, size_t tier, double factor)
+{
+    struct model model = advice->model;
+    struct frontier frontier;
+    struct plan plan;
+
+    model.tiers[tier].price_per_byte *= factor;
+    model_evaluate(&model, &advice->plan.sizing, &plan);
+    frontier_build(&frontier, &model, OBJECTIVE_TIME, PRECISION_COARSE);
+
+    double best = frontier_at(&frontier, plan.cost)->value;
+    struct price_case result = {tier, factor, best > 0 ? fmax(plan.total_seconds / best - 1, 0) : 0,
+                                frontier_at(&frontier, advice->budget)->sizing};
+
+    frontier_free(&frontier);
+    return result;
+}
+
+void try_other_prices(struct advice *advice)
+{
+    static const double factors[] = {0.5, 2};
+
+    advice->survives_prices = true;
+    for (size_t tier = 0; tier < advice->model.cache_count; tier++) {
+        for (size_t i = 0; i < ARRAY_LENGTH(factors); i++) {
+            struct price_case result = try_price(advice, tier, factors[i]);
+
+            advice->price_cases[advice->price_case_count++] = result;
+            advice->survives_prices &= result.regret <= NEAR_BEST;
+        }
+    }
+}
