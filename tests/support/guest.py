@@ -27,7 +27,7 @@ KERNELS = os.environ.get("TIERWISE_KERNELS", " ".join(guest_image.KERNEL_PACKAGE
 DISKS = [f"/dev/nvme{number}n1" for number in range(4)]
 KERNEL_OPTIONS = ("console=ttyS0 loglevel=5 panic=-1 oops=panic mitigations=off no_timer_check "
                   "tsc=reliable cryptomgr.notests nosoftlockup rcupdate.rcu_cpu_stall_suppress=1 "
-                  "nvme_core.io_timeout=600 init_on_alloc=0")
+                  "nvme_core.io_timeout=10 init_on_alloc=0")
 MKFS_OPTIONS = {"ext4": "-q -F -b 4096 -E lazy_itable_init=0", "xfs": "-q -f", "btrfs": "-q -f"}
 RESET = """
     echo 0 >/sys/fs/cgroup/cgroup.procs
@@ -63,7 +63,9 @@ class Guest:
 
     def _command(self, memory, cpus, disk_bytes, control):
         image, initramfs = guest_image.boot_files(self.kernel)
-        command = f"""qemu-system-x86_64 -accel tcg -cpu max,la57=off -smp {cpus} -m {memory // MIB}
+        # With room for only one CPU, QEMU 7.2 drops memory barriers, and NVMe requests get lost.
+        command = f"""qemu-system-x86_64 -accel tcg -cpu max,la57=off -m {memory // MIB}
+            -smp {cpus},maxcpus={max(cpus, 2)}
             -nodefaults -nic none -display none -no-reboot -serial stdio
             -chardev socket,id=control,fd={control} -device virtio-serial-pci,max_ports=2
             -device virtserialport,chardev=control,name=control""".split()
