@@ -1,0 +1,136 @@
+#include "output/papers/fit_report.h"
+
+#include "config/values.h"
+#include "output/advice_json.h"
+#include "output/papers/parts.h"
+
+static double fitted_ratio(const struct workload *workload, double capacity_bytes)
+{
+    return locality_miss_ratio(&workload->fits[0].locality, capacity_bytes, workload->block_size);
+}
+
+static void write_others(FILE *out, const struct workload *workload)
+{
+    fprintf(out, "\n%-18s %8s %9s  %s\n", "Other models", "R^2", "RMS error", "Parameters");
+    for (size_t i = 1; i < workload->fit_count; i++) {
+        const struct fit *fit = &workload->fits[i];
+        const struct locality_form *form = &locality_forms[fit->locality.model];
+
+        fprintf(out, "%-18s %8.4f %9.2g  ", form->name, fit->goodness.r_squared,
+                fit->goodness.rms_error);
+        for (size_t j = 0; j < form->parameter_count; j++)
+            fprintf(out, "%s%s=%.4g", j ? "," : "", form->parameters[j], fit->locality.values[j]);
+        if (fit->locality.floor > 0)
+            fprintf(out, ",floor=%.3g", fit->locality.floor);
+        fputc('\n', out);
+    }
+}
+
+static void write_predictions(FILE *out, const struct fit_report *report)
+{
+    fprintf(out, "\n%10s %18s\n", "Capacity", "Fitted miss ratio");
+    for (size_t i = 0; i < report->capacity_count; i++) {
+        double capacity = (double)report->capacities[i];
+
+        fprintf(out, "%10s %18.6f%s\n", format_size(capacity).text,
+                fitted_ratio(report->workload, capacity),
+                workload_extrapolates(report->workload, capacity) ? "  extrapolation" : "");
+    }
+}
+
+static struct short_text size_or_none(uint64_t bytes)
+{
+    return bytes ? format_size((double)bytes) : (struct short_text){"none"};
+}
+
+static void write_measured(FILE *out, const struct comparison *comparison, const char *currency)
+{
+    const struct plan *followed = &comparison->followed, *optimum = &comparison->optimum;
+    int width = tier_name_width(&comparison->problem);
+
+    fprintf(out, "\nOn the measured curves\n  %-*s %13s %13s\n", width, "Tier", "Closed form",
+            "Optimum");
+    for (size_t i = 0; i < comparison->model.cache_count; i++) {
+        write_row_name(out, comparison->model.tiers[i].name, width);
+        fprintf(out, " %13s %13s\n", size_or_none(followed->tiers[i].size_bytes).text,
+                size_or_none(optimum->tiers[i].size_bytes).text);
+    }
+    fprintf(out, "  %-*s %13s %13s\n", width, "Cost", format_money(followed->cost, currency).text,
+            format_money(optimum->cost, currency).text);
+    fprintf(out, "  %-*s %13s %13s\n", width, "Read",
+            format_duration(followed->mean_access_seconds).text,
+            format_duration(optimum->mean_access_seconds).text);
+    fprintf(out, "  Following the closed form takes %.1f%% more time", 100 * comparison->regret);
+    if (followed->cost > optimum->cost * 1.001)
+        fprintf(out, " and %s more money",
+                format_money(followed->cost - optimum->cost, currency).text);
+    fputs(".\n", out);
+}
+
+static void write_comparison(FILE *out, const struct fit_report *report)
+{
+    const struct comparison *comparison = report->comparison;
+    const char *currency = report->config->currency;
+    char title[100];
+
+    snprintf(title, sizeof(title), "Closed-form split of %s, on the fitted curve",
+             format_money(comparison->budget, currency).text);
+    write_design(out, title, &comparison->problem, &comparison->closed_form, report->workload,
+                 currency);
+    if (comparison->measured)
+        write_measured(out, comparison, currency);
+    else
+        fprintf(out, "\nThere is no measured optimum to compare: %s.\n", comparison->obstacle.text);
+    write_assumptions(out, report->config, &comparison->problem);
+}
+
+void fit_report_write_text(FILE *out, const struct fit_report *report)
+{
+    write_curve(out, &report->workload->fits[0].locality, report->workload);
+    if (report->workload->fit_count > 1)
+        write_others(out, report->workload);
+    if (report->capacity_count)
+        write_predictions(out, report);
+    if (report->comparison)
+        write_comparison(out, report);
+}
+
+static json_t *comparison_to_json(const struct fit_report *report)
+{
+    const struct comparison *comparison = report->comparison;
+    bool measured = comparison->measured;
+
+    return json_pack(
+        "{sf sb so so? so? so? ss?}", "budget", comparison->budget, "prices_assumed",
+        report->config->built_in, "closed_form",
+        design_to_json(&comparison->problem, &comparison->closed_form, report->workload),
+        "followed", measured ? plan_to_json(&comparison->model, &comparison->followed) : NULL,
+        "optimum", measured ? plan_to_json(&comparison->model, &comparison->optimum) : NULL,
+        "regret", measured ? json_real(comparison->regret) : NULL, "obstacle",
+        measured ? NULL : comparison->obstacle.text);
+}
+
+json_t *fit_report_to_json(const struct fit_report *report)
+{
+    const struct workload *workload = report->workload;
+    json_t *json = json_pack("{si}", "version", PAPERS_JSON_VERSION);
+    json_t *fits = json_array(), *predictions = json_array();
+
+    for (size_t i = 0; i < workload->fit_count; i++)
+        json_array_append_new(fits, fit_to_json(&workload->fits[i]));
+    for (size_t i = 0; i < report->capacity_count; i++) {
+        double capacity = (double)report->capacities[i];
+
+        json_array_append_new(predictions,
+                              json_pack("{sI sf sb}", "capacity_bytes",
+                                        (json_int_t)report->capacities[i], "miss_ratio",
+                                        fitted_ratio(workload, capacity), "extrapolated",
+                                        workload_extrapolates(workload, capacity)));
+    }
+    json_object_update(json, json_array_get(fits, 0));
+    json_object_update_new(json, json_pack("{sb sf so so so?}", "reads_only", workload->reads_only,
+                                           "observed_bytes", workload->observed_bytes, "fits", fits,
+                                           "predictions", predictions, "split",
+                                           report->comparison ? comparison_to_json(report) : NULL));
+    return json;
+}
