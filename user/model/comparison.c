@@ -1,0 +1,79 @@
+#include "model/comparison.h"
+
+#include <math.h>
+
+static struct workload describe(const struct profile *profile, const struct curve *curve,
+                                unsigned classes)
+{
+    double references = curve->references;
+
+    return (struct workload){
+        .seconds = profile->seconds,
+        .references = references,
+        .write_share = (double)profile_references(profile, classes & CLASSES_WRITES) / references,
+        .sequential_share =
+            (double)profile_references(profile, classes & CLASSES_SEQUENTIAL) / references,
+        .direct_share = (double)profile_references(profile, classes & CLASSES_DIRECT) / references,
+        .first_touch_share = curve->first_touches / references,
+        .footprint_bytes = (double)curve->level->footprint_blocks * (double)curve->block_size,
+    };
+}
+
+static struct ratio_change change_at(const struct curve curves[2], unsigned bin)
+{
+    double capacity = curve_capacity(curves, bin);
+
+    /* Both runs may have sampled the same blocks, so their errors are not taken as independent. */
+    return (struct ratio_change){
+        capacity,
+        {curve_miss_ratio(&curves[0], capacity), curve_miss_ratio(&curves[1], capacity)},
+        curve_error(&curves[0], capacity) + curve_error(&curves[1], capacity),
+    };
+}
+
+static double beyond_error(const struct ratio_change *change)
+{
+    return fabs(change->miss_ratio[1] - change->miss_ratio[0]) - change->error;
+}
+
+void compare_curves(struct comparison *comparison, const struct profile profiles[2],
+                    uint64_t block_size, unsigned classes)
+{
+    struct curve curves[2];
+    unsigned first = 0, last = 0;
+
+    *comparison = (struct comparison){.block_size = block_size};
+    for (size_t side = 0; side < 2; side++) {
+        size_t level = 0;
+
+        while (profiles[side].histograms.levels[level]->block_size != block_size)
+            level++;
+        curve_build(&curves[side], &profiles[side], level, classes, CURVE_ANY_CACHE);
+        comparison->workloads[side] = describe(&profiles[side], &curves[side], classes);
+        first = curves[side].first_bin > first ? curves[side].first_bin : first;
+        last = curves[side].last_bin > last ? curves[side].last_bin : last;
+    }
+    for (unsigned bin = first; bin < BIN_COUNT; bin++) {
+        struct ratio_change change = change_at(curves, bin);
+
+        /* Of equal changes, the one at the largest capacity says most about what to buy. */
+        if (bin == first ||
+            (bin <= last && beyond_error(&change) >= beyond_error(&comparison->largest)))
+            comparison->largest = change;
+        if (bin_edge(bin) & (bin_edge(bin) - 1))
+            continue;
+        comparison->rows[comparison->row_count++] = change;
+        if (bin >= last)
+            break;
+    }
+    comparison->changed = beyond_error(&comparison->largest) >= NOTABLE_CHANGE;
+}
+
+void compare_advice(struct comparison *comparison, const struct advice advice[2])
+{
+    if (advice[0].status == ADVICE_TOO_LITTLE || advice[1].status == ADVICE_TOO_LITTLE)
+        return;
+    comparison->advice[0] = &advice[0];
+    comparison->advice[1] = &advice[1];
+    model_evaluate(&advice[1].model, &advice[0].plan.sizing, &comparison->kept);
+}

@@ -1,0 +1,257 @@
+#include "output/html/summary.h"
+
+#include <math.h>
+#include <time.h>
+
+#include "config/values.h"
+#include "output/html/markup.h"
+#include "output/setup.h"
+
+static struct short_text size_text(uint64_t bytes)
+{
+    return bytes ? format_size((double)bytes) : (struct short_text){"none"};
+}
+
+static struct short_text money_text(const struct advice *advice, double amount)
+{
+    return format_money(amount, advice->config->currency);
+}
+
+static struct short_text time_text(double seconds)
+{
+    return isfinite(seconds) ? format_duration(seconds) : (struct short_text){"saturated"};
+}
+
+static struct short_text date_text(double seconds)
+{
+    struct short_text out = {"?"};
+    time_t when = (time_t)fmin(seconds, 1e12);
+    struct tm parts;
+
+    if (gmtime_r(&when, &parts))
+        strftime(out.text, sizeof(out.text), "%Y-%m-%d %H:%M UTC", &parts);
+    return out;
+}
+
+static uint64_t bytes_to_buy(const struct advice *advice, size_t tier)
+{
+    uint64_t size = advice->plan.tiers[tier].size_bytes;
+    uint64_t owned = advice->model.tiers[tier].owned_bytes;
+
+    return size > owned ? size - owned : 0;
+}
+
+static void write_headline(FILE *out, const struct advice *advice)
+{
+    size_t wanted = 0, written = 0;
+
+    for (size_t i = 0; i < advice->model.cache_count; i++)
+        wanted += bytes_to_buy(advice, i) > 0;
+    fputs(wanted ? "<h1>Buy " : "<h1>Buy nothing", out);
+    for (size_t i = 0; i < advice->model.cache_count; i++) {
+        if (!bytes_to_buy(advice, i))
+            continue;
+        written++;
+        markup(out, "{}<b>{}</b> of {}",
+               written == 1        ? ""
+               : written == wanted ? " and "
+                                   : ", ",
+               size_text(bytes_to_buy(advice, i)).text, advice->model.tiers[i].name);
+    }
+    fputs("</h1>\n", out);
+}
+
+static void write_figure(FILE *out, const char *label, const char *value, const char *pattern,
+                         const char *detail)
+{
+    markup(out, "<div><dt>{}</dt><dd><b>{}</b> <span>", label, value);
+    markup(out, pattern, detail);
+    fputs("</span></dd></div>\n", out);
+}
+
+static void write_figures(FILE *out, const struct advice *advice)
+{
+    double speedup = advice_speedup(advice);
+    bool slower = speedup < 0.995;
+    struct short_text factor = {"far"};
+
+    if (isfinite(speedup) && speedup > 0) {
+        speedup = slower ? 1 / speedup : speedup;
+        snprintf(factor.text, sizeof(factor.text), speedup < 100 ? "%.3g×" : "%.0f×", speedup);
+    }
+    fputs("<dl class='figures'>\n", out);
+    write_figure(out, "Cost", money_text(advice, advice->plan.cost).text,
+                 advice->budget_assumed ? "of an assumed budget of {}" : "of a budget of {}",
+                 money_text(advice, advice->budget).text);
+    write_figure(out, "Mean read time", time_text(advice->plan.mean_access_seconds).text,
+                 advice->error_seconds > 0 ? "± {} from sampling" : "per 4 KiB page",
+                 time_text(advice->error_seconds).text);
+    write_figure(out, slower ? "Slower by" : "Speed-up", factor.text,
+                 advice->knows_today ? "against {} today" : "against {} with no cache",
+                 time_text(advice->today.mean_access_seconds).text);
+    write_figure(out, "Reads from cache", format_percent(advice->plan.hit_ratio).text,
+                 advice->knows_today ? "against {} today" : "first touches count as misses",
+                 format_percent(advice->today.hit_ratio).text);
+    fputs("</dl>\n", out);
+}
+
+static void write_plan(FILE *out, const struct advice *advice)
+{
+    size_t caches = advice->model.cache_count;
+
+    fputs("<div class='scroll'><table id='plan'><thead><tr><th>Tier<th>Size<th>Block<th>Cost"
+          "<th>Reads served<th>Within 5% of the best<tbody>\n",
+          out);
+    for (size_t i = 0; i < caches; i++) {
+        const struct plan_tier *tier = &advice->plan.tiers[i];
+
+        fprintf(out, "<tr><th><i class='key c%zu'></i>", i);
+        markup(out, "{}<td>{}<td>{}<td>{}<td>{}<td>{} to {}\n", advice->model.tiers[i].name,
+               size_text(tier->size_bytes).text,
+               tier->size_bytes ? size_text(tier->block_size).text : "",
+               money_text(advice, tier->cost).text, format_percent(tier->hit_ratio).text,
+               size_text(advice->tiers[i].least_bytes).text,
+               size_text(advice->tiers[i].most_bytes).text);
+    }
+    markup(out, "<tr><th><i class='key'></i>{}<td><td><td><td>{}<td></table></div>\n",
+           advice->model.tiers[caches].name,
+           format_percent(advice->plan.tiers[caches].hit_ratio).text);
+}
+
+static void write_robustness(FILE *out, const struct advice *advice)
+{
+    const struct price_case *worst = advice->price_cases;
+
+    if (advice->thrifty.cost < 0.9 * advice->plan.cost)
+        markup(out, "<li>Spending only {} comes within 5% of this speed.\n",
+               money_text(advice, advice->thrifty.cost).text);
+    if (advice->price_case_count == 0)
+        return;
+    for (size_t i = 0; i < advice->price_case_count; i++)
+        if (advice->price_cases[i].regret > worst->regret)
+            worst = &advice->price_cases[i];
+    if (advice->survives_prices)
+        fputs("<li>The advice holds if any one price is off by a factor of two.\n", out);
+    else
+        markup(out,
+               "<li>Check the price of {}: at {} of it, this plan is {} slower than the best.\n",
+               advice->model.tiers[worst->tier].name, worst->factor < 1 ? "half" : "double",
+               format_percent(worst->regret).text);
+}
+
+static void write_notes(FILE *out, const struct advice *advice)
+{
+    fputs("<ul class='notes'>\n", out);
+    for (size_t i = 0; i < advice->note_count; i++)
+        markup(out,
+               advice->notes[i].warning ? "<li class='warning'><b>Warning.</b> {}\n" : "<li>{}\n",
+               advice->notes[i].text);
+    if (advice->status != ADVICE_TOO_LITTLE)
+        write_robustness(out, advice);
+    fputs("</ul>\n", out);
+}
+
+void html_write_advice(FILE *out, const struct advice *advice)
+{
+    fputs("<section id='advice'>\n", out);
+    if (advice->status == ADVICE_TOO_LITTLE) {
+        markup(out,
+               "<h1>Too little was seen to give advice</h1>\n<p>This profile holds {} read "
+               "references. Measure for longer, over a typical working day.</p>\n",
+               format_count((double)profile_references(advice->profile, CLASSES_READS)).text);
+    } else {
+        write_headline(out, advice);
+        write_figures(out, advice);
+        write_plan(out, advice);
+    }
+    write_notes(out, advice);
+    fputs("</section>\n", out);
+}
+
+void html_write_setup(FILE *out, const struct advice *advice)
+{
+    for (size_t i = 0; i < advice->model.cache_count; i++) {
+        struct setup setup;
+
+        setup_commands(&setup, &advice->model, &advice->plan, i);
+        if (setup.count == 0)
+            continue;
+        markup(out, "<section class='setup'><h2>Setting up {} with {}</h2>\n<p>{}</p>\n<pre>",
+               advice->model.tiers[i].name, tier_kind_name(advice->model.tiers[i].kind),
+               setup.caution ? setup.caution : "Read these commands before you run them.");
+        for (size_t line = 0; line < setup.count; line++)
+            markup(out, "{}\n", setup.commands[line]);
+        fputs("</pre></section>\n", out);
+    }
+}
+
+static void write_observed(FILE *out, const struct advice *advice)
+{
+    const struct profile *profile = advice->profile;
+    double rate = profile_sampling_rate(profile);
+
+    markup(out, "<dl class='facts'>\n<dt>References<dd>{} reads and {} writes of 4 KiB pages\n",
+           format_count((double)profile_references(profile, CLASSES_READS)).text,
+           format_count((double)profile_references(profile, CLASSES_WRITES)).text);
+    if (profile->seconds > 0)
+        markup(out, "<dt>Observed for<dd>{}\n", format_duration(profile->seconds).text);
+    if (profile->start_time > 0)
+        markup(out, "<dt>Period<dd>{} to {}\n", date_text(profile->start_time).text,
+               date_text(profile->end_time).text);
+    if (advice->status != ADVICE_TOO_LITTLE)
+        markup(out,
+               "<dt>Footprint<dd>{}\n<dt>Reads<dd>{} first touches, {} sequential, {} direct\n",
+               format_size(advice->footprint_bytes).text,
+               format_percent(advice->first_touch_share).text,
+               format_percent(advice->sequential_share).text,
+               format_percent(advice->direct_share).text);
+    markup(out,
+           rate < 1 ? "<dt>Counting<dd>sampled, down to 1 block in {}\n"
+                    : "<dt>Counting<dd>exact\n",
+           format_count(1 / rate).text);
+    if (profile->source == PROFILE_LIVE)
+        markup(out, "<dt>Lost events<dd>{}\n",
+               format_count((double)profile->observed.lost_events).text);
+    if (advice->self_check.available)
+        markup(out, "<dt>Self-check<dd>today's page cache should miss {} of reads; {} seen ({})\n",
+               format_percent(advice->self_check.predicted).text,
+               format_percent(advice->self_check.observed).text,
+               advice->self_check.agrees ? "consistent" : "they disagree");
+    fputs("</dl>\n", out);
+}
+
+static void write_tiers(FILE *out, const struct advice *advice)
+{
+    static const char *const sources[] = {[LATENCY_CONFIGURED] = "",
+                                          [LATENCY_MEASURED] = " (measured)",
+                                          [LATENCY_ASSUMED] = " (assumed)"};
+    const struct model *model = &advice->model;
+
+    markup(out,
+           "<div class='scroll'><table id='tiers'><thead><tr><th>Tier<th>{} per TiB<th>Latency"
+           "<th>Bandwidth<th>Today<tbody>\n",
+           advice->config->built_in ? "Assumed price" : "Price");
+    for (size_t i = 0; i <= model->cache_count; i++) {
+        const struct tier *tier = &model->tiers[i];
+        bool cache = i < model->cache_count;
+
+        markup(out, "<tr><th>{}<td>{}<td>{}{}<td>{}{}<td>{}\n", tier->name,
+               cache ? money_text(advice, tier->price_per_byte * TIB).text : "",
+               format_duration(tier->latency_seconds).text,
+               cache ? "" : sources[model->backing_source],
+               tier->bandwidth > 0 ? format_size(tier->bandwidth).text : "not counted",
+               tier->bandwidth > 0 ? "/s" : "",
+               cache && advice->knows_today ? size_text(advice->today.tiers[i].size_bytes).text
+                                            : "");
+    }
+    fputs("</table></div>\n", out);
+}
+
+void html_write_basis(FILE *out, const struct advice *advice)
+{
+    fputs("<section id='basis'><h2>What this rests on</h2>\n", out);
+    write_observed(out, advice);
+    if (advice->status != ADVICE_TOO_LITTLE)
+        write_tiers(out, advice);
+    fputs("</section>\n", out);
+}
