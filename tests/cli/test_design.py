@@ -101,6 +101,12 @@ def test_the_best_subset_is_the_numerical_optimum(three_caches, model, parameter
     assert result["cost"] == approx(budget)
 
 
+def test_one_fitted_curve_is_timed_in_its_own_blocks(tmp_path, server):
+    path = formula_csv(tmp_path / "curve.csv", "polynomial", {"alpha": 1.5, "beta": 2 * GIB})
+    psi = tierwise_json("design", "tiers", path, "--config", server, "--budget", 9)["psi_matrix"]
+    assert psi[0][1] == approx(40 * (8e-3 + 4096 / (200 * MIB)) / (100e-6 + 4096 / (2 * GIB)))
+
+
 def test_no_ssd_cache_over_nvme(tmp_path):
     config = write_tiers(tmp_path / "nvme.ini", ram={"price": "4/GiB", "latency": "100ns"},
                          ssd={"price": "0.1/GiB", "latency": "100us"}, nvme={"latency": "100us"})

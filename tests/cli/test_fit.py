@@ -78,6 +78,13 @@ def test_two_points_determine_two_parameters(tmp_path):
     assert fit["parameters"] == approx({"floor": 0, **POLYNOMIAL})
 
 
+def test_an_exponent_at_its_limit_is_flagged(tmp_path):
+    path = formula_csv(tmp_path / "steep.csv", "exponential", {"alpha": 1 / GIB})
+    assert {fit["model"]: fit["goodness"]["at_limit"] for fit in tierwise_json("fit", path)["fits"]
+            } == {"exponential": False, "polynomial": True, "power": False}
+    assert "stopped at its limit" in tierwise("fit", path, "--model", "polynomial").stdout
+
+
 def test_table_1_of_macdonald_and_sigworth(tmp_path):
     path = tmp_path / "table.csv"
     path.write_text("block_size,capacity_bytes,hit_ratio\n" + "".join(

@@ -246,3 +246,11 @@ bool fit_is_poor(const struct fit *fit)
 {
     return fit->goodness.r_squared < 0.9 || fit->goodness.max_error > 0.1;
 }
+
+bool fit_at_limit(const struct fit *fit)
+{
+    const struct locality *at = &fit->locality;
+
+    return (at->model == LOCALITY_POLYNOMIAL && at->alpha >= 1 + MAX_POLYNOMIAL_EXPONENT) ||
+           (at->model == LOCALITY_POWER && at->alpha >= MAX_POWER_EXPONENT);
+}

@@ -34,3 +34,5 @@ int fit_model(struct fit *fit, enum locality_model model, const struct points *p
 bool fit_better(const struct fit *a, const struct fit *b);
 /* Whether the error is too large for the closed forms to be trusted. */
 bool fit_is_poor(const struct fit *fit);
+/* Whether the exponent stopped at its limit, so that the parameters mean little one by one. */
+bool fit_at_limit(const struct fit *fit);

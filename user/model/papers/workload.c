@@ -93,6 +93,10 @@ int workload_problem(const struct workload *workload, const struct locality *loc
         .most_block = points->count ? points->at[points->count - 1].block_size : 64 * MIB,
     };
     memcpy(problem->tiers, config->tiers, sizeof(problem->tiers));
+    /* A miss count holds only for the blocks that it was measured in. */
+    if (points->count && locality->model != LOCALITY_MACDONALD)
+        for (size_t i = 0; i < problem->cache_count; i++)
+            problem->tiers[i].block_size = 0;
     sequential_shares_measure(&problem->sequential, &workload->profile);
     return resolve_backing(workload, config, problem, err);
 }

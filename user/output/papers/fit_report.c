@@ -48,8 +48,8 @@ static void write_measured(FILE *out, const struct comparison *comparison, const
     const struct plan *followed = &comparison->followed, *optimum = &comparison->optimum;
     int width = tier_name_width(&comparison->problem);
 
-    fprintf(out, "\nOn the measured curves\n  %-*s %13s %13s\n", width, "Tier", "Closed form",
-            "Optimum");
+    fprintf(out, "\nOn the measured curves, each tier in its own block size\n  %-*s %13s %13s\n",
+            width, "Tier", "Closed form", "Optimum");
     for (size_t i = 0; i < comparison->model.cache_count; i++) {
         write_row_name(out, comparison->model.tiers[i].name, width);
         fprintf(out, " %13s %13s\n", size_or_none(followed->tiers[i].size_bytes).text,

@@ -12,6 +12,9 @@ static void write_goodness(FILE *out, const struct fit *fit)
     fprintf(out, "Fit:   R^2 %.4f over %zu points; RMS error %.2g; largest error %.2g at %s\n",
             goodness->r_squared, goodness->points, goodness->rms_error, goodness->max_error,
             format_size(goodness->max_error_at_bytes).text);
+    if (fit_at_limit(fit))
+        fputs("       alpha stopped at its limit: the curve falls more steeply than this model.\n",
+              out);
     if (fit_is_poor(fit))
         fputs("       This fit is poor. Trust the measured curves (`tierwise advise`) instead.\n",
               out);
@@ -69,11 +72,11 @@ json_t *fit_to_json(const struct fit *fit)
                             ? json_null()
                             : json_integer((json_int_t)fit->block_size));
     json_object_set_new(json, "goodness",
-                        json_pack("{sI sf sf sf sf sb}", "points", (json_int_t)goodness->points,
+                        json_pack("{sI sf sf sf sf sb sb}", "points", (json_int_t)goodness->points,
                                   "r_squared", goodness->r_squared, "rms_error",
                                   goodness->rms_error, "max_error", goodness->max_error,
                                   "max_error_at_bytes", goodness->max_error_at_bytes, "poor",
-                                  fit_is_poor(fit)));
+                                  fit_is_poor(fit), "at_limit", fit_at_limit(fit)));
     return json;
 }
 
