@@ -72,6 +72,11 @@ def test_a_formula_gives_its_parameters_back(tmp_path, model, parameters):
     assert tierwise_json("fit", path)["model"] == model
 
 
+def test_capacities_need_not_be_whole(tmp_path):
+    path = formula_csv(tmp_path / "real.csv", "polynomial", POLYNOMIAL, np.geomspace(1e6, 1e12, 30))
+    assert tierwise_json("fit", path)["parameters"] == approx({"floor": 0, **POLYNOMIAL})
+
+
 def test_two_points_determine_two_parameters(tmp_path):
     path = formula_csv(tmp_path / "two.csv", "polynomial", POLYNOMIAL, [GIB, 100 * GIB])
     fit = tierwise_json("fit", path, "--model", "polynomial")
@@ -202,6 +207,8 @@ SAVED_AS = {
     "UTF-16": lambda text: text.encode("utf-16"),
     "CRLF": lambda text: text.replace("\n", "\r\n").encode(),
     "decimal commas": lambda text: text.replace(",", ";").replace(".", ",").encode(),
+    "grouped digits":
+        lambda text: text.replace(",", ";").replace(".", ",").replace("4096;", "4.096;").encode(),
     "tabs": lambda text: text.replace(",", "\t").encode(),
     "quotes": lambda text: ('"' + text.replace(",", '","').replace("\n", '"\n"'))[:-1].encode(),
     "capitals": lambda text: text.upper().encode(),

@@ -19,38 +19,38 @@ static const struct csv_column columns[COLUMN_COUNT] = {
     [HIT_RATIO] = {"hit_ratio", false},
 };
 
-/* Sizes made by a formula need not be whole. */
-static int read_bytes(const struct csv_reader *reader, size_t column, double *bytes,
-                      struct error *err)
+/* As a size first, so that 4.096 among decimal commas is 4096. A formula may give a fraction. */
+static int read_capacity(const struct csv_reader *reader, double *bytes, struct error *err)
 {
     struct error ignored;
     uint64_t whole;
 
-    if (csv_number(reader, column, bytes, &ignored) == 0 && *bytes < 0x1p62)
+    if (csv_size(reader, CAPACITY, &whole, err) == 0) {
+        *bytes = (double)whole;
         return 0;
-    if (csv_size(reader, column, &whole, err))
-        return -1;
-    *bytes = (double)whole;
-    return 0;
+    }
+    return csv_number(reader, CAPACITY, bytes, &ignored) == 0 && *bytes < 0x1p62 ? 0 : -1;
 }
 
 static int read_point(const struct csv_reader *reader, const struct input *input,
                       struct point *point, struct error *err)
 {
     size_t column = csv_has(reader, MISS_RATIO) ? MISS_RATIO : HIT_RATIO;
+    uint64_t block_size;
     double ratio;
 
-    if (read_bytes(reader, BLOCK_SIZE, &point->block_size, err) ||
-        read_bytes(reader, CAPACITY, &point->capacity_bytes, err) ||
+    if (csv_size(reader, BLOCK_SIZE, &block_size, err) ||
+        read_capacity(reader, &point->capacity_bytes, err) ||
         csv_number(reader, column, &ratio, err))
         return -1;
-    if (point->block_size < 1)
+    if (block_size == 0)
         return error_set(err, "%s:%" PRIu64 ": block_size must be 1 byte or more", input->name,
                          input->line);
     if (ratio > 1)
         return error_set(err,
                          "%s:%" PRIu64 ": %s %g is above 1; write a fraction, or add a %% sign",
                          input->name, input->line, columns[column].names, ratio);
+    point->block_size = (double)block_size;
     point->miss_ratio = column == MISS_RATIO ? ratio : 1 - ratio;
     return 0;
 }
