@@ -1,4 +1,5 @@
 """`tierwise curve`, against a naive LRU stack and against counts worked out by hand."""
+import json
 import math
 import random
 import re
@@ -103,6 +104,25 @@ def test_sampled_rows_have_bounds_and_are_not_exact(tmp_path):
     assert row["miss_ratio_low"] < row["miss_ratio"] < row["miss_ratio_high"]
     width = row["miss_ratio_high"] - row["miss_ratio_low"]
     assert abs(row["miss_ratio"] - truth["miss_ratio"]) < width < 0.2
+
+
+def test_direct_reads_miss_the_page_cache_and_take_no_room_in_it(loop, tmp_path):
+    direct = replay_pages(tmp_path / "direct.json", list(range(100)) * 10)
+    content = json.loads(direct.read_text())
+    for classes in [content["references"], *(level["classes"] for level in content["levels"])]:
+        for name in ("read_random", "read_sequential"):
+            classes[f"direct_{name}"] = classes.pop(name)
+    content["references"].update(read_random=0, read_sequential=0)
+    direct.write_text(json.dumps(content))
+    tierwise("merge", loop, direct, "-o", tmp_path / "both.json")
+
+    def misses(*view):
+        return [row["misses"] for row in curve(tmp_path / "both.json", *view, "--at", "1M,64M")]
+    assert misses("--block-size", "4K") == [49152 + 100, 16384 + 100]
+    assert misses("--page-cache") == [49152 + 1000, 16384 + 1000]
+    assert {row["max_distance_blocks"]: row["references"] for row in curve(
+        tmp_path / "both.json", "--page-cache", "--histogram") if row["references"]} == {
+        16384: 32768, math.inf: 16384 + 1000}
 
 
 def test_no_writes_is_said(loop):

@@ -45,7 +45,8 @@ class Report:
 @pytest.fixture(scope="module")
 def report(tmp_path_factory):
     folder = tmp_path_factory.mktemp("report")
-    profile = profiles.live(folder / "p.json", profiles.skewed_pages(1), "--memory", "1M")
+    profile = profiles.live(folder / "p.json", profiles.skewed_pages(1), "--memory", "1M",
+                            device_reads=180_000, device_read_bytes=180_000 * 4096)
     return Report(profile, "--config", profiles.write_config(folder), "--budget", BUDGET)
 
 
@@ -149,6 +150,25 @@ def test_a_crossover_is_marked_where_ram_first_holds_a_loop(browser, tmp_path):
     marks = [text.split(" from ") for text in browser.texts("#sizes .crossover text")]
     assert {name: amount(money) for name, money in marks} == {"ram": 25, "ssd": 2.5}
     assert browser.texts("#curves .band") == []
+
+
+def test_an_upgrade_names_what_to_add_and_a_worse_plan_is_not_sold(browser, tmp_path):
+    profile = profiles.live(tmp_path / "p.json", [page * 7 % 16384 for page in range(16384)] * 10)
+    options = ("--config", profiles.write_config(tmp_path), "--budget", 13)
+    browser.open(Report(profile, *options, "--add").page)
+    assert browser.texts("h1") == ["Buy 32 MiB of ram"]  # the loop is 64 MiB, and 32 MiB is there
+
+    profiles.edit(profile, observed={"memory_bytes": 1 << 30, "page_cache_bytes": 1 << 30})
+    browser.open(Report(profile, *options).page)
+    assert browser.texts("h1") == ["Buy nothing"]
+
+
+def test_the_set_up_commands_are_shown(browser, tmp_path):
+    report = Report(replay_pages(tmp_path / "p.json", profiles.skewed_pages(1)), "--budget", 0.05)
+    browser.open(report.page, width=360)
+    assert_sound(browser, report.page)
+    assert "lvconvert --type cache" in browser.texts(".setup pre")[0]
+    assert "Prices are assumed" in browser.texts("#advice .notes")[0]
 
 
 def test_names_stay_text(browser, tmp_path):

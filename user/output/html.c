@@ -1,6 +1,6 @@
 #include "output/html.h"
 
-#include "config/values.h"
+#include "output/advice_parts.h"
 #include "output/html/assets.h"
 #include "output/html/data.h"
 #include "output/html/markup.h"
@@ -26,8 +26,9 @@ static void write_curves(FILE *out, const struct advice *advice)
 {
     markup(out,
            "<section id='curves' class='drawn'><h2>What a cache of each size would miss</h2>\n"
-           "<p>The share of reads that an LRU cache misses, for each block size. A curve ends "
-           "flat at the first touches, which no cache can serve. {}</p>\n"
+           "<p>The share of reads that an LRU cache misses, for each block size. A curve ends flat "
+           "at the first touches, which no cache can serve. Dashed lines mark the advised caches. "
+           "{}</p>\n"
            "<figure></figure>\n"
            "<label class='option'><input type='checkbox' id='logarithmic'> Logarithmic scale"
            "</label></section>\n",
@@ -39,33 +40,33 @@ static void write_curves(FILE *out, const struct advice *advice)
 static void write_split(FILE *out, const struct advice *advice)
 {
     const struct tier *tiers = advice->model.tiers;
-    struct short_text psi;
+    size_t caches = advice->model.cache_count;
 
-    markup(out,
-           "<section id='split' class='drawn'><h2>Other ways to spend {}</h2>\n"
-           "<p>The mean read time when each amount goes to {}{}.",
-           format_money(advice->budget, advice->config->currency).text, tiers[0].name,
-           advice->model.cache_count > 1 ? ", and the rest is spent in the best way" : "");
-    snprintf(psi.text, sizeof(psi.text), "%.3g", advice->psi);
+    markup(
+        out,
+        "<section id='split' class='drawn'><h2>Other ways to spend {}</h2>\n"
+        "<p>The mean read time when each amount goes to {}{}.",
+        format_money(advice->budget, advice->config->currency).text, tiers[0].name,
+        caches > 2
+            ? ", and the rest to the other tiers, either in the advised proportions or all to one"
+        : caches == 2 ? ", and the rest to the other tier"
+                      : "");
     if (advice->psi > 0)
         markup(out,
                " Ψ is <b id='psi'>{}</b>: one more byte of {} is worth its price only while it "
                "catches that many times the reads that one more byte of {} would.",
-               advice->psi >= 100 ? format_count(advice->psi).text : psi.text, tiers[0].name,
-               tiers[1].name);
+               format_psi(advice->psi).text, tiers[0].name, tiers[1].name);
     fputs("</p>\n<figure></figure></section>\n", out);
 }
 
 static void write_budgets(FILE *out, const struct advice *advice)
 {
     fputs("<section id='budgets' class='drawn'><h2>With more money, or less</h2>\n<p>", out);
-    for (size_t i = 0; i < advice->model.cache_count; i++) {
+    for (size_t i = advice->model.cache_count; i-- > 0;) {
         double enters_at = advice->tiers[i].enters_at;
 
         markup(out,
-               enters_at < 0   ? "No budget buys {}. "
-               : enters_at > 0 ? "Buying {} starts to pay at a budget of {}. "
-                               : "Every plan has some {}. ",
+               enters_at < 0 ? "No budget buys {}. " : "The first {} is bought at a budget of {}. ",
                advice->model.tiers[i].name, format_money(enters_at, advice->config->currency).text);
     }
     fputs("</p>\n<div class='slider'><label for='slider'>Budget <output id='chosen'></output>"

@@ -1,6 +1,8 @@
 // Line charts in SVG, drawn at their real width so that text keeps its size on a phone.
 "use strict";
 
+const FIRST_ROW = 30, ROW_HEIGHT = 16; // of the labels above a plot
+
 // Text only ever enters the page through textContent, so no name can become markup.
 function add(parent, tag, attributes = {}, text = "") {
     const child = tag === "svg" || parent instanceof SVGElement
@@ -27,8 +29,9 @@ function logTicks(low, high, most, base) {
     const from = Math.log(low) / Math.log(base), to = Math.log(high) / Math.log(base);
     if (base === 10 && to - from < 1)
         return linearTicks(low, high, most);
-    if (base === 10 && (to - from) * 3 <= most)
-        return multiples(from - 1, to, 1).flatMap(e => [1, 2, 5].map(m => m * 10 ** e))
+    const between = [[1, 2, 5], [1, 3]].find(steps => (to - from) * steps.length <= most + 0.5);
+    if (base === 10 && between)
+        return multiples(from - 1, to, 1).flatMap(e => between.map(m => m * 10 ** e))
             .filter(value => value >= low && value <= high);
     return multiples(from, to, Math.ceil((to - from) / most)).map(e => base ** e);
 }
@@ -69,10 +72,12 @@ class Chart {
 
     draw() {
         const {plot, figure} = this, width = this.width = figure.clientWidth;
-        const height = (plot.height ?? 340) * (width < 520 ? 0.85 : 1);
-        const box = this.box = {left: 62, right: width - 10, top: 26, bottom: height - 44};
+        const upright = plot.marks.filter(mark => mark.y === undefined).sort((a, b) => b.x - a.x);
+        const top = Math.max(26, FIRST_ROW + ROW_HEIGHT * upright.length - 6);
+        const height = top + (plot.height ?? 310) * (width < 520 ? 0.85 : 1);
+        const box = this.box = {left: 62, right: width - 10, top, bottom: height - 44};
 
-        this.x = scale(plot.x, box.left, box.right, Math.max(3, (box.right - box.left) / 80));
+        this.x = scale(plot.x, box.left, box.right, Math.max(3.5, (box.right - box.left) / 80));
         this.y = scale(plot.y, box.bottom, box.top, Math.max(4, (box.bottom - box.top) / 40));
         figure.replaceChildren();
         this.svg = add(figure, "svg", {viewBox: `0 0 ${width} ${height}`, role: "img",
@@ -81,7 +86,8 @@ class Chart {
         this.drawAxes();
         plot.series.forEach(series => this.drawSeries(series));
         this.labels = [];
-        plot.marks.forEach(mark => this.drawMark(mark));
+        upright.forEach((mark, row) => this.drawUpright(mark, row));
+        plot.marks.filter(mark => mark.y !== undefined).forEach(mark => this.drawMark(mark));
         this.cursor = add(this.svg, "g", {class: "cursor"});
         this.point(this.held);
         this.listen();
@@ -95,11 +101,17 @@ class Chart {
             add(svg, "text", {x: box.left - 8, y: y + 4, "text-anchor": "end"}, plot.y.format(tick));
         }
         add(svg, "line", {class: "grid", x1: box.left, x2: box.right, y1: box.bottom, y2: box.bottom});
+        let taken = 0;
         for (const tick of this.x.ticks) {
             const x = this.x.place(tick);
             const label = add(svg, "text", {y: box.bottom + 19}, plot.x.format(tick));
             const length = label.getComputedTextLength();
-            label.setAttribute("x", Math.min(x - length / 2, this.width - length));
+            const start = Math.min(x - length / 2, this.width - length);
+            label.setAttribute("x", start);
+            if (start < taken)
+                label.remove();
+            else
+                taken = start + length + 6;
             add(svg, "line", {class: "grid", x1: x, x2: x, y1: box.bottom, y2: box.bottom + 5});
         }
         add(svg, "text", {x: 0, y: 12}, plot.y.title);
@@ -118,31 +130,40 @@ class Chart {
         add(this.svg, "path", {class: `line ${colour}`, d: steps.join("")});
     }
 
-    drawMark(mark) {
-        const {box} = this, hasX = mark.x !== undefined, hasY = mark.y !== undefined;
-        if ((hasX && !this.x.holds(mark.x)) || (hasY && !this.y.holds(mark.y)))
-            return;
+    // The label goes above the plot, in a row of its own, so that it hides no curve.
+    drawUpright(mark, row) {
         const group = add(this.svg, "g", {class: `mark ${mark.kind} ${mark.colour ?? ""}`});
-        const x = hasX ? this.x.place(mark.x) : box.right, y = hasY ? this.y.place(mark.y) : box.top;
-        if (hasX && hasY)
-            add(group, "circle", {cx: x, cy: y, r: 6});
-        else if (hasX)
-            add(group, "line", {x1: x, x2: x, y1: box.top, y2: box.bottom});
-        else
-            add(group, "line", {x1: box.left, x2: box.right, y1: y, y2: y});
-
-        const label = add(group, "text", {}, mark.label), length = label.getComputedTextLength();
-        const wanted = hasX && hasY ? x - length / 2 : x + 5 + length > box.right ? x - 5 - length : x + 5;
-        this.placeLabel(label, Math.max(0, Math.min(Math.max(wanted, box.left), box.right - length)),
-                        hasX && hasY ? y + 21 : hasY ? y - 6 : y + 12, length);
+        const x = this.x.place(mark.x), y = FIRST_ROW + ROW_HEIGHT * row, inside = this.x.holds(mark.x);
+        if (inside)
+            add(group, "line", {x1: x, x2: x, y1: y - 10, y2: this.box.bottom});
+        this.addLabel(group, inside ? mark.label : `← ${mark.label}`, y,
+                      length => inside && x - 5 - length >= 0 ? x - 5 - length : x + 5);
     }
 
-    // Moves a label down until it is clear of the earlier ones.
-    placeLabel(label, x, y, length) {
+    drawMark(mark) {
+        if (!this.y.holds(mark.y))
+            return;
+        const {box} = this, y = this.y.place(mark.y);
+        const group = add(this.svg, "g", {class: `mark ${mark.kind} ${mark.colour ?? ""}`});
+        if (mark.x === undefined) {
+            add(group, "line", {x1: box.left, x2: box.right, y1: y, y2: y});
+            this.addLabel(group, mark.label, y - 6, length => box.right - length);
+        } else {
+            const x = this.x.place(mark.x);
+            add(group, "circle", {cx: x, cy: y, r: 6});
+            this.addLabel(group, mark.label, Math.min(y + 21, box.bottom + 2),
+                          length => Math.max(box.left, x - length / 2));
+        }
+    }
+
+    // `start` gives the wanted left end for a length. The label moves up until it is clear of others.
+    addLabel(group, text, y, start) {
+        const label = add(group, "text", {}, text), length = label.getComputedTextLength();
+        const x = Math.max(0, Math.min(start(length), this.box.right - length));
         const collides = other => x < other.x + other.length + 4 && other.x < x + length + 4 &&
             Math.abs(other.y - y) < 15;
         while (this.labels.some(collides))
-            y += 4;
+            y -= 4;
         this.labels.push({x, y, length});
         label.setAttribute("x", x);
         label.setAttribute("y", y);

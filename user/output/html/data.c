@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "base/alloc.h"
-#include "config/values.h"
+#include "output/advice_parts.h"
 #include "output/curve_point.h"
 
 #define BINS_PER_POINT 4
@@ -14,10 +14,16 @@
 
 static const double round_budgets[] = {1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8};
 
-/* A saturated tier makes a time infinite, which JSON cannot hold. */
+/* NAN stands for no value, which a chart leaves out. */
 static json_t *number(double value)
 {
     return isfinite(value) ? json_real(value) : json_null();
+}
+
+struct short_text html_plan_time(const struct plan *plan)
+{
+    return plan->saturated ? (struct short_text){"saturated"}
+                           : format_duration(plan->mean_access_seconds);
 }
 
 static bool worth_drawing(const struct curve *curve, unsigned bin)
@@ -70,23 +76,22 @@ static json_t *curves_data(const struct profile *profile)
 static json_t *plan_data(const struct advice *advice, const struct plan *plan, double money)
 {
     const char *currency = advice->config->currency;
-    double seconds = plan->mean_access_seconds;
+    double seconds = plan->saturated ? NAN : plan->mean_access_seconds;
     json_t *tiers = json_array();
 
     for (size_t i = 0; i < advice->model.cache_count; i++) {
         const struct plan_tier *tier = &plan->tiers[i];
 
-        json_array_append_new(
-            tiers, json_pack("{s:I,s:I,s:s,s:s}", "size", (json_int_t)tier->size_bytes, "cache",
-                             (json_int_t)tier->cache_bytes, "size_text",
-                             tier->size_bytes ? format_size((double)tier->size_bytes).text : "none",
-                             "cost_text", format_money(tier->cost, currency).text));
+        json_array_append_new(tiers,
+                              json_pack("{s:I,s:I,s:s,s:s}", "size", (json_int_t)tier->size_bytes,
+                                        "cache", (json_int_t)tier->cache_bytes, "size_text",
+                                        size_or_none(tier->size_bytes).text, "cost_text",
+                                        format_money(tier->cost, currency).text));
     }
     return json_pack("{s:o,s:s,s:s,s:o,s:s,s:s,s:o}", "money", number(money), "money_text",
                      format_money(money, currency).text, "cost_text",
                      format_money(plan->cost, currency).text, "seconds", number(seconds),
-                     "seconds_text",
-                     isfinite(seconds) ? format_duration(seconds).text : "saturated", "hit_text",
+                     "seconds_text", html_plan_time(plan).text, "hit_text",
                      format_percent(plan->hit_ratio).text, "tiers", tiers);
 }
 
@@ -137,8 +142,8 @@ static void budget_range(const struct advice *advice, double *least, double *mos
         crossover = fmax(crossover, advice->tiers[i].enters_at);
     *most = 2 * fmax(fmax(budget, crossover), fmin(useful, 100 * budget));
     *least = (useful > 0 ? fmin(budget, useful) : budget) / 50;
-    if (crossover > 0)
-        *least = fmin(*least, fmax(crossover / 4, *least / 100));
+    if (crossover > *least / 10)
+        *least = fmin(*least, crossover / 3);
     *least = fmax(fmax(*least, frontier->points[0].cost), *most * pow(10, -MOST_DECADES));
 }
 

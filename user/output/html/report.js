@@ -44,7 +44,7 @@ function curveCaption(capacity) {
 
 function curvePlot(logarithmic) {
     const marks = (data.plan?.tiers ?? []).flatMap((tier, i) => tier.cache
-        ? [{x: tier.cache, kind: "advised", label: `${data.tiers[i].name} cache ${size(tier.cache)}`}] : []);
+        ? [{x: tier.cache, kind: "advised", label: `${data.tiers[i].name} ${size(tier.cache)}`}] : []);
     const points = data.curves.flatMap(curve => curve.points);
     const high = 2 * Math.max(...points.map(point => point[0]), ...marks.map(mark => mark.x));
     // The smallest caches are of no interest beside a large footprint.
@@ -112,7 +112,7 @@ function budgetPlots(choose) {
         Object.assign(x, {low: plans[0].money, high: plans.at(-1).money});
     const sizes = plans.flatMap(plan => plan.tiers.map(tier => tier.size));
     return [{
-        title: "Best tier sizes against the budget", x, choose, height: 300, caption: () => [],
+        title: "Best tier sizes against the budget", x, choose, height: 260, caption: () => [],
         y: axisAround(sizes.some(Boolean) ? sizes : [2 ** 20, 2 ** 30], 2, size, "Best size"),
         series: data.tiers.map((_, i) => ({
             colour: `c${i}`, points: plans.map(plan => [plan.money, plan.tiers[i].size || null])})),
@@ -120,7 +120,7 @@ function budgetPlots(choose) {
             ? [{x: tier.enters_at, kind: "crossover", colour: `c${i}`,
                 label: `${tier.name} from ${tier.enters_text}`}] : []),
     }, {
-        title: "Mean read time against the budget", x, choose, height: 230, caption: () => [],
+        title: "Mean read time against the budget", x, choose, height: 210, caption: () => [],
         y: timeAxis(plans), marks: [todayMark()],
         series: [{colour: "c8", points: plans.map(plan => [plan.money, plan.seconds])}],
     }];

@@ -3,23 +3,14 @@
 #include <math.h>
 #include <time.h>
 
-#include "config/values.h"
+#include "output/advice_parts.h"
+#include "output/html/data.h"
 #include "output/html/markup.h"
 #include "output/setup.h"
-
-static struct short_text size_text(uint64_t bytes)
-{
-    return bytes ? format_size((double)bytes) : (struct short_text){"none"};
-}
 
 static struct short_text money_text(const struct advice *advice, double amount)
 {
     return format_money(amount, advice->config->currency);
-}
-
-static struct short_text time_text(double seconds)
-{
-    return isfinite(seconds) ? format_duration(seconds) : (struct short_text){"saturated"};
 }
 
 static struct short_text date_text(double seconds)
@@ -38,7 +29,7 @@ static uint64_t bytes_to_buy(const struct advice *advice, size_t tier)
     uint64_t size = advice->plan.tiers[tier].size_bytes;
     uint64_t owned = advice->model.tiers[tier].owned_bytes;
 
-    return size > owned ? size - owned : 0;
+    return size > owned && !advice->keep_today ? size - owned : 0;
 }
 
 static void write_headline(FILE *out, const struct advice *advice)
@@ -56,9 +47,31 @@ static void write_headline(FILE *out, const struct advice *advice)
                written == 1        ? ""
                : written == wanted ? " and "
                                    : ", ",
-               size_text(bytes_to_buy(advice, i)).text, advice->model.tiers[i].name);
+               size_or_none(bytes_to_buy(advice, i)).text, advice->model.tiers[i].name);
     }
     fputs("</h1>\n", out);
+}
+
+/* Whether the sizes below are added to what the server has, or stand in its place. */
+static void write_premise(FILE *out, const struct advice *advice)
+{
+    struct short_text today = size_or_none(advice->today.tiers[0].cache_bytes);
+    bool owns = false;
+
+    for (size_t i = 0; i < advice->model.cache_count; i++)
+        owns |= advice->model.tiers[i].owned_bytes > 0;
+    if (advice->keep_today)
+        markup(out,
+               "<p>Today's {} of page cache does as well as the plan below, which is what the "
+               "budget would buy from scratch.</p>\n",
+               today.text);
+    else if (owns)
+        fputs("<p>The sizes below include what you already own.</p>\n", out);
+    else if (advice->knows_today)
+        markup(out,
+               "<p>This plan starts from scratch, without today's {} of page cache. For an "
+               "upgrade, make the report with <code>--add</code>.</p>\n",
+               today.text);
 }
 
 static void write_figure(FILE *out, const char *label, const char *value, const char *pattern,
@@ -73,9 +86,9 @@ static void write_figures(FILE *out, const struct advice *advice)
 {
     double speedup = advice_speedup(advice);
     bool slower = speedup < 0.995;
-    struct short_text factor = {"far"};
+    struct short_text factor = {"unknown"};
 
-    if (isfinite(speedup) && speedup > 0) {
+    if (speedup > 0 && !advice->plan.saturated && !advice->today.saturated) {
         speedup = slower ? 1 / speedup : speedup;
         snprintf(factor.text, sizeof(factor.text), speedup < 100 ? "%.3g×" : "%.0f×", speedup);
     }
@@ -83,12 +96,12 @@ static void write_figures(FILE *out, const struct advice *advice)
     write_figure(out, "Cost", money_text(advice, advice->plan.cost).text,
                  advice->budget_assumed ? "of an assumed budget of {}" : "of a budget of {}",
                  money_text(advice, advice->budget).text);
-    write_figure(out, "Mean read time", time_text(advice->plan.mean_access_seconds).text,
+    write_figure(out, "Mean read time", html_plan_time(&advice->plan).text,
                  advice->error_seconds > 0 ? "± {} from sampling" : "per 4 KiB page",
-                 time_text(advice->error_seconds).text);
+                 format_duration(advice->error_seconds).text);
     write_figure(out, slower ? "Slower by" : "Speed-up", factor.text,
                  advice->knows_today ? "against {} today" : "against {} with no cache",
-                 time_text(advice->today.mean_access_seconds).text);
+                 html_plan_time(&advice->today).text);
     write_figure(out, "Reads from cache", format_percent(advice->plan.hit_ratio).text,
                  advice->knows_today ? "against {} today" : "first touches count as misses",
                  format_percent(advice->today.hit_ratio).text);
@@ -100,33 +113,44 @@ static void write_plan(FILE *out, const struct advice *advice)
     size_t caches = advice->model.cache_count;
 
     fputs("<div class='scroll'><table id='plan'><thead><tr><th>Tier<th>Size<th>Block<th>Cost"
-          "<th>Reads served<th>Within 5% of the best<tbody>\n",
+          "<th>Reads served<tbody>\n",
           out);
     for (size_t i = 0; i < caches; i++) {
         const struct plan_tier *tier = &advice->plan.tiers[i];
 
         fprintf(out, "<tr><th><i class='key c%zu'></i>", i);
-        markup(out, "{}<td>{}<td>{}<td>{}<td>{}<td>{} to {}\n", advice->model.tiers[i].name,
-               size_text(tier->size_bytes).text,
-               tier->size_bytes ? size_text(tier->block_size).text : "",
-               money_text(advice, tier->cost).text, format_percent(tier->hit_ratio).text,
-               size_text(advice->tiers[i].least_bytes).text,
-               size_text(advice->tiers[i].most_bytes).text);
+        markup(out, "{}<td>{}<td>{}<td>{}<td>{}\n", advice->model.tiers[i].name,
+               size_or_none(tier->size_bytes).text,
+               tier->size_bytes ? size_or_none(tier->block_size).text : "",
+               money_text(advice, tier->cost).text, format_percent(tier->hit_ratio).text);
     }
-    markup(out, "<tr><th><i class='key'></i>{}<td><td><td><td>{}<td></table></div>\n",
+    markup(out, "<tr><th><i class='key'></i>{}<td><td><td><td>{}</table></div>\n",
            advice->model.tiers[caches].name,
            format_percent(advice->plan.tiers[caches].hit_ratio).text);
 }
 
-static void write_robustness(FILE *out, const struct advice *advice)
+static void write_room_for_error(FILE *out, const struct advice *advice)
 {
     const struct price_case *worst = advice->price_cases;
 
-    if (advice->thrifty.cost < 0.9 * advice->plan.cost)
-        markup(out, "<li>Spending only {} comes within 5% of this speed.\n",
-               money_text(advice, advice->thrifty.cost).text);
-    if (advice->price_case_count == 0)
+    if (advice->price_case_count == 0 || advice->plan.cost == 0)
         return;
+    fputs("<li>Splits within 5% of the best have", out);
+    for (size_t i = 0, listed = 0; i < advice->model.cache_count; i++) {
+        const struct tier_advice *range = &advice->tiers[i];
+
+        if (range->most_bytes == 0)
+            continue;
+        fputs(listed++ ? ", and " : " ", out);
+        if (range->least_bytes < range->most_bytes)
+            markup(out, range->least_bytes ? "{} to " : "up to ",
+                   size_or_none(range->least_bytes).text);
+        markup(out, "{} of {}", size_or_none(range->most_bytes).text, advice->model.tiers[i].name);
+    }
+    markup(out,
+           advice->thrifty.cost < 0.8 * advice->plan.cost ? ". Spending only {} comes as close.\n"
+                                                          : ".\n",
+           money_text(advice, advice->thrifty.cost).text);
     for (size_t i = 0; i < advice->price_case_count; i++)
         if (advice->price_cases[i].regret > worst->regret)
             worst = &advice->price_cases[i];
@@ -134,9 +158,27 @@ static void write_robustness(FILE *out, const struct advice *advice)
         fputs("<li>The advice holds if any one price is off by a factor of two.\n", out);
     else
         markup(out,
-               "<li>Check the price of {}: at {} of it, this plan is {} slower than the best.\n",
+               "<li>Check the price of {}: at {} that, this plan is {} slower than the best.\n",
                advice->model.tiers[worst->tier].name, worst->factor < 1 ? "half" : "double",
                format_percent(worst->regret).text);
+}
+
+static void write_other_times(FILE *out, const struct advice *advice)
+{
+    const struct model *model = &advice->model;
+
+    if (advice->gap_seconds > 1.01 * advice->plan.mean_access_seconds && !advice->plan.saturated)
+        markup(out, "<li>The cache software is not true LRU, so allow for up to {} a read.\n",
+               format_duration(advice->gap_seconds).text);
+    if (model->times_writes && model->writes > 0)
+        markup(out,
+               "<li>A page written takes {}, against {}. The plan is the best for reads and writes "
+               "together, but the charts show reads alone.\n",
+               format_duration(advice->plan.mean_write_seconds).text,
+               format_duration(advice->today.mean_write_seconds).text);
+    if (model->queue_rate > 0)
+        markup(out, "<li>The times include queueing at {} reads a second.\n",
+               format_count(model->queue_rate).text);
 }
 
 static void write_notes(FILE *out, const struct advice *advice)
@@ -146,8 +188,10 @@ static void write_notes(FILE *out, const struct advice *advice)
         markup(out,
                advice->notes[i].warning ? "<li class='warning'><b>Warning.</b> {}\n" : "<li>{}\n",
                advice->notes[i].text);
-    if (advice->status != ADVICE_TOO_LITTLE)
-        write_robustness(out, advice);
+    if (advice->status != ADVICE_TOO_LITTLE) {
+        write_other_times(out, advice);
+        write_room_for_error(out, advice);
+    }
     fputs("</ul>\n", out);
 }
 
@@ -155,12 +199,12 @@ void html_write_advice(FILE *out, const struct advice *advice)
 {
     fputs("<section id='advice'>\n", out);
     if (advice->status == ADVICE_TOO_LITTLE) {
-        markup(out,
-               "<h1>Too little was seen to give advice</h1>\n<p>This profile holds {} read "
-               "references. Measure for longer, over a typical working day.</p>\n",
-               format_count((double)profile_references(advice->profile, CLASSES_READS)).text);
+        fputs("<h1>Too little was seen to give advice</h1>\n<p>Measure for longer, while the "
+              "server is busy.</p>\n",
+              out);
     } else {
         write_headline(out, advice);
+        write_premise(out, advice);
         write_figures(out, advice);
         write_plan(out, advice);
     }
@@ -170,15 +214,17 @@ void html_write_advice(FILE *out, const struct advice *advice)
 
 void html_write_setup(FILE *out, const struct advice *advice)
 {
-    for (size_t i = 0; i < advice->model.cache_count; i++) {
+    for (size_t i = 0; i < advice->model.cache_count && !advice->keep_today; i++) {
         struct setup setup;
 
         setup_commands(&setup, &advice->model, &advice->plan, i);
         if (setup.count == 0)
             continue;
-        markup(out, "<section class='setup'><h2>Setting up {} with {}</h2>\n<p>{}</p>\n<pre>",
+        markup(out,
+               "<section class='setup'><h2>Setting up {} with {}</h2>\n<p>{} Check every name, "
+               "then run them as root.</p>\n<pre>",
                advice->model.tiers[i].name, tier_kind_name(advice->model.tiers[i].kind),
-               setup.caution ? setup.caution : "Read these commands before you run them.");
+               setup.caution ? setup.caution : "");
         for (size_t line = 0; line < setup.count; line++)
             markup(out, "{}\n", setup.commands[line]);
         fputs("</pre></section>\n", out);
@@ -205,6 +251,11 @@ static void write_observed(FILE *out, const struct advice *advice)
                format_percent(advice->first_touch_share).text,
                format_percent(advice->sequential_share).text,
                format_percent(advice->direct_share).text);
+    for (size_t i = 0; advice->knows_today && i < advice->model.cache_count; i++)
+        if (advice->today.tiers[i].size_bytes)
+            markup(out, "<dt>Today<dd>{} of {}\n",
+                   size_or_none(advice->today.tiers[i].size_bytes).text,
+                   advice->model.tiers[i].name);
     markup(out,
            rate < 1 ? "<dt>Counting<dd>sampled, down to 1 block in {}\n"
                     : "<dt>Counting<dd>exact\n",
@@ -216,7 +267,10 @@ static void write_observed(FILE *out, const struct advice *advice)
         markup(out, "<dt>Self-check<dd>today's page cache should miss {} of reads; {} seen ({})\n",
                format_percent(advice->self_check.predicted).text,
                format_percent(advice->self_check.observed).text,
-               advice->self_check.agrees ? "consistent" : "they disagree");
+               !advice->self_check.agrees ? "they disagree"
+               : advice->self_check.observed < advice->self_check.predicted - 0.01
+                   ? "consistent, if some data was cached before the start"
+                   : "consistent");
     fputs("</dl>\n", out);
 }
 
@@ -228,21 +282,19 @@ static void write_tiers(FILE *out, const struct advice *advice)
     const struct model *model = &advice->model;
 
     markup(out,
-           "<div class='scroll'><table id='tiers'><thead><tr><th>Tier<th>{} per TiB<th>Latency"
-           "<th>Bandwidth<th>Today<tbody>\n",
+           "<div class='scroll'><table id='tiers'><thead><tr><th>Tier<th>{} per "
+           "GiB<th>Latency<th>Bandwidth<tbody>\n",
            advice->config->built_in ? "Assumed price" : "Price");
     for (size_t i = 0; i <= model->cache_count; i++) {
         const struct tier *tier = &model->tiers[i];
         bool cache = i < model->cache_count;
 
-        markup(out, "<tr><th>{}<td>{}<td>{}{}<td>{}{}<td>{}\n", tier->name,
-               cache ? money_text(advice, tier->price_per_byte * TIB).text : "",
+        markup(out, "<tr><th>{}<td>{}<td>{}{}<td>{}{}\n", tier->name,
+               cache ? money_text(advice, tier->price_per_byte * GIB).text : "",
                format_duration(tier->latency_seconds).text,
                cache ? "" : sources[model->backing_source],
-               tier->bandwidth > 0 ? format_size(tier->bandwidth).text : "not counted",
-               tier->bandwidth > 0 ? "/s" : "",
-               cache && advice->knows_today ? size_text(advice->today.tiers[i].size_bytes).text
-                                            : "");
+               tier->bandwidth > 0 ? format_size(tier->bandwidth).text : "none given",
+               tier->bandwidth > 0 ? "/s" : "");
     }
     fputs("</table></div>\n", out);
 }
