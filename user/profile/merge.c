@@ -94,9 +94,9 @@ static void join_targets(char *joined, size_t size, const char *more)
     if (strcmp(joined, more) == 0 || strstr(joined, cut) || used + sizeof(cut) > size)
         return;
     if (used + 2 + strlen(more) + sizeof(cut) > size)
-        snprintf(joined + used, size - used, "%s", cut);
+        memcpy(joined + used, cut, sizeof(cut));
     else
-        snprintf(joined + used, size - used, ", %s", more);
+        memcpy(mempcpy(joined + used, ", ", 2), more, strlen(more) + 1);
 }
 
 /* The names, the footprint and the machine's state are those of the latest period. */
