@@ -118,6 +118,9 @@ static int describe_period(struct profile *profile, const struct replay *replay,
     return 0;
 }
 
+/* For "%s NOUN%s". */
+#define COUNTED(count) format_count((double)(count)).text, (count) == 1 ? "" : "s"
+
 static void print_summary(const struct trace_summary *summary, const struct profile *profile)
 {
     char period[64] = "", ignored[128] = "";
@@ -127,10 +130,8 @@ static void print_summary(const struct trace_summary *summary, const struct prof
     if (summary->ignored)
         snprintf(ignored, sizeof(ignored), "; left out %s flushes, discards or empty requests",
                  format_count((double)summary->ignored).text);
-    log_notice("%s reads and %s writes%s make %s references%s",
-               format_count((double)summary->reads).text,
-               format_count((double)summary->writes).text, period,
-               format_count((double)summary->references).text, ignored);
+    log_notice("%s read%s and %s write%s%s make %s reference%s%s", COUNTED(summary->reads),
+               COUNTED(summary->writes), period, COUNTED(summary->references), ignored);
 }
 
 static int write_profile(const struct replay *replay, struct profile *profile, bool recorded,

@@ -1,6 +1,4 @@
 /* blkparse's default output: "8,0  1  42  0.000012345  697  Q  WS 223490 + 8 [kjournald]". */
-#include <ctype.h>
-
 #include "trace/block_events.h"
 #include "trace/fields.h"
 #include "trace/format.h"
@@ -35,11 +33,17 @@ static bool parse_device(struct span field, uint64_t *device)
     return true;
 }
 
+/* The first letter of the action, in lower case. */
+static int action_letter(const struct csv_row *row)
+{
+    return *row->fields[ACTION].text | ('a' - 'A');
+}
+
 static bool is_event(const struct csv_row *row, uint64_t *device)
 {
     return row->count > RWBS && parse_device(row->fields[DEVICE], device) &&
-           row->fields[ACTION].length - 1 < 2 &&
-           (unsigned)(*row->fields[ACTION].text | 0x20) - 'a' < 26;
+           (row->fields[ACTION].length == 1 || row->fields[ACTION].length == 2) &&
+           action_letter(row) >= 'a' && action_letter(row) <= 'z';
 }
 
 static bool has_blkparse(struct sample *sample)
@@ -84,21 +88,25 @@ static int parse_event(const struct csv_row *row, struct access *access, struct 
     return access_locate(access, sector, SECTOR_BYTES, sectors, SECTOR_BYTES, err);
 }
 
+/* Of a summary: "CPU0 (sda):", "Total (sda):", or "nginx (697)". */
+static bool is_heading(const struct csv_row *row)
+{
+    struct span last = row->fields[row->count - 1];
+
+    return row->count > 1 && last.length > 1 && memchr(last.text + last.length - 2, ')', 2);
+}
+
 /* Prose may stand before the first event, and from a summary's heading to the next event. */
 static bool is_prose(const struct csv_row *row, bool *among_events)
 {
-    struct span first = row->fields[0];
     uint64_t device;
 
-    if (csv_row_is_blank(row) || span_is(first, "input"))
+    if (csv_row_is_blank(row) || span_is(row->fields[0], "input|throughput|events|skips:"))
         return true;
-    if (span_is(first, "total|throughput") ||
-        (first.length > 3 && !strncasecmp(first.text, "cpu", 3)) ||
-        (row->count > 1 && row->fields[row->count - 1].length > 2 &&
-         !memcmp(row->fields[row->count - 1].text + row->fields[row->count - 1].length - 2,
-                 "):", 2)))
-        *among_events = false;
-    return !*among_events && !parse_device(first, &device);
+    if (parse_device(row->fields[0], &device))
+        return false;
+    *among_events &= !is_heading(row);
+    return !*among_events;
 }
 
 static int read_events(struct reader *reader, struct block_events *events, struct error *err)
@@ -113,7 +121,7 @@ static int read_events(struct reader *reader, struct block_events *events, struc
 
         csv_split(line, ' ', &row);
         if (!is_event(&row, &access.volume)) {
-            if (!row.count || is_prose(&row, &among_events))
+            if (is_prose(&row, &among_events))
                 continue;
             error_set(err, "this is not an event in blkparse's default format");
             if (reader_bad_row(reader, err))
@@ -122,7 +130,7 @@ static int read_events(struct reader *reader, struct block_events *events, struc
         }
         among_events = true;
 
-        int action = row.fields[ACTION].length == 1 ? *row.fields[ACTION].text | 0x20 : 0;
+        int action = row.fields[ACTION].length == 1 ? action_letter(&row) : 0;
 
         if (action != 'q' && (action != 'd' || events->counted == EVENTS_QUEUED))
             continue;

@@ -138,8 +138,11 @@ static int choose_binary(struct trace_file *file, struct error *err)
         return error_set(err, "the file was compressed twice; decompress it once");
     if (size > TAR_MAGIC_OFFSET + 5 && memcmp(bytes + TAR_MAGIC_OFFSET, "ustar", 5) == 0)
         return error_set(err, "this is a tar archive; unpack it, and name the traces in it");
+    if (size >= 8 && memcmp(bytes, "\xff\xfe\0\0", 4) == 0 && bytes[4])
+        return 0; /* UTF-32 has as many zeros as binary numbers do */
     for (const struct trace_format *const *format = trace_formats; *format; format++)
-        if ((*format)->has_bytes && (*format)->has_bytes(bytes, size))
+        if ((*format)->has_bytes && (*format)->has_bytes(bytes, size) &&
+            (!fitting.count || fitting.last->unmarked))
             add_candidate(&fitting, *format);
     return fitting.count ? take_only(file, &fitting, err) : 0;
 }

@@ -20,6 +20,7 @@ struct trace_format {
     bool (*has_bytes)(const char *bytes, size_t size);
     bool (*has_lines)(struct sample *sample);
     const struct layout *layout;
+    bool unmarked; /* only plausible values show it, so a format with a mark goes first */
 
     /* Optional: reads what comes before the first request. */
     int (*begin)(struct trace_file *file, struct error *err);

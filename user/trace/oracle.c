@@ -17,8 +17,7 @@ static bool has_oracle(const char *bytes, size_t size)
             return false;
         sized += load_le32(bytes + i * RECORD_BYTES + 12) != 0;
     }
-    return 2 * sized > count && !format_blktrace.has_bytes(bytes, size) &&
-           !format_recording.has_bytes(bytes, size);
+    return 2 * sized > count;
 }
 
 static int read_oracle(struct reader *reader, struct trace_file *file, struct error *err)
@@ -34,5 +33,8 @@ static int read_oracle(struct reader *reader, struct trace_file *file, struct er
     return status;
 }
 
-const struct trace_format format_oracle = {
-    .name = "oracleGeneral", .aliases = "oracle", .has_bytes = has_oracle, .read = read_oracle};
+const struct trace_format format_oracle = {.name = "oracleGeneral",
+                                           .aliases = "oracle",
+                                           .has_bytes = has_oracle,
+                                           .unmarked = true,
+                                           .read = read_oracle};

@@ -14,8 +14,6 @@
 /* More than a run skips between two reports of it, and little enough for totals not to wrap. */
 #define MAX_SKIPPED_PAGES (UINT64_C(1) << 48)
 
-_Static_assert(RECORD_MAX_BYTES >= 2 * VARINT_MAX_BYTES, "the end's head and count fit a record");
-
 static bool has_recording(const char *bytes, size_t size)
 {
     return size >= RECORDING_MAGIC_BYTES && !memcmp(bytes, RECORDING_MAGIC, RECORDING_MAGIC_BYTES);

@@ -1,6 +1,7 @@
 #include "trace/trace.h"
 
 #include <errno.h>
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -100,6 +101,34 @@ static int measure_files(struct trace *trace, struct error *err)
     return 0;
 }
 
+static bool is_named(const struct trace *trace, const char *path)
+{
+    for (size_t i = 0; i < trace->path_count; i++)
+        if (strcmp(trace->paths[i], path) == 0)
+            return true;
+    return false;
+}
+
+/* One CPU's file reads like a whole trace, but is only a part. */
+static void warn_of_other_cpus(struct trace *trace)
+{
+    static const char infix[] = ".blktrace.";
+    const char *path = trace->paths[0], *found = strstr(path, infix);
+    char other[PATH_MAX];
+    struct stat status;
+
+    for (unsigned cpu = 0; found; cpu++) {
+        snprintf(other, sizeof(other), "%.*s%s%u", (int)(found - path), path, infix, cpu);
+        if (stat(other, &status) || !strchr("0123456789", path[strlen(path) - 1]))
+            return;
+        if (status.st_size && !is_named(trace, other)) {
+            reader_warn(&trace->reader, "%s was left out; name every CPU's file, as in %.*s%s*",
+                        other, (int)(found - path), path, infix);
+            return;
+        }
+    }
+}
+
 static struct trace *trace_new(const struct trace_options *options)
 {
     struct trace *trace = xcalloc(1, sizeof(*trace));
@@ -115,6 +144,8 @@ struct trace *trace_open(char *const *paths, size_t count, const struct trace_op
 
     trace->paths = paths;
     trace->path_count = count;
+    if (count)
+        warn_of_other_cpus(trace);
     if (measure_files(trace, err) == 0 && open_files(trace, 1, err) == 0)
         return trace;
     trace_close(trace);

@@ -7,12 +7,10 @@
 
 static bool has_u64(const char *bytes, size_t size)
 {
-    if (size < sizeof(uint64_t) || (load_le32(bytes) == 0xfeff && load_le32(bytes + 4)))
-        return false; /* the second is UTF-32 */
     for (size_t at = 0; at + sizeof(uint64_t) <= size; at += sizeof(uint64_t))
         if (load_le64(bytes + at) >> LIKELY_PAGE_BITS)
             return false;
-    return true;
+    return size >= sizeof(uint64_t);
 }
 
 /* The sink reads the input's own buffer, which stays aligned as only whole numbers are taken. */
@@ -37,4 +35,5 @@ static int read_u64(struct reader *reader, struct trace_file *file, struct error
     return -1;
 }
 
-const struct trace_format format_u64 = {.name = "u64", .has_bytes = has_u64, .read = read_u64};
+const struct trace_format format_u64 = {
+    .name = "u64", .has_bytes = has_u64, .unmarked = true, .read = read_u64};

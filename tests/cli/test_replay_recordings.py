@@ -1,0 +1,84 @@
+"""Recordings: the stored version 1, and files made here from its description in the manual."""
+import json
+
+import pytest
+
+from support import traces
+from support.product import tierwise
+from support.traces import FIXTURES, counts, refusal, saved
+
+STORED = FIXTURES / "version1.recording"
+ACCESS, DISCARD, SKIPPED, RATE, END = 0, 1, 2, 3, 7
+SETTINGS = {"block_sizes": [4096, 65536], "memory_bytes": 0, "seed": 5, "window": 0}
+PERIOD = {"start_time": 0, "end_time": 0, "seconds": 1, "observed": {}}
+
+
+def varints(*values):
+    out = bytearray()
+    for value in values:
+        while value > 127:
+            out.append(value & 127 | 128)
+            value >>= 7
+        out.append(value)
+    return bytes(out)
+
+
+def recording(requests, version=1, settings=SETTINGS):
+    """Requests are (kind, pages), one after another on object 0."""
+    opening, closing = (json.dumps(note).encode() for note in (settings, PERIOD))
+    return (b"tierwise recording\n" + varints(version, len(opening)) + opening
+            + b"".join(varints(kind << 1, 0, 0, pages) for kind, pages in requests)
+            + varints(END << 1, len(requests), len(closing)) + closing)
+
+
+def replayed(*args):
+    return json.loads(tierwise("replay", *args, "-o", "-").stdout)
+
+
+def test_version_1_still_opens():
+    """File a: read 0-31, go on to 39. b: write 100-103. a: read 0-7. b: delete, and read 100-103.
+    a: read 4-5 directly."""
+    profile = replayed(STORED)
+    assert [level["block_size"] for level in profile["levels"]] == [4096, 65536]
+    assert {name: n for name, n in profile["references"].items() if n} == {
+        "read_random": 3, "read_sequential": 49, "write_random": 1, "write_sequential": 3,
+        "direct_read_random": 1, "direct_read_sequential": 1}
+    assert {key[1:]: n for key, n in counts(profile).items() if key[0] == 4096} == {
+        (False, "first"): 44, (True, "first"): 4, (False, 44): 8, (False, 8): 2}
+    assert (profile["start_time"], profile["seconds"]) == (1_700_000_000, 60)
+    assert profile["observed"]["lost_events"] == 2
+
+
+def test_options_override_what_was_recorded_unless_it_is_only_a_sample(tmp_path):
+    assert replayed(STORED, "--block-sizes", "8K")["levels"][0]["block_size"] == 8192
+    path = saved(tmp_path, recording([(RATE, 3), (ACCESS, 4096), (SKIPPED, 100)]))
+    profile = replayed(path, "--block-sizes", "64K")
+    assert profile["levels"][0]["sampling_shift"] == 3
+    assert sum(profile["references"].values()) == 4196
+    for options in (["--block-sizes", "8K"], ["--seed", "6"]):
+        assert "the run kept only a sample" in refusal(path, *options)
+
+
+def test_an_idle_run_gives_an_empty_profile(tmp_path):
+    assert sum(replayed(saved(tmp_path, recording([])))["references"].values()) == 0
+
+
+@pytest.mark.parametrize("content, cause", [
+    (recording([], version=2), "has version 2, and this tierwise reads 1"),
+    (recording([], settings={**SETTINGS, "block_sizes": [5]}), "settings are damaged"),
+    (recording([(ACCESS, 2**50)]), "is damaged"),
+    (recording([(5, 1)]), "is damaged"),
+    (recording([]) * 2, "data follows the end"),
+], ids=lambda value: value if isinstance(value, str) else "")
+def test_a_faulty_recording_is_refused(content, cause, tmp_path):
+    assert cause in refusal(saved(tmp_path, content), "--skip-bad")
+
+
+def test_a_recording_cut_anywhere_is_refused(tmp_path):
+    plain = traces.zstd(STORED.read_bytes(), "-d")
+    for size in range(19, len(plain), 11):
+        assert "cut off" in refusal(saved(tmp_path, plain[:size])), size
+
+
+def test_a_recording_is_replayed_by_itself():
+    assert "tierwise merge" in refusal(STORED, STORED, status=2)

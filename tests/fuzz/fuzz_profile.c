@@ -1,0 +1,34 @@
+/* Profiles. One that is accepted gives curves, and can be written and read again. */
+#include "fuzz.h"
+
+#include "profile/curve.h"
+#include "profile/file.h"
+
+static void use(const struct profile *profile)
+{
+    static struct curve curve;
+    struct profile again = {0};
+    struct error err;
+    char *text = profile_format(profile);
+
+    for (size_t level = 0; level < profile->histograms.level_count; level++) {
+        curve_build(&curve, profile, level, CLASSES_ALL, CURVE_ANY_CACHE);
+        require(curve_miss_ratio(&curve, 1e6) >= 0 && curve_miss_ratio(&curve, 1e6) <= 1);
+    }
+    require(text && profile_parse(&again, text, strlen(text), &err) == 0);
+    profile_free(&again);
+    free(text);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    struct profile profile = {0};
+    struct error err = {0};
+
+    if (profile_parse(&profile, (const char *)data, size, &err) == 0)
+        use(&profile);
+    else
+        require_message(true, &err);
+    profile_free(&profile);
+    return 0;
+}
