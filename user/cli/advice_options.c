@@ -53,8 +53,10 @@ static int parse_tier_size(const struct config *config, char *item, struct sizin
     char *block = strchr(size, ':');
 
     if (tier < 0 || (size_t)tier + 1 == config->tier_count)
-        return error_set(err, "there is no cache tier \"%s\"; use a name from the configuration, "
-                              "such as %s", item, config->tiers[0].name);
+        return error_set(err,
+                         "there is no cache tier \"%s\"; use a name from the configuration, "
+                         "such as %s",
+                         item, config->tiers[0].name);
     if (*named & 1U << tier)
         return error_set(err, "%s is named twice", item);
     *named |= 1U << tier;

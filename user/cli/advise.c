@@ -74,7 +74,8 @@ static void *load_servers(void *context)
 static int load_fleet(struct fleet *fleet, struct word_list paths, const struct config *config,
                       struct error *err)
 {
-    struct loader loader = {config, paths.words, fleet, PTHREAD_MUTEX_INITIALIZER, 0, paths.count, err};
+    struct loader loader = {config, paths.words, fleet, PTHREAD_MUTEX_INITIALIZER,
+                            0,      paths.count, err};
     pthread_t threads[MOST_THREADS];
     long wanted = sysconf(_SC_NPROCESSORS_ONLN) - 1, started = 0;
 

@@ -71,7 +71,9 @@ int normalise_number(const char *text, char *out, size_t size, struct error *err
         else if (isdigit((unsigned char)text[i]))
             out[used++] = text[i];
     }
-    snprintf(out + used, size - used, "%s", skip_spaces(text + length));
+    text += length;
+    snprintf(out + used, size - used, "%s%s", skip_spaces(text) > text ? " " : "",
+             skip_spaces(text));
     return 0;
 }
 

@@ -69,8 +69,9 @@ static int spend_budget(struct advice *advice, struct error *err)
     advice_plan_at(advice, advice->budget, &advice->plan);
     if (affordable(advice->plan.cost, advice->budget))
         return 0;
-    return error_set(err, "a budget of %s does not cover the %s that tier %s reserves, which costs "
-                          "%s; raise the budget, or set owned on that tier",
+    return error_set(err,
+                     "a budget of %s does not cover the %s that tier %s reserves, which costs "
+                     "%s; raise the budget, or set owned on that tier",
                      format_money(advice->budget, currency).text,
                      format_size((double)ram->reserved_bytes).text, ram->name,
                      format_money(advice->plan.cost, currency).text);
@@ -115,8 +116,8 @@ static double base_cost(const struct advice *advice)
         if (i == model->cache_count && !bytes)
             bytes = advice->footprint_bytes;
         if (bytes)
-            cost += bytes * tier->price_per_byte + tier->fixed_cost +
-                    tier->startup_cost / model->units;
+            cost +=
+                bytes * tier->price_per_byte + tier->fixed_cost + tier->startup_cost / model->units;
     }
     return cost;
 }
@@ -154,8 +155,10 @@ static int shrink_ram(struct advice *advice, struct error *err)
     double limit = advice->today.total_seconds * (1 + advice->config->target) * (1 + 1e-12);
 
     if (!size)
-        return error_set(err, "the profile does not say how much RAM the server has; add --own "
-                              "%s=SIZE", ram->name);
+        return error_set(err,
+                         "the profile does not say how much RAM the server has; add --own "
+                         "%s=SIZE",
+                         ram->name);
     while (low < high) {
         uint64_t middle = high - (high - low) / 2;
 
@@ -229,11 +232,10 @@ static void explain(struct advice *advice)
         advice->budget = advice->plan.cost;
         advice->budget_assumed = false;
     }
-    advice->keep_today = goal != GOAL_SIZES && goal != GOAL_SHRINK && advice->knows_today &&
-                         advice->plan.cost > 0 && !model->tiers[0].owned_bytes &&
-                         advice->today.tiers[0].size_bytes &&
-                         advice->plan.total_seconds >
-                             advice->today.total_seconds * (1 - WORTHWHILE_GAIN);
+    advice->keep_today =
+        goal != GOAL_SIZES && goal != GOAL_SHRINK && advice->knows_today && advice->plan.cost > 0 &&
+        !model->tiers[0].owned_bytes && advice->today.tiers[0].size_bytes &&
+        advice->plan.total_seconds > advice->today.total_seconds * (1 - WORTHWHILE_GAIN);
     if (goal == GOAL_HIT_RATIO)
         advice->keep_today = advice->knows_today && advice->plan.cost > 0 &&
                              advice->today.hit_ratio >= advice->config->target;

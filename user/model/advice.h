@@ -15,7 +15,7 @@ enum advice_status {
 };
 
 struct tier_advice {
-    double enters_at; /* the smallest budget that buys any of it; negative if none does */
+    double enters_at; /* its crossover budget; negative if no budget buys it */
     /* The range of its sizes among the splits that are within NEAR_BEST of the plan's time. */
     uint64_t least_bytes;
     uint64_t most_bytes;

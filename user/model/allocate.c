@@ -118,8 +118,9 @@ static void top_up(const struct problem *problem, size_t *chosen)
             const struct tradeoff_point *points = problem->lists[i].points;
             size_t to = chosen[i];
 
-            while (to + 1 < problem->lists[i].count &&
-                   affordable(spent + (points[to + 1].cost - points[chosen[i]].cost), problem->budget))
+            while (
+                to + 1 < problem->lists[i].count &&
+                affordable(spent + (points[to + 1].cost - points[chosen[i]].cost), problem->budget))
                 to++;
             if (points[chosen[i]].value - points[to].value > best) {
                 best = points[chosen[i]].value - points[to].value;

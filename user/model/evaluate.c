@@ -25,7 +25,7 @@ static double queueing_factor(double utilisation)
 
 struct stage stage_first(const struct model *model)
 {
-    return (struct stage){model->all, PAGE_BYTES, PAGE_BYTES};
+    return (struct stage){model->all, PAGE_BYTES, PAGE_BYTES, true};
 }
 
 struct stage stage_through(const struct tier *tier, const struct stage *above,
@@ -33,10 +33,15 @@ struct stage stage_through(const struct tier *tier, const struct stage *above,
 {
     struct stage below = *above;
     struct traffic *out = &below.traffic;
+    bool passes_all =
+        misses.random_reads > out->random_reads || misses.sequential_reads > out->sequential_reads;
 
+    below.from_programs = false;
     out->random_reads = least(out->random_reads, misses.random_reads);
     out->sequential_reads = least(out->sequential_reads, misses.sequential_reads);
-    below.read_block_size = (double)block_size;
+    /* Misses that were spared by larger blocks above still have those blocks to fetch. */
+    if (!passes_all || (double)block_size > above->read_block_size)
+        below.read_block_size = (double)block_size;
     if (tier->write_policy == WRITE_BACK) {
         out->random_writes = least(out->random_writes, misses.random_writes);
         out->sequential_writes = least(out->sequential_writes, misses.sequential_writes);
@@ -57,6 +62,10 @@ struct stage_time stage_time(const struct model *model, const struct stage *stag
     double write_transfer = traffic_writes(in) * stage->write_block_size * per_byte;
     struct stage_time time = {read_wait + read_transfer, write_wait + write_transfer, 0};
 
+    /* Even where nothing limits its bandwidth, no device streams faster than the RAM. */
+    if (stage->from_programs && index && model->tiers[0].page_cache)
+        time.read_seconds +=
+            in.sequential_reads * fmax(model->tiers[0].latency_seconds - PAGE_BYTES * per_byte, 0);
     if (tier->page_cache && !tier->parallelism)
         return time;
 
@@ -208,6 +217,8 @@ double model_psi(const struct model *model, const struct plan *plan, size_t i, s
 {
     const struct tier *tiers = model->tiers;
 
-    return tiers[i].price_per_byte * tier_seconds(&tiers[j + 1], (double)plan->tiers[j].block_size) /
-           (tiers[j].price_per_byte * tier_seconds(&tiers[i + 1], (double)plan->tiers[i].block_size));
+    return tiers[i].price_per_byte *
+           tier_seconds(&tiers[j + 1], (double)plan->tiers[j].block_size) /
+           (tiers[j].price_per_byte *
+            tier_seconds(&tiers[i + 1], (double)plan->tiers[i].block_size));
 }

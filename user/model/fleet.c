@@ -87,9 +87,9 @@ static void choose_plans(struct fleet *fleet)
         lists[i] = (struct tradeoff){server->plan_count,
                                      xcalloc(server->plan_count, sizeof(struct tradeoff_point))};
         for (size_t j = 0; j < server->plan_count; j++)
-            lists[i].points[j] = (struct tradeoff_point){
-                .cost = server->plans[j].cost,
-                .value = server->weight * server->plans[j].total_seconds};
+            lists[i].points[j] =
+                (struct tradeoff_point){.cost = server->plans[j].cost,
+                                        .value = server->weight * server->plans[j].total_seconds};
     }
     allocate(lists, fleet->count, fleet->budget, chosen);
     for (size_t i = 0; i < fleet->count; i++) {
@@ -148,10 +148,12 @@ static void write_fleet_notes(struct fleet *fleet, const struct config *config)
     }
     if (too_little)
         ADD_NOTE(fleet, "too_little", true,
-                 "Too little has been seen on %zu of the servers, so they get nothing.", too_little);
+                 "Too little has been seen on %zu of the servers, so they get nothing.",
+                 too_little);
     if (host)
         ADD_NOTE(fleet, "repeated_host", true,
-                 "%s has several profiles, which count as separate servers; merge them first.", host);
+                 "%s has several profiles, which count as separate servers; merge them first.",
+                 host);
     if (!fleet->per_second)
         ADD_NOTE(fleet, "no_rate", true,
                  "Not every profile has a duration, so all are taken to cover the same time.");
@@ -183,8 +185,9 @@ int fleet_spread(struct fleet *fleet, const struct config *config, struct error 
         least += server->plans[0].cost;
     }
     if (!affordable(least, fleet->budget))
-        return error_set(err, "a budget of %s does not cover the RAM that the servers reserve, which "
-                              "costs %s; raise the budget, or use --add",
+        return error_set(err,
+                         "a budget of %s does not cover the RAM that the servers reserve, which "
+                         "costs %s; raise the budget, or use --add",
                          format_money(fleet->budget, config->currency).text,
                          format_money(least, config->currency).text);
     for (size_t i = 0; i < fleet->count; i++) {

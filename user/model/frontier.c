@@ -129,8 +129,12 @@ static void add_sizes(struct search *search, size_t index, size_t next, size_t t
 {
     const struct model *model = search->model;
     const struct tier *tier = &model->tiers[index];
-    struct link link = {search, index, next, model->tables[index][table],
-                        model_least_size(model, index), tier->step_bytes,
+    struct link link = {search,
+                        index,
+                        next,
+                        model->tables[index][table],
+                        model_least_size(model, index),
+                        tier->step_bytes,
                         next < model->cache_count ? search->metadata_ram_bytes : 0};
     uint64_t limit = size_limit(model, index, table);
     uint64_t ample = ample_size(tier, link.table, link.taken_bytes);
@@ -139,7 +143,8 @@ static void add_sizes(struct search *search, size_t index, size_t next, size_t t
     if (!link.unit)
         link.unit = software_size_unit(tier->kind, link.table->block_size);
     if (ample > link.base && limit > link.base) {
-        uint64_t wanted = (ample - link.base) / link.unit + 1, allowed = (limit - link.base) / link.unit;
+        uint64_t wanted = (ample - link.base) / link.unit + 1,
+                 allowed = (limit - link.base) / link.unit;
 
         high = wanted < allowed ? wanted : allowed;
     }
@@ -210,7 +215,8 @@ static struct sizing sizing_of(const struct search *search, const struct tradeof
     if (search->buys_metadata_ram)
         sizing.size_bytes[0] += metadata_ram;
     /* Hits are cheapest in one tier, but that is no reason to stop using the others. */
-    for (size_t tier = 0; search->objective == OBJECTIVE_MISSES && tier < model->cache_count; tier++)
+    for (size_t tier = 0; search->objective == OBJECTIVE_MISSES && tier < model->cache_count;
+         tier++)
         if (!sizing.size_bytes[tier])
             sizing.size_bytes[tier] = model->tiers[tier].owned_bytes;
     return sizing;
@@ -254,14 +260,13 @@ static double find_range(struct search *search)
             struct stage best = stage_through(&model->tiers[i], &first,
                                               miss_table_at(table, UINT64_MAX), table->block_size);
 
-            search->floor =
-                fmin(search->floor, stage_value(search, &best, model->cache_count) +
-                                        fmin(entry, stage_value(search, &first, i)));
+            search->floor = fmin(search->floor, stage_value(search, &best, model->cache_count) +
+                                                    fmin(entry, stage_value(search, &first, i)));
         }
     }
     if (model->table_count[0]) {
-        struct stage worst = stage_through(&model->tiers[0], &first, model->all,
-                                           model->tables[0][0]->block_size);
+        struct stage worst =
+            stage_through(&model->tiers[0], &first, model->all, model->tables[0][0]->block_size);
 
         most = fmax(most, entry + stage_value(search, &worst, model->cache_count));
     }
@@ -299,7 +304,8 @@ static void keep_winners(struct frontier *frontier, const struct search *search,
 
         model_evaluate(search->model, &sizing, &plan);
         points[i] = (struct frontier_point){
-            plan.cost, search->objective == OBJECTIVE_TIME ? plan.total_seconds : 1 - plan.hit_ratio,
+            plan.cost,
+            search->objective == OBJECTIVE_TIME ? plan.total_seconds : 1 - plan.hit_ratio,
             plan.sizing};
     }
     qsort(points, found->count, sizeof(*points), by_cost);

@@ -42,8 +42,9 @@ static int resolve_ram(struct tier *ram, const struct config *config,
     if (!ram->reserved_bytes && (ram->reserve_measured || ram->owned_bytes))
         ram->reserved_bytes = observed->program_bytes;
     if (ram->max_bytes && ram->reserved_bytes > ram->max_bytes)
-        return error_set(err, "programs use %s, which is more than tier %s may hold; raise its "
-                              "slots or max_size",
+        return error_set(err,
+                         "programs use %s, which is more than tier %s may hold; raise its "
+                         "slots or max_size",
                          format_size((double)ram->reserved_bytes).text, ram->name);
     return 0;
 }
@@ -74,14 +75,17 @@ static int no_block_size(const struct tier *tier, const struct profile *profile,
     size_t used = 0;
 
     for (size_t i = 0; i < profile->histograms.level_count; i++)
-        used += (size_t)snprintf(measured + used, sizeof(measured) - used, "%s%.9s", i ? ", " : "",
-                                 format_size((double)profile->histograms.levels[i]->block_size).text);
+        used +=
+            (size_t)snprintf(measured + used, sizeof(measured) - used, "%s%.9s", i ? ", " : "",
+                             format_size((double)profile->histograms.levels[i]->block_size).text);
     if (tier->block_size && software_allows_block_size(tier->kind, tier->block_size))
-        return error_set(err, "tier %s has a block size of %s, but the profile measured %s; use one "
-                              "of those, or measure again with --block-sizes",
+        return error_set(err,
+                         "tier %s has a block size of %s, but the profile measured %s; use one "
+                         "of those, or measure again with --block-sizes",
                          tier->name, format_size((double)tier->block_size).text, measured);
-    return error_set(err, "tier %s is %s, which needs blocks of %s, and the profile measured %s; "
-                          "change its block size, or measure again with --block-sizes",
+    return error_set(err,
+                     "tier %s is %s, which needs blocks of %s, and the profile measured %s; "
+                     "change its block size, or measure again with --block-sizes",
                      tier->name, tier_kind_name(tier->kind),
                      tier->kind == KIND_LVMCACHE ? "32 KiB or more" : "4 KiB", measured);
 }
@@ -186,7 +190,8 @@ uint64_t model_least_size(const struct model *model, size_t index)
 uint64_t model_size_for(const struct model *model, size_t index, double money)
 {
     const struct tier *tier = &model->tiers[index];
-    uint64_t step = tier->step_bytes ? tier->step_bytes : software_size_unit(tier->kind, PAGE_BYTES);
+    uint64_t step =
+        tier->step_bytes ? tier->step_bytes : software_size_unit(tier->kind, PAGE_BYTES);
     double bytes = (money * (1 + 1e-14) - entry_cost(model, tier)) / tier->price_per_byte;
     uint64_t bought = (uint64_t)fmin(fmax(bytes, 0), 0x1p61);
     uint64_t room = tier->max_bytes > tier->owned_bytes ? tier->max_bytes - tier->owned_bytes : 0;

@@ -25,7 +25,8 @@ static void read_curve(struct curve *curve, const struct profile *profile, uint6
                 page_cache ? CURVE_PAGE_CACHE : CURVE_ANY_CACHE);
 }
 
-/* Each cache's error, times what one of its misses costs. They are added, as they share a sample. */
+/* Each cache's error, times what one of its misses costs. They are added, as they share a sample.
+ */
 void estimate_error(struct advice *advice)
 {
     const struct model *model = &advice->model;
@@ -91,26 +92,30 @@ static void warn_of_data(struct advice *advice)
     const struct self_check *check = &advice->self_check;
 
     if (model->reads < THIN_READS)
-        note_format(next_note(advice), "thin", true, "Few reads were seen; watch for longer before you buy.");
+        note_format(next_note(advice), "thin", true,
+                    "Few reads were seen; watch for longer before you buy.");
     else if (advice->first_touch_share > MOSTLY)
         note_format(next_note(advice), "first_touches", true,
-                 "%s of reads were first touches; a longer watch may show more reuse.",
-                 format_percent(advice->first_touch_share).text);
+                    "%s of reads were first touches; a longer watch may show more reuse.",
+                    format_percent(advice->first_touch_share).text);
     if (check->available && !check->agrees)
-        note_format(next_note(advice), "self_check", true, "The self-check disagrees: the device read %s. %s",
-                 check->observed > check->predicted ? "more than predicted" : "less than predicted",
-                 check->observed > check->predicted
-                     ? "Suspect readahead, a memory limit, or I/O that is not watched."
-                     : "Suspect sparse or compressed files, or another cache in between.");
+        note_format(next_note(advice), "self_check", true,
+                    "The self-check disagrees: the device read %s. %s",
+                    check->observed > check->predicted ? "more than predicted"
+                                                       : "less than predicted",
+                    check->observed > check->predicted
+                        ? "Suspect readahead, a memory limit, or I/O that is not watched."
+                        : "Suspect sparse or compressed files, or another cache in between.");
     if (advice->config->add_to_today && !model->tiers[0].owned_bytes)
         note_format(next_note(advice), "nothing_owned", true,
-                 "The profile does not say what the server has; add --own %s=SIZE.",
-                 model->tiers[0].name);
+                    "The profile does not say what the server has; add --own %s=SIZE.",
+                    model->tiers[0].name);
     if (advice->config->queue_at_measured && !model->measured_rate)
         note_format(next_note(advice), "no_rate", true,
-                 "The profile has no duration, so nothing queues; give --rate a number.");
+                    "The profile has no duration, so nothing queues; give --rate a number.");
     if (advice->error_seconds > NOTABLE * advice->plan.mean_access_seconds)
-        note_format(next_note(advice), "sampling", true, "Sampling blurs these times; measure with more --memory.");
+        note_format(next_note(advice), "sampling", true,
+                    "Sampling blurs these times; measure with more --memory.");
 }
 
 static void warn_of_load(struct advice *advice)
@@ -126,11 +131,13 @@ static void warn_of_load(struct advice *advice)
 
         if (utilisation < SATURATED || carried)
             continue;
-        note_format(next_note(advice), "saturated", true, "%s would saturate (%s busy) at %s reads a second%s. %s",
-                 model->tiers[i].name, format_percent(utilisation).text, format_count(rate).text,
-                 model->queue_rate ? ", so the times here only rank the plans" : "",
-                 model->tiers[i].parallelism ? "Spend more, or add devices."
-                                             : "If it serves several at once, set its parallelism.");
+        note_format(next_note(advice), "saturated", true,
+                    "%s would saturate (%s busy) at %s reads a second%s. %s", model->tiers[i].name,
+                    format_percent(utilisation).text, format_count(rate).text,
+                    model->queue_rate ? ", so the times here only rank the plans" : "",
+                    model->tiers[i].parallelism
+                        ? "Spend more, or add devices."
+                        : "If it serves several at once, set its parallelism.");
     }
 }
 
@@ -141,22 +148,22 @@ static void warn_of_tiers(struct advice *advice)
 
     if (advice->sequential_share > MOSTLY && !backing->bandwidth)
         note_format(next_note(advice), "no_bandwidth", true,
-                 "%s of reads are sequential, and cost nothing until %s is given a bandwidth.",
-                 format_percent(advice->sequential_share).text, backing->name);
+                    "%s of reads are sequential, and cost nothing until %s is given a bandwidth.",
+                    format_percent(advice->sequential_share).text, backing->name);
     for (size_t i = 0; i < model->cache_count; i++) {
         const struct tier *tier = &model->tiers[i];
         const struct plan_tier *planned = &advice->plan.tiers[i];
 
         if (i && tier->latency_seconds < tier[-1].latency_seconds)
             note_format(next_note(advice), "tier_order", true,
-                     "%s is faster than %s above it; list the tiers from fastest to slowest.",
-                     tier->name, tier[-1].name);
+                        "%s is faster than %s above it; list the tiers from fastest to slowest.",
+                        tier->name, tier[-1].name);
         if (planned->size_bytes && planned->block_size != advice->plan.sizing.block_size[i])
             note_format(next_note(advice), "chunks_grown", true,
-                     "LVM's limit of a million chunks makes them %s on %s, but the hits were "
-                     "measured at %s. Add a larger size to --block-sizes.",
-                     format_size((double)planned->block_size).text, tier->name,
-                     format_size(advice->plan.sizing.block_size[i]).text);
+                        "LVM's limit of a million chunks makes them %s on %s, but the hits were "
+                        "measured at %s. Add a larger size to --block-sizes.",
+                        format_size((double)planned->block_size).text, tier->name,
+                        format_size(advice->plan.sizing.block_size[i]).text);
     }
 }
 
@@ -169,15 +176,18 @@ static void note_assumptions(struct advice *advice)
 
     if (advice->config->built_in)
         note_format(next_note(advice), "assumed_prices", false,
-                 "Prices are assumed (%s %s/GiB, %s %s/GiB); give yours with --config.",
-                 model->tiers[0].name, format_money(model->tiers[0].price_per_byte * GIB, currency).text,
-                 model->tiers[1].name, format_money(model->tiers[1].price_per_byte * GIB, currency).text);
+                    "Prices are assumed (%s %s/GiB, %s %s/GiB); give yours with --config.",
+                    model->tiers[0].name,
+                    format_money(model->tiers[0].price_per_byte * GIB, currency).text,
+                    model->tiers[1].name,
+                    format_money(model->tiers[1].price_per_byte * GIB, currency).text);
     if (backing->bandwidth && advice->config->built_in)
         snprintf(bandwidth, sizeof(bandwidth), " and %s/s", format_size(backing->bandwidth).text);
     if (model->backing_source == LATENCY_ASSUMED)
-        note_format(next_note(advice), "assumed_latency", false, "%s was not measured: %s%s %s assumed.",
-                 backing->name, format_duration(backing->latency_seconds).text, bandwidth,
-                 *bandwidth ? "are" : "is");
+        note_format(next_note(advice), "assumed_latency", false,
+                    "%s was not measured: %s%s %s assumed.", backing->name,
+                    format_duration(backing->latency_seconds).text, bandwidth,
+                    *bandwidth ? "are" : "is");
 }
 
 static void note_limits(struct advice *advice, size_t i)
@@ -188,12 +198,12 @@ static void note_limits(struct advice *advice, size_t i)
 
     if (tier->max_bytes && planned->size_bytes && planned->size_bytes + room > tier->max_bytes)
         note_format(next_note(advice), "tier_limit", false, "%s is at its limit of %s.", tier->name,
-                 format_size((double)tier->max_bytes).text);
+                    format_size((double)tier->max_bytes).text);
     else if (tier->block_size &&
              planned->size_bytes + room > software_size_limit(tier->kind, tier->block_size))
         note_format(next_note(advice), "tier_limit", false,
-                 "%s is at LVM's limit of a million chunks; raise or remove its block_size.",
-                 tier->name);
+                    "%s is at LVM's limit of a million chunks; raise or remove its block_size.",
+                    tier->name);
 }
 
 /* Gecsei's result needs block counts that do not fall from one tier to the next. */
@@ -209,8 +219,8 @@ static void note_nesting(struct advice *advice)
         if (above < i && tiers[i].cache_bytes / tiers[i].block_size <
                              tiers[above].cache_bytes / tiers[above].block_size)
             note_format(next_note(advice), "not_nested", false,
-                     "%s holds fewer blocks than %s, so its hits are approximate.",
-                     model->tiers[i].name, model->tiers[above].name);
+                        "%s holds fewer blocks than %s, so its hits are approximate.",
+                        model->tiers[i].name, model->tiers[above].name);
         above = i;
     }
 }
@@ -222,13 +232,14 @@ static void note_plan(struct advice *advice)
 
     if (model->tiers[0].page_cache && advice->direct_share > NOTABLE / 10 && !observed->block_layer)
         note_format(next_note(advice), "direct", false,
-                 "%s of reads are O_DIRECT: RAM cannot serve them, but a cache below it can.",
-                 format_percent(advice->direct_share).text);
+                    "%s of reads are O_DIRECT: RAM cannot serve them, but a cache below it can.",
+                    format_percent(advice->direct_share).text);
     for (size_t i = 0; i < model->cache_count; i++)
         note_limits(advice, i);
     if (model->tiers[0].page_cache && !model->tiers[0].reserved_bytes && observed->program_bytes)
-        note_format(next_note(advice), "program_ram", false, "Sizes are cache alone; programs use another %s of %s.",
-                 format_size((double)observed->program_bytes).text, model->tiers[0].name);
+        note_format(next_note(advice), "program_ram", false,
+                    "Sizes are cache alone; programs use another %s of %s.",
+                    format_size((double)observed->program_bytes).text, model->tiers[0].name);
     note_nesting(advice);
 }
 
@@ -239,8 +250,8 @@ void write_notes(struct advice *advice)
 
     if (advice->status == ADVICE_TOO_LITTLE) {
         note_format(next_note(advice), "too_little", true,
-                 "Too little has been seen to advise: %s read references, where %s are needed.",
-                 format_count(advice->model.reads).text, format_count(ENOUGH_READS).text);
+                    "Too little has been seen to advise: %s read references, where %s are needed.",
+                    format_count(advice->model.reads).text, format_count(ENOUGH_READS).text);
     } else {
         warn_of_data(advice);
         warn_of_load(advice);

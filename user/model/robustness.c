@@ -4,31 +4,51 @@
 #include "base/alloc.h"
 #include "model/explain.h"
 
+#define EARNEST_SHARE 0.01
+#define BRIDGED_GAP 1.25
 #define SWEEP_STEPS 32
 #define REFINEMENTS 16
 
+/* Whether a plan buys the tier in earnest. A few pages of it, or RAM that only holds another tier's
+ * metadata, do not count. */
+static bool buys(const struct model *model, const struct frontier_point *point, size_t tier)
+{
+    uint64_t size = point->sizing.size_bytes[tier], least = model_least_size(model, tier);
+    struct plan plan;
+
+    if (size <= least)
+        return false;
+    if (!model->tiers[tier].page_cache)
+        return true;
+    model_evaluate(model, &point->sizing, &plan);
+    return plan.tiers[tier].cache_bytes && plan.tiers[tier].cost >= EARNEST_SHARE * plan.cost;
+}
+
+/* On a measured curve a tier may come and go. This finds the start of the stretch of budgets that
+ * holds the present one; failing that, of the next stretch, or else of the last. */
+static double crossover(const struct advice *advice, size_t tier)
+{
+    const struct frontier *frontier = &advice->frontier;
+    double start = -1, end = 0;
+
+    for (size_t i = 0; i < frontier->count; i++) {
+        double cost = frontier->points[i].cost;
+
+        if (!buys(&advice->model, &frontier->points[i], tier))
+            continue;
+        if (start >= 0 && cost > end * BRIDGED_GAP && end > advice->budget)
+            break;
+        if (start < 0 || cost > end * BRIDGED_GAP)
+            start = cost;
+        end = i + 1 < frontier->count ? frontier->points[i + 1].cost : INFINITY;
+    }
+    return start;
+}
+
 void find_crossovers(struct advice *advice)
 {
-    const struct model *model = &advice->model;
-
-    for (size_t i = advice->frontier.count; i-- > 0;) {
-        const struct frontier_point *point = &advice->frontier.points[i];
-
-        for (size_t tier = 0; tier < model->cache_count; tier++) {
-            if (point->sizing.size_bytes[tier] <= model_least_size(model, tier))
-                continue;
-
-            struct plan plan;
-
-            /* RAM that only holds another tier's metadata is not yet a cache. */
-            if (model->tiers[tier].page_cache) {
-                model_evaluate(model, &point->sizing, &plan);
-                if (!plan.tiers[tier].cache_bytes)
-                    continue;
-            }
-            advice->tiers[tier].enters_at = point->cost;
-        }
-    }
+    for (size_t tier = 0; tier < advice->model.cache_count; tier++)
+        advice->tiers[tier].enters_at = crossover(advice, tier);
 }
 
 /* Around the budget; but where that would repeat one plan, around the costs that matter. */

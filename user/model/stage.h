@@ -8,6 +8,7 @@ struct stage {
     struct traffic traffic;
     double read_block_size;
     double write_block_size;
+    bool from_programs;
 };
 
 /* Per read reference, with queueing. */

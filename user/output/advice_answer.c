@@ -159,7 +159,8 @@ static void compare(const struct report *report, struct prose *prose)
 {
     const struct advice *advice = report->advice;
     const char *other = advice->knows_today ? "today" : "no cache";
-    double speedup = advice_speedup(advice), ratio = speedup < 1 && speedup > 0 ? 1 / speedup : speedup;
+    double speedup = advice_speedup(advice),
+           ratio = speedup < 1 && speedup > 0 ? 1 / speedup : speedup;
 
     if (fabs(speedup - 1) < SAME_SPEED)
         prose_add(prose, "As fast as %s", other);
@@ -247,11 +248,14 @@ void write_margins(const struct report *report)
             continue;
         prose_add(&prose, "%s %s %s", listed++ ? "," : "", advice->model.tiers[i].name,
                   range->least_bytes ? format_size((double)range->least_bytes).text : "0");
-        if (range->most_bytes > range->least_bytes)
+        if (frontier_at(&advice->frontier, INFINITY)->cost < advice->budget / 2)
+            prose_add(&prose, " or more");
+        else if (range->most_bytes > range->least_bytes)
             prose_add(&prose, " to %s", format_size((double)range->most_bytes).text);
     }
     if (advice->thrifty.cost < 0.8 * advice->plan.cost)
-        prose_add(&prose, ", or a budget of just %s", report_money(report, advice->thrifty.cost).text);
+        prose_add(&prose, "; so is a budget of %s",
+                  report_money(report, advice->thrifty.cost).text);
     prose_add(&prose, ".");
     describe_prices(advice, &prose);
     report_paragraph(report->out, report->style, "Margin", "%s", prose.text);

@@ -22,26 +22,28 @@ static void write_tiers(const struct report *report)
     const struct model *model = &report->advice->model;
 
     start_row(report, "Tiers", "");
-    write_cells(report, (const char *[]){"latency", "bandwidth/s", "serves", "time/read", "busy"}, 5);
+    write_cells(report, (const char *[]){"latency", "bandwidth/s", "serves", "time/read", "busy"},
+                5);
     for (size_t i = 0; i <= model->cache_count; i++) {
         const struct tier *tier = &model->tiers[i];
         const struct plan_tier *planned = &report->advice->plan.tiers[i];
 
         start_row(report, "", tier->name);
         write_cells(report,
-                    (const char *[]){format_duration(tier->latency_seconds).text,
-                                     tier->bandwidth ? format_size(tier->bandwidth).text : "-",
-                                     format_percent(planned->hit_ratio).text,
-                                     format_duration(planned->seconds).text,
-                                     planned->utilisation ? format_percent(planned->utilisation).text
-                                                          : "-"},
+                    (const char *[]){
+                        format_duration(tier->latency_seconds).text,
+                        tier->bandwidth ? format_size(tier->bandwidth).text : "-",
+                        format_percent(planned->hit_ratio).text,
+                        format_duration(planned->seconds).text,
+                        planned->utilisation ? format_percent(planned->utilisation).text : "-"},
                     5);
     }
     for (size_t i = 0; i < model->cache_count; i++)
         if (report->advice->plan.tiers[i].metadata_ram_bytes)
-            report_paragraph(report->out, report->style, "", "The metadata of %s takes %s of RAM.",
-                             model->tiers[i].name,
-                             format_size((double)report->advice->plan.tiers[i].metadata_ram_bytes).text);
+            report_paragraph(
+                report->out, report->style, "", "The metadata of %s takes %s of RAM.",
+                model->tiers[i].name,
+                format_size((double)report->advice->plan.tiers[i].metadata_ram_bytes).text);
 }
 
 /* The part above the diagonal; the rest is its reciprocal. */

@@ -46,8 +46,8 @@ static void add_setup(json_t *json, const struct advice *advice, size_t tier)
     setup_commands(&setup, &advice->model, &advice->plan, tier);
     for (size_t i = 0; i < setup.count; i++)
         json_array_append_new(commands, json_printable(setup.commands[i]));
-    json_object_update_new(json, json_pack("{so ss?}", "setup_commands", commands, "setup_caution",
-                                           setup.caution));
+    json_object_update_new(
+        json, json_pack("{so ss?}", "setup_commands", commands, "setup_caution", setup.caution));
 }
 
 static void add_cache_members(json_t *json, const struct advice *advice, size_t i)
@@ -62,13 +62,12 @@ static void add_cache_members(json_t *json, const struct advice *advice, size_t 
 
     json_object_update_new(
         json,
-        json_pack("{ss sf sI sI sI sI so so}", "kind", tier_kind_name(tier->kind), "price_per_byte",
-                  tier->price_per_byte, "owned_bytes", (json_int_t)tier->owned_bytes,
-                  "reserved_bytes", (json_int_t)tier->reserved_bytes, "cache_bytes",
-                  (json_int_t)planned->cache_bytes, "metadata_ram_bytes",
-                  (json_int_t)planned->metadata_ram_bytes, "crossover_budget",
-                  json_number_or_null(range->enters_at >= 0, range->enters_at), "near_best",
-                  near_best));
+        json_pack(
+            "{ss sf sI sI sI sI so so}", "kind", tier_kind_name(tier->kind), "price_per_byte",
+            tier->price_per_byte, "owned_bytes", (json_int_t)tier->owned_bytes, "reserved_bytes",
+            (json_int_t)tier->reserved_bytes, "cache_bytes", (json_int_t)planned->cache_bytes,
+            "metadata_ram_bytes", (json_int_t)planned->metadata_ram_bytes, "crossover_budget",
+            json_number_or_null(range->enters_at >= 0, range->enters_at), "near_best", near_best));
     add_setup(json, advice, i);
 }
 
@@ -94,7 +93,8 @@ static json_t *tiers_to_json(const struct advice *advice)
         if (i < model->cache_count)
             add_cache_members(json, advice, i);
         else
-            json_object_set_new(json, "latency_source", json_string(sources[model->backing_source]));
+            json_object_set_new(json, "latency_source",
+                                json_string(sources[model->backing_source]));
         json_array_append_new(tiers, json);
     }
     return tiers;
@@ -141,10 +141,10 @@ static json_t *prices_to_json(const struct advice *advice)
 
         for (size_t tier = 0; tier < advice->model.cache_count; tier++)
             json_array_append_new(sizes, json_integer((json_int_t)result->best.size_bytes[tier]));
-        json_array_append_new(cases, json_pack("{so sf sf so}", "tier",
-                                               json_printable(advice->model.tiers[result->tier].name),
-                                               "factor", result->factor, "regret", result->regret,
-                                               "best_size_bytes", sizes));
+        json_array_append_new(
+            cases, json_pack("{so sf sf so}", "tier",
+                             json_printable(advice->model.tiers[result->tier].name), "factor",
+                             result->factor, "regret", result->regret, "best_size_bytes", sizes));
     }
     return json_pack("{sb so}", "survives", advice->survives_prices, "cases", cases);
 }
@@ -182,16 +182,17 @@ json_t *notes_to_json(const struct note *notes, size_t count)
     json_t *list = json_array();
 
     for (size_t i = 0; i < count; i++)
-        json_array_append_new(list, json_pack("{ss sb so}", "code", notes[i].code, "warning",
-                                              notes[i].warning, "text",
-                                              json_printable(notes[i].text)));
+        json_array_append_new(list,
+                              json_pack("{ss sb so}", "code", notes[i].code, "warning",
+                                        notes[i].warning, "text", json_printable(notes[i].text)));
     return list;
 }
 
 json_t *advice_to_json(const struct advice *advice)
 {
     static const char *const statuses[] = {"ok", "too_little", "unreachable"};
-    static const char *const goals[] = {"budget", "latency", "hit_ratio", "value", "sizes", "shrink"};
+    static const char *const goals[] = {"budget", "latency", "hit_ratio",
+                                        "value",  "sizes",   "shrink"};
     const struct model *model = &advice->model;
     const struct plan *plan = &advice->plan;
     bool advised = advice->status != ADVICE_TOO_LITTLE, compared = advised && advice->knows_today;

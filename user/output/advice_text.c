@@ -27,8 +27,9 @@ static void write_why(const struct report *report, int sketch_rows)
     size_t listed = 0;
 
     if (advice->model.cache_count > 1)
-        prose_add(&prose, "%s = %s: to pay, a byte of %s must stop that many times the misses of a "
-                          "byte of %s. ",
+        prose_add(&prose,
+                  "%s = %s: to pay, a byte of %s must stop that many times the misses of a "
+                  "byte of %s. ",
                   psi_symbol(report->style), format_psi(advice->psi).text, tiers[0].name,
                   tiers[1].name);
     for (size_t i = advice->model.cache_count; i-- > 0;)
@@ -41,7 +42,10 @@ static void write_why(const struct report *report, int sketch_rows)
 }
 
 /* `row` is a cache tier, or one of these. */
-enum { ROW_BUDGET = MAX_TIERS, ROW_TIME };
+enum {
+    ROW_BUDGET = MAX_TIERS,
+    ROW_TIME
+};
 
 static void write_ladder_row(const struct report *report, const char *name, size_t row)
 {

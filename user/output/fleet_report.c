@@ -28,7 +28,8 @@ static struct plan_tier server_tier(const struct server *server, size_t tier)
     return (struct plan_tier){
         .size_bytes = sizing->size_bytes[tier],
         .block_size = software_layout(model->tiers[tier].kind, sizing->size_bytes[tier],
-                                      sizing->block_size[tier]).block_size,
+                                      sizing->block_size[tier])
+                          .block_size,
         .cost = model_cost(model, tier, sizing->size_bytes[tier]),
     };
 }
@@ -80,7 +81,10 @@ static void write_server(const struct table *table, const struct server *server,
     const char *slash = strrchr(server->name, '/');
     char name[256];
 
-    copy_printable(name, sizeof(name), *server->host ? server->host : slash ? slash + 1 : server->name);
+    copy_printable(name, sizeof(name),
+                   *server->host ? server->host
+                   : slash       ? slash + 1
+                                 : server->name);
     fprintf(table->out, "%4zu ", rank);
     layout_cell(table->out, name, -table->name_columns);
     layout_cell(table->out, format_money(chosen(server)->cost, table->config->currency).text,
@@ -93,8 +97,10 @@ static void write_server(const struct table *table, const struct server *server,
         fputs("  too little seen\n", table->out);
         return;
     }
-    layout_cell(table->out, format_duration(server->plans[0].mean_access_seconds).text, CELL_COLUMNS - 1);
-    layout_cell(table->out, format_duration(chosen(server)->mean_access_seconds).text, CELL_COLUMNS - 1);
+    layout_cell(table->out, format_duration(server->plans[0].mean_access_seconds).text,
+                CELL_COLUMNS - 1);
+    layout_cell(table->out, format_duration(chosen(server)->mean_access_seconds).text,
+                CELL_COLUMNS - 1);
     layout_cell(table->out,
                 format_percent(table->saving > 0 ? server_saving(server) / table->saving : 0).text,
                 CELL_COLUMNS - 2);
@@ -104,8 +110,10 @@ static void write_server(const struct table *table, const struct server *server,
 static void write_servers(FILE *out, const struct fleet *fleet, const struct config *config,
                           const struct text_style *style)
 {
-    struct table table = {out, config, {0}, SCREEN_COLUMNS - 5 - (4 * CELL_COLUMNS - 3), total_saving(fleet)};
-    size_t shown = style->details || fleet->count <= SHOWN_SERVERS ? fleet->count : SHOWN_SERVERS - 1;
+    struct table table = {
+        out, config, {0}, SCREEN_COLUMNS - 5 - (4 * CELL_COLUMNS - 3), total_saving(fleet)};
+    size_t shown =
+        style->details || fleet->count <= SHOWN_SERVERS ? fleet->count : SHOWN_SERVERS - 1;
 
     for (size_t tier = 0; tier + 1 < config->tier_count; tier++) {
         table.shown[tier] = fleet_tier(fleet, tier).size_bytes;
@@ -120,7 +128,8 @@ static void write_servers(FILE *out, const struct fleet *fleet, const struct con
             layout_cell(out, config->tiers[tier].name, CELL_COLUMNS - 1);
         }
     }
-    fprintf(out, "%*s%*s%*s", CELL_COLUMNS - 1, "before", CELL_COLUMNS - 1, "after", CELL_COLUMNS - 2, "saving");
+    fprintf(out, "%*s%*s%*s", CELL_COLUMNS - 1, "before", CELL_COLUMNS - 1, "after",
+            CELL_COLUMNS - 2, "saving");
     layout_bold(out, style, false);
     fputc('\n', out);
     for (size_t i = 0; i < shown; i++)
@@ -135,18 +144,19 @@ void fleet_write_text(FILE *out, const struct fleet *fleet, const struct config 
 {
     struct prose prose = {""};
 
-    prose_add(&prose, "Of %s%s for %s servers, spend %s:",
-              format_money(fleet->budget, config->currency).text,
-              config->has_budget ? "" : " (what their RAM costs)",
-              format_count((double)fleet->count).text,
-              format_money(fleet->cost, config->currency).text);
+    prose_add(
+        &prose,
+        "Of %s%s for %s servers, spend %s:", format_money(fleet->budget, config->currency).text,
+        config->has_budget ? "" : " (what their RAM costs)",
+        format_count((double)fleet->count).text, format_money(fleet->cost, config->currency).text);
     for (size_t tier = 0; tier + 1 < config->tier_count; tier++)
         prose_add(&prose, "%s %s on %s", tier ? "," : "",
                   format_money(fleet_tier(fleet, tier).cost, config->currency).text,
                   config->tiers[tier].name);
     if (!too_little_everywhere(fleet)) {
         report_paragraph(out, style, "Buy", "%s.", prose.text);
-        report_paragraph(out, style, "Speed", "%s a page read across the fleet, against %s with nothing bought.",
+        report_paragraph(out, style, "Speed",
+                         "%s a page read across the fleet, against %s with nothing bought.",
                          format_duration(fleet->mean_access_seconds).text,
                          format_duration(fleet->before_seconds).text);
         write_servers(out, fleet, config, style);
@@ -171,9 +181,10 @@ static json_t *server_to_json(const struct fleet *fleet, size_t index)
                      json_printable(server->name), "host", json_printable(server->host), "status",
                      server->too_little ? "too_little" : "ok", "psi",
                      json_number_or_null(server->model.cache_count > 1, server->psi), "cost",
-                     chosen(server)->cost, "mean_access_seconds", chosen(server)->mean_access_seconds,
-                     "before_seconds", server->plans[0].mean_access_seconds, "weight", server->weight,
-                     "saving", server_saving(server), "tiers", tiers);
+                     chosen(server)->cost, "mean_access_seconds",
+                     chosen(server)->mean_access_seconds, "before_seconds",
+                     server->plans[0].mean_access_seconds, "weight", server->weight, "saving",
+                     server_saving(server), "tiers", tiers);
 }
 
 json_t *fleet_to_json(const struct fleet *fleet, const struct config *config)
@@ -188,13 +199,14 @@ json_t *fleet_to_json(const struct fleet *fleet, const struct config *config)
     }
     for (size_t i = 0; i < fleet->count; i++)
         json_array_append_new(servers, server_to_json(fleet, i));
-    return json_pack("{si ss so sf sb sb so sf sf sf sf ss so so so}", "version", ADVICE_JSON_VERSION,
-                     "status", too_little_everywhere(fleet) ? "too_little" : "ok", "psi",
-                     json_number_or_null(config->tier_count > 2, fleet->psi), "budget", fleet->budget,
-                     "budget_assumed", !config->has_budget, "prices_assumed", config->built_in,
-                     "currency", json_printable(config->currency), "cost", fleet->cost, "unspent",
-                     fmax(fleet->budget - fleet->cost, 0), "mean_access_seconds",
-                     fleet->mean_access_seconds, "before_seconds", fleet->before_seconds, "weight_unit",
-                     fleet->per_second ? "reads_per_second" : "reads", "tiers", tiers, "servers", servers,
-                     "notes", notes_to_json(fleet->notes, fleet->note_count));
+    return json_pack(
+        "{si ss so sf sb sb so sf sf sf sf ss so so so}", "version", ADVICE_JSON_VERSION, "status",
+        too_little_everywhere(fleet) ? "too_little" : "ok", "psi",
+        json_number_or_null(config->tier_count > 2, fleet->psi), "budget", fleet->budget,
+        "budget_assumed", !config->has_budget, "prices_assumed", config->built_in, "currency",
+        json_printable(config->currency), "cost", fleet->cost, "unspent",
+        fmax(fleet->budget - fleet->cost, 0), "mean_access_seconds", fleet->mean_access_seconds,
+        "before_seconds", fleet->before_seconds, "weight_unit",
+        fleet->per_second ? "reads_per_second" : "reads", "tiers", tiers, "servers", servers,
+        "notes", notes_to_json(fleet->notes, fleet->note_count));
 }

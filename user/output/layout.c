@@ -90,7 +90,8 @@ void layout_cell(FILE *out, const char *text, int columns)
     if (padding < 0)
         fprintf(out, "%.*s~", bytes_for(text, width - 1), text);
     else
-        fprintf(out, "%*s%s%*s", columns > 0 ? padding : 0, "", text, columns < 0 ? padding : 0, "");
+        fprintf(out, "%*s%s%*s", columns > 0 ? padding : 0, "", text, columns < 0 ? padding : 0,
+                "");
 }
 
 /* The length of the next word. A number keeps its unit, so that "16 GiB" is never split. */

@@ -78,7 +78,8 @@ static void bcache_commands(struct setup *setup, const struct tier *tier,
     add(setup, "echo %s > /sys/fs/bcache/register_quiet", cache.text);
     add(setup, "echo %s > /sys/fs/bcache/register_quiet", disk.text);
     /* The prediction counts on sequential runs being cached too. */
-    add(setup, "echo 0 > /sys/class/block/\"$(basename \"$(realpath %s)\")\"/bcache/sequential_cutoff",
+    add(setup,
+        "echo 0 > /sys/class/block/\"$(basename \"$(realpath %s)\")\"/bcache/sequential_cutoff",
         disk.text);
     setup->caution = "These erase BOTH devices, so back up first. The whole cache device is used.";
 }

@@ -49,7 +49,8 @@ static void write_axis(FILE *out, const struct advice *advice, const struct text
         double bytes = (double)advice->plan.tiers[i].cache_bytes;
 
         if (bytes >= smallest) {
-            marked[(int)fmin(ceil(log2(bytes / smallest) * COLUMNS_PER_OCTAVE), COLUMNS - 1)] = true;
+            marked[(int)fmin(ceil(log2(bytes / smallest) * COLUMNS_PER_OCTAVE), COLUMNS - 1)] =
+                true;
             any = true;
         }
     }
