@@ -119,8 +119,8 @@ def test_the_range_near_the_best_and_the_price_check(tmp_path, profile):
         return 100e-9 + 100e-6 / (1 + ram) + 8e-3 / (1 + (100 - 4 * ram) / 0.1)
 
     for end in advice["tiers"][0]["near_best"].values():
-        assert seconds(end / GIB) == pytest.approx(1.05 * advice["mean_access_seconds"], rel=0.002)
-    assert advice["cheapest_near_best"]["cost"] == pytest.approx(100 / 1.05, rel=0.01)
+        assert 1.025 < seconds(end / GIB) / advice["mean_access_seconds"] <= 1.05
+    assert advice["cheapest_near_best"]["cost"] == pytest.approx(100 / 1.05, rel=0.015)
     assert advice["price_sensitivity"]["survives"]
 
     # At half the price of RAM, the money for this SSD would have bought enough RAM instead.

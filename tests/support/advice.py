@@ -132,7 +132,8 @@ class Reference:
                 return total + time
             present = np.asarray(capacities[i]) > 0
             edges, curves = self.curves[block_sizes[i]]
-            misses = [np.interp(capacities[i] // block_sizes[i], edges, c) for c in curves]
+            row = np.searchsorted(edges, capacities[i] // block_sizes[i], side="right") - 1
+            misses = [ratios[row] for ratios in curves]
             total = total + np.where(present, time, 0)
             passes_all = (misses[0] > random) | (misses[1] > sequential)
             own_block = np.maximum(block_sizes[i], np.where(passes_all, block, 0))
@@ -144,7 +145,9 @@ class Reference:
         return float(self.seconds(tiers, sizes(advice), blocks, rate))
 
     def grid(self, tier, block_size):
-        capacities = self.curves[block_size][0] * float(block_size)
+        """Zero, and the sizes at which the misses fall."""
+        edges, curves = self.curves[block_size]
+        capacities = edges[np.diff(sum(curves), prepend=np.inf) < 0] * float(block_size)
         return np.unique(np.ceil(capacities / tier.step) * tier.step) if tier.step else capacities
 
     def exhaustive(self, tiers, budget, stride=1, rate=0):
@@ -159,7 +162,7 @@ class Reference:
             last = np.searchsorted(grids[-1], np.maximum(left, 0) / caches[-1].price * GIB, "right")
             for size in (0, grids[-1][last - 1]):
                 seconds = self.seconds(tiers, [*upper, size], blocks, rate)
-                best = min(best, np.where(left >= 0, seconds, np.inf).min())
+                best = min(best, np.min(seconds, where=left >= 0, initial=np.inf))
         return float(best)
 
     def budgets(self, count=10):

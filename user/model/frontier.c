@@ -22,7 +22,6 @@ struct search {
     const struct model *model;
     enum objective objective;
     double floor; /* about the best that any plan can do */
-    double precision;
     /* RAM that is bought by the byte grows by the others' metadata. Otherwise it loses this. */
     bool buys_metadata_ram;
     uint64_t metadata_ram_bytes;
@@ -32,14 +31,11 @@ struct search {
     struct tradeoff below[MAX_TIERS];             /* tag: the next tier; first: the link */
 };
 
-/* The sizes base + k x unit that one tier may have at one block size, and where its misses go. */
+/* One tier at one block size, and where its misses go. */
 struct link {
-    struct search *search;
     size_t tier;
     size_t next;
     const struct miss_table *table;
-    uint64_t base;
-    uint64_t unit;
     uint64_t taken_bytes;
 };
 
@@ -53,65 +49,30 @@ static double stage_value(const struct search *search, const struct stage *stage
     return time.read_seconds + time.write_seconds;
 }
 
-static struct tradeoff_point link_point(const struct link *link, uint64_t k)
+static uint64_t link_cache_bytes(const struct model *model, const struct link *link, uint64_t size)
 {
-    const struct search *search = link->search;
+    const struct tier *tier = &model->tiers[link->tier];
+
+    return stage_cache_bytes(tier,
+                             software_layout(tier->kind, size, link->table->block_size).data_bytes,
+                             link->taken_bytes);
+}
+
+static void add_size(struct search *search, const struct link *link, uint64_t size)
+{
     const struct model *model = search->model;
     const struct tier *tier = &model->tiers[link->tier];
-    uint64_t size = link->base + k * link->unit;
     struct software_layout layout = software_layout(tier->kind, size, link->table->block_size);
-    uint64_t cache_bytes = stage_cache_bytes(tier, layout.data_bytes, link->taken_bytes);
+    struct traffic misses = miss_table_at(link->table, link_cache_bytes(model, link, size));
     struct stage first = stage_first(model);
-    struct stage stage =
-        stage_through(tier, &first, miss_table_at(link->table, cache_bytes), layout.block_size);
+    struct stage stage = stage_through(tier, &first, misses, layout.block_size);
     double cost = model_cost(model, link->tier, size);
 
     if (search->buys_metadata_ram)
         cost += (double)layout.metadata_ram_bytes * model->tiers[0].price_per_byte;
-    return (struct tradeoff_point){cost, stage_value(search, &stage, link->next), size,
-                                   (uint32_t)link->table->block_size, 0};
-}
-
-/* Halves the range of sizes until neighbours differ by less than the precision, or by one unit. */
-static void add_between(const struct link *link, uint64_t low, double low_value, uint64_t high,
-                        double high_value)
-{
-    struct search *search = link->search;
-
-    while (high - low > 1 &&
-           fabs(low_value - high_value) > search->precision * (high_value + search->floor)) {
-        uint64_t middle = low + (high - low) / 2;
-        struct tradeoff_point point = link_point(link, middle);
-
-        sieve_add(&search->link_sieve, point);
-        add_between(link, low, low_value, middle, point.value);
-        low = middle;
-        low_value = point.value;
-    }
-}
-
-/* The first k that is as good as `high`. */
-static uint64_t first_as_good(const struct link *link, uint64_t low, uint64_t high)
-{
-    double value = link_point(link, high).value;
-
-    while (low < high) {
-        uint64_t middle = low + (high - low) / 2;
-
-        if (link_point(link, middle).value <= value)
-            high = middle;
-        else
-            low = middle + 1;
-    }
-    return high;
-}
-
-/* A size at which the curve has gone flat, with room for all that is not data. */
-static uint64_t ample_size(const struct tier *tier, const struct miss_table *table, uint64_t taken)
-{
-    uint64_t flat = miss_table_flat_bytes(table);
-
-    return flat + flat / 32 + 32 * LVM_EXTENT_BYTES + tier->reserved_bytes + taken;
+    sieve_add(&search->link_sieve,
+              (struct tradeoff_point){cost, stage_value(search, &stage, link->next), size,
+                                      (uint32_t)link->table->block_size, 0});
 }
 
 static uint64_t size_limit(const struct model *model, size_t index, size_t table)
@@ -125,40 +86,36 @@ static uint64_t size_limit(const struct model *model, size_t index, size_t table
     return tier->max_bytes && tier->max_bytes < limit ? tier->max_bytes : limit;
 }
 
+/* The sizes worth trying are the smallest that can be bought to reach each bin's edge. */
 static void add_sizes(struct search *search, size_t index, size_t next, size_t table)
 {
     const struct model *model = search->model;
     const struct tier *tier = &model->tiers[index];
-    struct link link = {search,
-                        index,
-                        next,
-                        model->tables[index][table],
-                        model_least_size(model, index),
-                        tier->step_bytes,
-                        next < model->cache_count ? search->metadata_ram_bytes : 0};
-    uint64_t limit = size_limit(model, index, table);
-    uint64_t ample = ample_size(tier, link.table, link.taken_bytes);
-    uint64_t low = link.base ? 0 : 1, high = 0;
+    const struct link link = {index, next, model->tables[index][table],
+                              next < model->cache_count ? search->metadata_ram_bytes : 0};
+    uint64_t block_size = link.table->block_size, limit = size_limit(model, index, table);
+    uint64_t unit =
+        tier->step_bytes ? tier->step_bytes : software_size_unit(tier->kind, block_size);
+    uint64_t size = model_least_size(model, index);
 
-    if (!link.unit)
-        link.unit = software_size_unit(tier->kind, link.table->block_size);
-    if (ample > link.base && limit > link.base) {
-        uint64_t wanted = (ample - link.base) / link.unit + 1,
-                 allowed = (limit - link.base) / link.unit;
-
-        high = wanted < allowed ? wanted : allowed;
-    }
     /* What is owned may exceed the limits, but not at a block size that would have to grow. */
-    if (high < low || (link.base > software_size_limit(tier->kind, link.table->block_size) &&
-                       table + 1 < model->table_count[index]))
+    if (size > software_size_limit(tier->kind, block_size) && table + 1 < model->table_count[index])
         return;
-    high = first_as_good(&link, low, high);
+    if (size)
+        add_size(search, &link, size);
+    if (size < tier->reserved_bytes + (tier->page_cache ? link.taken_bytes : 0))
+        size += (tier->reserved_bytes + (tier->page_cache ? link.taken_bytes : 0) - size - 1) /
+                unit * unit;
+    for (unsigned bin = link.table->first_bin; bin <= link.table->last_bin; bin++) {
+        uint64_t wanted = miss_table_capacity(link.table, bin), before = size, held;
 
-    struct tradeoff_point smallest = link_point(&link, low), largest = link_point(&link, high);
-
-    sieve_add(&search->link_sieve, smallest);
-    sieve_add(&search->link_sieve, largest);
-    add_between(&link, low, smallest.value, high, largest.value);
+        while (size <= limit && (held = link_cache_bytes(model, &link, size)) < wanted)
+            size += (wanted - held + unit - 1) / unit * unit;
+        if (size > limit)
+            return;
+        if (size > before)
+            add_size(search, &link, size);
+    }
 }
 
 static void search_from(struct search *search, size_t tier)
@@ -234,7 +191,8 @@ static uint64_t most_metadata_ram(const struct model *model)
             continue;
 
         const struct miss_table *table = model->tables[i][0];
-        uint64_t size = ample_size(tier, table, 0) + tier->step_bytes;
+        uint64_t flat = miss_table_capacity(table, table->last_bin);
+        uint64_t size = flat + flat / 32 + 32 * LVM_EXTENT_BYTES + tier->step_bytes;
 
         if (tier->max_bytes && size > tier->max_bytes)
             size = tier->max_bytes;
@@ -280,7 +238,7 @@ static unsigned band_bits(enum precision precision, double octaves)
 {
     if (precision == PRECISION_COARSE)
         return COARSE_BITS + (octaves < 3 ? 1 : 0);
-    return octaves < 1 ? 13 : octaves < 2 ? 12 : octaves < 4 ? 11 : octaves < 10 ? 10 : 9;
+    return octaves < 2 ? 13 : octaves < 4 ? 12 : octaves < 8 ? 11 : 10;
 }
 
 static int by_cost(const void *left, const void *right)
@@ -323,7 +281,6 @@ void frontier_build(struct frontier *frontier, const struct model *model, enum o
     double most = find_range(&search);
     unsigned bits = band_bits(precision, log2((most + search.floor) / (2 * search.floor)));
 
-    search.precision = ldexp(1, -(int)bits);
     search.buys_metadata_ram = ram->page_cache && !ram->step_bytes && !ram->owned_bytes &&
                                !ram->max_bytes && !ram->fixed_cost && !ram->startup_cost;
     search.metadata_ram_bytes = search.buys_metadata_ram ? 0 : most_metadata_ram(model);

@@ -3,6 +3,9 @@
 
 #include "profile/curve.h"
 
+/* The most by which one measured capacity exceeds the one before. */
+#define BIN_WIDTH_SHARE (1.0 / BINS_PER_OCTAVE)
+
 /* References that pass from one tier to the next, each as a share of all read references. */
 struct traffic {
     double random_reads;
@@ -16,7 +19,7 @@ struct miss_table {
     struct traffic all; /* every reference */
     unsigned first_bin;
     unsigned last_bin;
-    struct miss_row *rows; /* from first_bin to last_bin */
+    struct traffic *rows; /* from first_bin to last_bin */
 };
 
 /* Writes are left out unless `with_writes`. The table does not refer to the profile. */
@@ -25,12 +28,12 @@ void miss_table_build(struct miss_table *table, const struct profile *profile, s
 void miss_table_free(struct miss_table *table);
 
 /*
- * What a cache of this capacity misses. It is linear inside a bin, except that a cliff counts only
- * from the end of its bin. A capacity too small to be resolved misses everything.
+ * What a cache of this capacity misses, as of the last bin edge that fits: a cliff may stand
+ * anywhere inside a bin. A capacity too small to be resolved misses everything.
  */
 struct traffic miss_table_at(const struct miss_table *table, uint64_t capacity_bytes);
-/* From this capacity on, nothing more is gained. */
-uint64_t miss_table_flat_bytes(const struct miss_table *table);
+/* The capacity at a bin's edge. Beyond that of last_bin, nothing more is gained. */
+uint64_t miss_table_capacity(const struct miss_table *table, unsigned bin);
 
 static inline double traffic_reads(struct traffic traffic)
 {

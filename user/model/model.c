@@ -99,8 +99,9 @@ static int resolve_tables(struct model *model, const struct profile *profile, bo
         struct tier *tier = &model->tiers[i];
         uint64_t largest = histograms->levels[histograms->level_count - 1]->block_size;
 
-        /* The built-in tiers make do with whatever was measured. */
-        if (built_in && tier->page_cache && tier->block_size == PAGE_BYTES)
+        /* The built-in tiers make do with whatever was measured, and RAM in use keeps its pages. */
+        if (tier->page_cache &&
+            (built_in ? tier->block_size == PAGE_BYTES : tier->owned_bytes && !tier->block_size))
             tier->block_size = histograms->levels[0]->block_size;
         if (built_in && !software_allows_block_size(tier->kind, largest)) {
             tier->kind = KIND_LRU;

@@ -194,7 +194,7 @@ static void note_limits(struct advice *advice, size_t i)
 {
     const struct tier *tier = &advice->model.tiers[i];
     const struct plan_tier *planned = &advice->plan.tiers[i];
-    uint64_t room = tier->step_bytes ? tier->step_bytes : planned->size_bytes / 100;
+    uint64_t room = tier->step_bytes ? tier->step_bytes : planned->size_bytes / BINS_PER_OCTAVE;
 
     if (tier->max_bytes && planned->size_bytes && planned->size_bytes + room > tier->max_bytes)
         note_format(next_note(advice), "tier_limit", false, "%s is at its limit of %s.", tier->name,

@@ -4,24 +4,22 @@
 #include "base/alloc.h"
 #include "model/explain.h"
 
-#define EARNEST_SHARE 0.01
 #define BRIDGED_GAP 1.25
 #define SWEEP_STEPS 32
 #define REFINEMENTS 16
 
-/* Whether a plan buys the tier in earnest. A few pages of it, or RAM that only holds another tier's
- * metadata, do not count. */
+/* Whether a plan buys the tier in earnest, and not with the change from a lower one or only to hold
+ * its metadata. */
 static bool buys(const struct model *model, const struct frontier_point *point, size_t tier)
 {
-    uint64_t size = point->sizing.size_bytes[tier], least = model_least_size(model, tier);
-    struct plan plan;
+    uint64_t size = point->sizing.size_bytes[tier];
+    double below = 0;
 
-    if (size <= least)
+    if (size <= model_least_size(model, tier))
         return false;
-    if (!model->tiers[tier].page_cache)
-        return true;
-    model_evaluate(model, &point->sizing, &plan);
-    return plan.tiers[tier].cache_bytes && plan.tiers[tier].cost >= EARNEST_SHARE * plan.cost;
+    for (size_t i = tier + 1; i < model->cache_count; i++)
+        below += model_cost(model, i, point->sizing.size_bytes[i]);
+    return model_cost(model, tier, size) >= below * BIN_WIDTH_SHARE;
 }
 
 /* On a measured curve a tier may come and go. This finds the start of the stretch of budgets that

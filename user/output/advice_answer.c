@@ -94,7 +94,7 @@ static void describe_budget(const struct report *report, struct prose *prose)
               report_money(report, advice->budget).text);
     if (advice->budget_assumed)
         prose_add(prose, " (what %s RAM costs)", live ? "the server's" : "this machine's");
-    if (advice->plan.cost > 0 && unspent > 0.02 * advice->budget)
+    if (advice->plan.cost > 0 && unspent > BIN_WIDTH_SHARE * advice->budget)
         prose_add(prose, " leaves %s unspent", report_money(report, unspent).text);
     prose_add(prose, ":");
 }
