@@ -60,6 +60,16 @@ def test_the_smallest_common_block_size_is_compared(loops, tmp_path):
     assert "coarse.json has no blocks of 4 KiB" in said
 
 
+def test_advice_is_kept_across_different_block_sizes(tmp_path):
+    pages = profiles.skewed_pages(1, 20_000, 50_000)
+    pair = [replay_pages(tmp_path / f"{i}.json", pages, "--block-sizes", sizes)
+            for i, sizes in enumerate(("4K,64K", "4K,256K"))]
+    advice = tierwise_json("diff", *pair, "--budget", 0.02)["advice"]
+    before, kept = advice["before"]["tiers"][1], advice["kept"]["tiers"][1]
+    assert (before["block_size"], kept["block_size"]) == (65536, 262144)
+    assert kept["size_bytes"] == before["size_bytes"] > 0
+
+
 def test_few_reads_get_curves_but_no_advice(loops, tmp_path):
     few = replay_pages(tmp_path / "few.json", [1, 2, 1])
     assert tierwise_json("diff", few, loops[0])["advice"] is None

@@ -66,6 +66,11 @@ def test_replays_of_different_traces_add_up(tmp_path):
     assert "monday.u64" in total["targets"] and "tuesday.u64" in total["targets"]
     assert "same profile" in tierwise("merge", *parts, parts[0], "-o", "-", status=1).stderr
 
+    tierwise("merge", *parts, "-o", tmp_path / "sum.json")
+    again = ("merge", tmp_path / "sum.json", parts[1], "-o", "-")
+    assert 'holds the trace "tuesday.u64"' in tierwise(*again, status=1).stderr
+    assert sum(json.loads(tierwise(*again, "--ignore-names").stdout)["references"].values()) == 50
+
 
 @pytest.mark.parametrize("change, message", [
     ({"host": "files2"}, 'from the host "files1"'),

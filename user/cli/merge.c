@@ -15,7 +15,7 @@ struct merge_options {
 static const struct option_spec specs[] = {
     {"output", 'o', "PROFILE", "where to write the sum; - is standard output", option_text,
      offsetof(struct merge_options, output)},
-    {"ignore-names", 0, NULL, "accept other host or target names, as after a rename", option_flag,
+    {"ignore-names", 0, NULL, "do not compare the names of hosts, targets and traces", option_flag,
      offsetof(struct merge_options, ignore_names)},
     {0},
 };

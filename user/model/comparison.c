@@ -75,5 +75,12 @@ void compare_advice(struct comparison *comparison, const struct advice advice[2]
         return;
     comparison->advice[0] = &advice[0];
     comparison->advice[1] = &advice[1];
-    model_evaluate(&advice[1].model, &advice[0].plan.sizing, &comparison->kept);
+
+    struct sizing sizing = advice[0].plan.sizing;
+
+    /* Where the later profile did not measure a block size, its best one stands in. */
+    for (size_t i = 0; i < advice[1].model.cache_count; i++)
+        if (!profile_level(advice[1].profile, sizing.block_size[i]))
+            sizing.block_size[i] = 0;
+    model_evaluate(&advice[1].model, &sizing, &comparison->kept);
 }

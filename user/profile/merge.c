@@ -30,6 +30,34 @@ static struct merged_period describe(const struct profile *profile, const char *
     return period;
 }
 
+/* Whether `name`, of this length, is in a list that is separated by ", ". */
+static bool is_listed(const char *list, const char *name, size_t length)
+{
+    for (const char *at = list; at; at = strstr(at, ", "), at = at ? at + 2 : NULL)
+        if (strncmp(at, name, length) == 0 && (!at[length] || at[length] == ','))
+            return true;
+    return false;
+}
+
+/* Without dates, only its name can tell that a trace is already in the sum. */
+static int check_traces(const struct profile *sum, const struct profile *next, const char *name,
+                        struct error *err)
+{
+    if (sum->source != PROFILE_REPLAY || (sum->start_time > 0 && next->start_time > 0))
+        return 0;
+    for (const char *trace = next->targets; *trace; trace += strspn(trace, ", ")) {
+        size_t length = strcspn(trace, ",");
+
+        if (is_listed(sum->targets, trace, length))
+            return error_set(err,
+                             "%s holds the trace \"%.*s\", and so does an earlier profile; leave "
+                             "one out, or add --ignore-names if they are different traces",
+                             name, (int)length, trace);
+        trace += length;
+    }
+    return 0;
+}
+
 static int check_workload(const struct merger *merger, const struct profile *next, const char *name,
                           struct error *err)
 {
@@ -133,6 +161,8 @@ int merger_add(struct merger *merger, const struct profile *profile, const char 
     for (size_t i = 0; i < merger->count; i++)
         if (check_period(&merger->periods[i], &period, err))
             return -1;
+    if (!merger->ignore_names && check_traces(&merger->sum, profile, name, err))
+        return -1;
     if (period.references > MOST_REFERENCES ||
         period.references + profile_references(&merger->sum, CLASSES_ALL) > MOST_REFERENCES)
         return error_set(err, "with %s the sum passes 2^60 references; merge fewer periods", name);

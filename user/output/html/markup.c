@@ -23,14 +23,11 @@ static void write_escaped(FILE *out, const char *text)
     free(lines);
 }
 
-void markup_write(FILE *out, const char *const *pattern_and_strings)
+void markup_write(FILE *out, const char *pattern, const char *const *strings)
 {
-    const char *pattern = pattern_and_strings[0], *gap;
-
-    for (const char *const *string = pattern_and_strings + 1;
-         *string && (gap = strstr(pattern, "{}")); string++) {
+    for (const char *gap; *strings && (gap = strstr(pattern, "{}")); strings++) {
         fwrite(pattern, 1, (size_t)(gap - pattern), out);
-        write_escaped(out, *string);
+        write_escaped(out, *strings);
         pattern = gap + 2;
     }
     fputs(pattern, out);
