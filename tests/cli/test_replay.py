@@ -27,7 +27,7 @@ msr = FORMATS["msr"].write
 
 @pytest.mark.parametrize("name", PUBLIC)
 def test_public_traces_give_the_published_misses(shared_traces, name, tmp_path):
-    done = tierwise("replay", shared_traces / name, "--exact", "-o", tmp_path / "p.json")
+    done = tierwise("replay", shared_traces / name, "-o", tmp_path / "p.json")
     assert f"format {PUBLIC[name]}" in done.stderr
     columns = ("block_size", "capacity_bytes", "references", "misses")
     with open(shared_traces / "expected.csv") as file:

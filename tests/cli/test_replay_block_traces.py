@@ -4,7 +4,6 @@ import struct
 import pytest
 
 from support import traces
-from support.product import tierwise
 from support.traces import (FIXTURES, FORMATS, Request, blktrace_record, counts, expected_counts,
                             refusal, replay, saved)
 
@@ -97,7 +96,7 @@ def test_a_cut_off_record_is_a_bad_row(case, tmp_path):
 
 
 def test_blktrace_finds_its_place_again_after_damage(tmp_path):
-    path = saved(tmp_path, traces.blktrace(WORKLOAD[:9]) + bytes(77) + traces.blktrace(WORKLOAD[9:]))
+    path = saved(tmp_path, bytes(77).join(map(traces.blktrace, (WORKLOAD[:9], WORKLOAD[9:]))))
     assert "record 38: this is not a blktrace record" in refusal(path)
     profile = replay(path, "--skip-bad")
     assert counts(profile) == expected_counts(WORKLOAD) and "skipped 1 bad row" in profile["stderr"]
@@ -105,5 +104,4 @@ def test_blktrace_finds_its_place_again_after_damage(tmp_path):
 
 def test_fio_logs_of_other_versions_are_refused(tmp_path):
     assert "only versions 2 and 3" in refusal(saved(tmp_path, "fio version 4 iolog\n"))
-    done = tierwise("replay", saved(tmp_path, "read,0,512\n"), "--format=fio", "--dry-run", status=1)
-    assert "heading" in done.stderr
+    assert "heading" in refusal(saved(tmp_path, "read,0,512\n"), "--format=fio")

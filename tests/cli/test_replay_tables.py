@@ -82,10 +82,11 @@ def test_a_published_header_may_be_missing(case, tmp_path):
 
 
 @pytest.mark.parametrize("header, row, options", [
-    ("Time (ms),Volume,R/W,Offset (bytes),Size", "{number}000,{volume},{letter},{offset},{size}", ""),
+    ("Time (ms),Volume,R/W,Offset (bytes),Size",
+     "{number}000,{volume},{letter},{offset},{size}", ""),
     ("# lba sectors is_write lun seconds", "{sector} {sectors} {flag} {volume} {number}", ""),
-    ("date,file,op,lba,bytes", '2024-01-31T12:00:{number:02}.5Z,"a, {volume}",{word},{sector},{size}',
-     ""),
+    ("date,file,op,lba,bytes",
+     '2024-01-31T12:00:{number:02}.5Z,"a, {volume}",{word},{sector},{size}', ""),
     ("ts,dev,op,offset,size", "{number},{volume},{lower},{sector},{size}",
      "--offset-unit sectors --size-unit bytes --time-unit s"),
     ("wann,wo,wieviel,was,Platte", "{number}0,{offset},{sectors},{flag},{volume}",
@@ -102,6 +103,13 @@ def test_any_table_through_its_names_or_the_options(header, row, options, tmp_pa
     assert counts(profile) == expected_counts(WORKLOAD)
     assert profile["seconds"] == pytest.approx(59)
     assert "columns offset=" in profile["stderr"]
+
+
+def test_times_in_another_unit_are_not_taken_for_seconds(tmp_path):
+    path = saved(tmp_path, "1,5633898000000,28,512,8\n1,5633899500000,28,512,9\n")
+    profile = replay(path)
+    assert profile["seconds"] == 0 and "--time-unit" in profile["stderr"]
+    assert replay(path, "--time-unit", "us")["seconds"] == pytest.approx(1.5)
 
 
 def test_ids_with_stars_large_numbers_and_another_unit(tmp_path):
@@ -133,6 +141,8 @@ def test_what_is_ambiguous_is_not_guessed(header, row, words, tmp_path):
     ("msr", "1,hm,0,Read,0,4O96,1", 'size "4O96" is not a number'),
     ("msr", "1,hm,0,Read,-512,512,1", 'offset "-512" is not a number of zero or more'),
     ("msr", "1,hm,0,Reed,0,512,1", 'op "Reed" is no known read or write'),
+    ("msr", "1,hm,0,Free,0,512,1", 'op "Free" is no known read or write'),
+    ("msr", "#REF!,hm,0,Read,0,512,1", 'time "#REF!" is not a number'),
     ("msr", "1,hm,0,Read,0,40", "the row has 6 fields, not 7"),
     ("msr", "1,hm,0,Read,0,4,096,1", "the row has 8 fields, not 7"),
     ("msr", "1,hm,0,Read,9.05601E+09,512,1", 'offset "9.05601E+09" has lost its last digits'),
@@ -145,6 +155,7 @@ def test_what_is_ambiguous_is_not_guessed(header, row, words, tmp_path):
     ("ids", "1 2", "the row has 2 fields, not 1"),
     ("blkparse", "8,0 1 2 0.5 7 Q R 12 +", 'the event lacks its "sector + count"'),
     ("blkparse", "8,0 1 2", "this is not an event"),
+    ("blkparse", "8 0 1 2 0.5 7 Q R 12 + 8 [fio]", "this is not an event"),
 ])
 def test_a_bad_row_is_named_and_can_be_skipped(case, bad, cause, line, tmp_path):
     _, write, narrow = FORMATS[case]

@@ -187,6 +187,27 @@ TEST(lines_split_into_trimmed_and_unquoted_fields)
     }
 }
 
+/* A leading no-break space changes no field, but takes a line off the fast path. */
+TEST(the_fast_and_the_general_split_agree)
+{
+    uint64_t seed = 1;
+
+    for (int trial = 0; trial < 4000; trial++) {
+        char separator = trial % 2 ? ' ' : ',', text[120] = "\u00a0x";
+        struct csv_row fast, general;
+
+        for (size_t at = 3, length = 3 + random_below(&seed, 100); at < length; at++)
+            text[at] = (char)(random_below(&seed, 3) ? 'x' : separator);
+
+        struct span line = padded(text);
+
+        csv_split(line, separator, &general);
+        csv_split((struct span){line.text + 2, line.length - 2}, separator, &fast);
+        assert_int_equal(fast.count, general.count);
+        assert_memory_equal(fast.fields, general.fields, fast.count * sizeof(struct span));
+    }
+}
+
 TEST(whole_numbers_are_exact_or_refused)
 {
     static const struct {
@@ -292,6 +313,7 @@ int main(void)
         cmocka_unit_test(lines_do_not_depend_on_where_reads_end),
         cmocka_unit_test(a_line_may_be_as_long_as_the_limit_and_no_longer),
         cmocka_unit_test(lines_split_into_trimmed_and_unquoted_fields),
+        cmocka_unit_test(the_fast_and_the_general_split_agree),
         cmocka_unit_test(whole_numbers_are_exact_or_refused),
         cmocka_unit_test(digits_a_word_at_a_time_agree_with_the_c_library),
         cmocka_unit_test(a_table_is_read_by_the_names_in_its_header),

@@ -38,33 +38,55 @@ static inline struct marks mark_block(const char *text, char separator)
     return marks;
 }
 
-/*
- * The usual line, with nothing to trim or unquote, a block at a time. Returns false for any other.
- * Between words, a field ends at the first space of a run and starts after the last.
- */
-static inline bool split_plain(struct span line, char separator, bool words, struct csv_row *row)
+/* The bits of a block that lie inside the line. */
+static inline uint32_t inside(const char *block, const char *end)
+{
+    return end - block < BLOCK_BYTES ? (1U << (end - block)) - 1 : UINT32_MAX;
+}
+
+/* The usual line, with nothing to trim or unquote, a block at a time. False for any other. */
+static inline bool split_plain(struct span line, char separator, struct csv_row *row)
 {
     struct span *field = row->fields;
     char *start = line.text, *end = line.text + line.length;
 
-    if (line.length >= CSV_MAX_FIELDS)
-        return false;
     for (char *block = line.text; block < end; block += BLOCK_BYTES) {
         struct marks marks = mark_block(block, separator);
-        uint32_t inside = end - block < BLOCK_BYTES ? (1U << (end - block)) - 1 : UINT32_MAX;
 
-        if (marks.awkward & ~marks.separators & inside)
+        if (marks.awkward & ~marks.separators & inside(block, end))
             return false;
-        for (uint32_t left = marks.separators & inside; left; left &= left - 1) {
+        for (uint32_t left = marks.separators & inside(block, end); left; left &= left - 1) {
             char *stop = block + __builtin_ctz(left);
 
-            *field = (struct span){start, (size_t)(stop - start)};
-            field += !words || stop > start;
+            *field++ = (struct span){start, (size_t)(stop - start)};
             start = stop + 1;
         }
     }
-    *field = (struct span){start, (size_t)(end - start)};
-    row->count = (size_t)(field - row->fields) + (!words || end > start);
+    *field++ = (struct span){start, (size_t)(end - start)};
+    row->count = (size_t)(field - row->fields);
+    return true;
+}
+
+/* The same for words between runs of spaces. A word may end in a later block than it starts in. */
+static inline bool split_plain_words(struct span line, struct csv_row *row)
+{
+    struct span *started = row->fields, *ended = row->fields;
+    char *end = line.text + line.length;
+    uint32_t carry = 0;
+
+    for (char *block = line.text; block <= end; block += BLOCK_BYTES) {
+        struct marks marks = mark_block(block, ' ');
+        uint32_t letters = ~marks.separators & inside(block, end), after = letters << 1 | carry;
+
+        if (marks.awkward & letters)
+            return false;
+        for (uint32_t left = letters & ~after; left; left &= left - 1)
+            started++->text = block + __builtin_ctz(left);
+        for (uint32_t left = after & ~letters; left; left &= left - 1, ended++)
+            ended->length = (size_t)(block + __builtin_ctz(left) - ended->text);
+        carry = letters >> (BLOCK_BYTES - 1);
+    }
+    row->count = (size_t)(ended - row->fields);
     return true;
 }
 
@@ -130,8 +152,8 @@ static __attribute__((noinline)) void split_any(struct span line, char separator
 
 void csv_split(struct span line, char separator, struct csv_row *row)
 {
-    if (separator == ' ' ? !split_plain(line, ' ', true, row)
-                         : !split_plain(line, separator, false, row))
+    if (line.length >= CSV_MAX_FIELDS ||
+        !(separator == ' ' ? split_plain_words(line, row) : split_plain(line, separator, row)))
         split_any(line, separator, row);
 }
 
@@ -154,11 +176,17 @@ char csv_guess_separator(struct span line)
     return ' ';
 }
 
+/* A spreadsheet's errors start the same way, but stand in a row of data. */
+static bool opens_comment(struct span field)
+{
+    return *field.text == '#' && !span_is(field, "#n/a|#div/0!|#value!|#ref!|#name?|#num!|#null!");
+}
+
 bool csv_row_is_blank(const struct csv_row *row)
 {
     for (size_t i = 0; i < row->count; i++)
         if (row->fields[i].length)
-            return i == 0 && row->fields[0].text[0] == '#';
+            return i == 0 && opens_comment(row->fields[0]);
     return true;
 }
 

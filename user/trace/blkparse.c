@@ -105,6 +105,9 @@ static bool is_prose(const struct csv_row *row, bool *among_events)
         return true;
     if (parse_device(row->fields[0], &device))
         return false;
+    for (size_t i = 0; i < row->count; i++)
+        if (span_is(row->fields[i], "+"))
+            return false;
     *among_events &= !is_heading(row);
     return !*among_events;
 }

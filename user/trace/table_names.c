@@ -124,24 +124,26 @@ enum op scsi_op(unsigned code)
     }
 }
 
-/* An optional F for a flush beforehand, the operation, and then letters that modify it. */
+/* An optional F for a flush beforehand, the operation, and then its modifiers in their order. */
 enum op rwbs_op(struct span letters)
 {
-    static const char operations[] = "RWDNFE", modifiers[] = "FASMEBU";
-    size_t at = 0;
+    static const char operations[] = "RWDNF";
+    const char *at = letters.text, *end = at + letters.length;
 
-    if (letters.length > 1 && toupper((unsigned char)letters.text[0]) == 'F' &&
-        memchr(operations, toupper((unsigned char)letters.text[1]), sizeof(operations) - 1))
+    if (at == end)
+        return OP_UNKNOWN;
+    if (end - at > 1 && toupper((unsigned char)at[0]) == 'F' &&
+        memchr(operations, toupper((unsigned char)at[1]), sizeof(operations) - 1))
         at++;
 
-    int operation = letters.length ? toupper((unsigned char)letters.text[at]) : '?';
+    int operation = toupper((unsigned char)*at++);
 
-    while (++at < letters.length)
-        if (!memchr(modifiers, toupper((unsigned char)letters.text[at]), sizeof(modifiers) - 1))
-            return OP_UNKNOWN;
-    if (operation == 'R' || operation == 'W')
-        return operation == 'R' ? OP_READ : OP_WRITE;
-    return memchr(operations, operation, sizeof(operations) - 1) ? OP_OTHER : OP_UNKNOWN;
+    for (const char *modifier = operation == 'D' ? "EFABSMU" : "FABSMU"; *modifier && at < end;
+         modifier++)
+        at += toupper((unsigned char)*at) == *modifier;
+    if (at < end || !memchr(operations, operation, sizeof(operations) - 1))
+        return OP_UNKNOWN;
+    return operation == 'R' ? OP_READ : operation == 'W' ? OP_WRITE : OP_OTHER;
 }
 
 static enum op hexadecimal_op(struct span field)

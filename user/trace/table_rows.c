@@ -103,9 +103,9 @@ static int read_rows(struct reader *reader, struct table *table, struct error *e
     int status;
 
     while ((status = text_line(reader->input, &line, err)) > 0) {
-        if (!line.length || *line.text == '#')
-            continue;
         csv_split(line, table->separator, &row);
+        if ((!line.length || *line.text == '#') && csv_row_is_blank(&row))
+            continue;
         if (parse_row(table, &row, &access, err) == 0) {
             if (access.op == OP_OTHER && csv_row_is_blank(&row))
                 continue;

@@ -184,13 +184,18 @@ void trace_close(struct trace *trace)
 /* Files add up their times, but dated ones that overlap cannot last longer than their dates. */
 static void add_period(struct trace *trace)
 {
-    const struct reader *reader = &trace->reader;
-    struct trace_summary *summary = &trace->reader.summary;
+    struct reader *reader = &trace->reader;
+    struct trace_summary *summary = &reader->summary;
 
-    if (!(reader->earliest <= reader->latest) || !isfinite(reader->latest))
+    if (reader->earliest > reader->latest)
         return;
+    if (reader->latest > LATEST_DATE) {
+        reader_warn(reader, "%s: the times lie after the year 2100, so they are not used%s",
+                    reader->input->name, reader->binary ? "" : "; give their --time-unit");
+        return;
+    }
     summary->seconds += reader->latest - reader->earliest;
-    trace->undated |= reader->earliest < EARLIEST_DATE || reader->latest > LATEST_DATE;
+    trace->undated |= reader->earliest < EARLIEST_DATE;
     if (trace->undated) {
         summary->start_time = summary->end_time = 0;
         return;
@@ -276,7 +281,8 @@ int trace_run(struct trace *trace, struct trace_sink sink, struct trace_summary 
     if (summary->reads || summary->writes || trace_closing_note(trace))
         return 0;
     return error_set(err, "%s: there is no read or write in it; check the file and its format",
-                     trace->path_count == 1 ? trace->paths[0] : "the trace");
+                     trace->path_count == 1 && strcmp(*trace->paths, "-") != 0 ? *trace->paths
+                                                                               : "the trace");
 }
 
 int trace_read(char *const *paths, size_t count, const struct trace_options *options,
