@@ -4,23 +4,49 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* Every member is zero when it is not known, as after a replay. */
+/* Bits of observed.blind_spots. Profiles store the names in profile/observed_json.c. */
+enum blind_spot {
+    BLIND_ZFS = 1 << 0,       /* a ZFS file system is mounted, and is not watched */
+    BLIND_DIRECT_IO = 1 << 1, /* on some watched file system, as are the next three */
+    BLIND_MMAP = 1 << 2,
+    BLIND_WRITES = 1 << 3,
+    BLIND_SUBVOLUMES = 1 << 4, /* btrfs subvolumes cannot be told apart */
+    BLIND_DEVICE = 1 << 5,     /* some file system's backing store is not measured */
+    BLIND_UNMOUNTED = 1 << 6,  /* a --path is not mounted */
+};
+
+struct read_times {
+    uint64_t count, bytes, ns;
+};
+
+/* Every member is zero when it is not known, as after a replay. docs/capture.md defines them. */
 struct observed {
     /* Counters, which add up over periods. */
     uint64_t requests;
     uint64_t lost_events;
     uint64_t mmap_references;
+    uint64_t dirtied_references; /* writes seen by a hook that misses rewrites */
+    uint64_t readahead_pages;    /* the most that readahead can have fetched in vain */
     uint64_t device_reads;
     uint64_t device_read_bytes;
     uint64_t device_read_ns;
+    uint64_t device_metadata_bytes; /* the part of device_read_bytes that is not file data */
     uint64_t device_writes;
     uint64_t device_write_bytes;
+    struct read_times small_reads;    /* random, up to 32 KiB, that found the device idle */
+    struct read_times large_reads;    /* the same, but larger */
+    struct read_times queued_reads;   /* random, behind other requests */
+    struct read_times streamed_reads; /* sequential and large; overlapping time counts once */
 
     /* The state at the end of the period. */
-    uint64_t memory_bytes;     /* installed RAM */
-    uint64_t page_cache_bytes; /* what the page cache can use today */
-    uint64_t program_bytes;    /* RAM that is not available for caching */
-    bool block_layer;          /* the references are those that RAM missed */
+    uint64_t memory_bytes;          /* installed RAM */
+    uint64_t page_cache_bytes;      /* what the workload's page cache can use today */
+    uint64_t program_bytes;         /* RAM that is not available for caching */
+    uint64_t tmpfs_bytes;           /* the part of that in tmpfs and shared memory */
+    uint64_t cgroup_limit_bytes;    /* the limit that bounds page_cache_bytes, if one does */
+    uint64_t cached_at_start_bytes; /* in the page cache when watching began */
+    uint64_t blind_spots;           /* enum blind_spot */
+    bool block_layer;               /* the references are those that RAM missed */
 };
 
 void observed_add(struct observed *sum, const struct observed *later);
@@ -31,10 +57,24 @@ double observed_latency_seconds(const struct observed *observed);
 /* Its read bandwidth in bytes a second; 0 if too little was seen. */
 double observed_bandwidth(const struct observed *observed);
 
+/* Miss ratios of read references: what the device delivered, and what would match a prediction. */
+struct observed_misses {
+    double observed; /* above 1 if more was fetched than was ever asked for */
+    double least;    /* the prediction, if first touches found all that was cached at the start */
+    double most;     /* the prediction, if no stream went on to use its readahead */
+};
+
+/*
+ * The arguments count read references: all of them, those predicted to miss at page_cache_bytes,
+ * and the first touches among those. Returns false if the device's reads say nothing of them.
+ */
+bool observed_misses(const struct observed *observed, double reads, double predicted_misses,
+                     double first_touches, struct observed_misses *misses);
+
 /* What the references miss, where it matters for this period: one sentence each. */
 struct observed_warnings {
     unsigned count;
-    char text[12][240];
+    char text[16][240];
 };
 
 void observed_warnings(const struct observed *observed, uint64_t references,

@@ -19,6 +19,8 @@ struct capture_config {
     double cpu_budget;
     /* Never sample. Overload then loses events, which are counted. */
     bool exact;
+    /* Count this process's file I/O and nobody else's, instead of the reverse. */
+    bool own_io_only;
 };
 
 struct capture;

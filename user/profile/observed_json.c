@@ -1,32 +1,92 @@
 #include "profile/observed_json.h"
 
 #include <stddef.h>
+#include <string.h>
 
 #include "base/alloc.h"
 
-#define MEMBER(name) #name, offsetof(struct observed, name)
+/* clang-format off */
+#define MEMBER(name) {#name, offsetof(struct observed, name)}
+#define TIMES(kind)                                                                                \
+    {#kind "_reads", offsetof(struct observed, kind##_reads.count)},                               \
+    {#kind "_read_bytes", offsetof(struct observed, kind##_reads.bytes)},                          \
+    {#kind "_read_ns", offsetof(struct observed, kind##_reads.ns)}
+/* clang-format on */
 
 static const struct {
     const char *name;
     size_t offset;
 } numbers[] = {
-    {MEMBER(requests)},      {MEMBER(lost_events)},        {MEMBER(mmap_references)},
-    {MEMBER(device_reads)},  {MEMBER(device_read_bytes)},  {MEMBER(device_read_ns)},
-    {MEMBER(device_writes)}, {MEMBER(device_write_bytes)}, {MEMBER(memory_bytes)},
-    {MEMBER(program_bytes)}, {MEMBER(page_cache_bytes)},
+    MEMBER(requests),
+    MEMBER(lost_events),
+    MEMBER(mmap_references),
+    MEMBER(dirtied_references),
+    MEMBER(readahead_pages),
+    MEMBER(device_reads),
+    MEMBER(device_read_bytes),
+    MEMBER(device_read_ns),
+    MEMBER(device_metadata_bytes),
+    MEMBER(device_writes),
+    MEMBER(device_write_bytes),
+    TIMES(small),
+    TIMES(large),
+    TIMES(queued),
+    TIMES(streamed),
+    MEMBER(memory_bytes),
+    MEMBER(program_bytes),
+    MEMBER(page_cache_bytes),
+    MEMBER(tmpfs_bytes),
+    MEMBER(cgroup_limit_bytes),
+    MEMBER(cached_at_start_bytes),
+};
+
+static const struct {
+    const char *name;
+    enum blind_spot spot;
+} spots[] = {
+    {"zfs", BLIND_ZFS},
+    {"direct_io", BLIND_DIRECT_IO},
+    {"mmap", BLIND_MMAP},
+    {"writes", BLIND_WRITES},
+    {"subvolumes", BLIND_SUBVOLUMES},
+    {"device", BLIND_DEVICE},
+    {"unmounted", BLIND_UNMOUNTED},
 };
 
 json_t *observed_to_json(const struct observed *observed)
 {
-    json_t *json = json_object();
+    json_t *json = json_object(), *blind_spots = json_array();
 
     for (size_t i = 0; i < ARRAY_LENGTH(numbers); i++) {
         const uint64_t *value = (const void *)((const char *)observed + numbers[i].offset);
 
-        json_object_set_new(json, numbers[i].name, json_integer((json_int_t)*value));
+        json_object_set_new(json, numbers[i].name,
+                            json_integer(*value > INT64_MAX ? INT64_MAX : (json_int_t)*value));
     }
+    for (size_t i = 0; i < ARRAY_LENGTH(spots); i++)
+        if (observed->blind_spots & spots[i].spot)
+            json_array_append_new(blind_spots, json_string(spots[i].name));
+    json_object_set_new(json, "blind_spots", blind_spots);
     json_object_set_new(json, "block_layer", json_boolean(observed->block_layer));
     return json;
+}
+
+/* A name that is not known here comes from a later version, and is passed over. */
+static int read_blind_spots(struct observed *observed, const json_t *names, struct error *err)
+{
+    observed->blind_spots = 0;
+    if (names && !json_is_array(names))
+        return error_set(err, "\"blind_spots\" is not a list");
+    for (size_t n = 0; n < json_array_size(names); n++) {
+        const char *name = json_string_value(json_array_get(names, n));
+
+        if (!name)
+            return error_set(err, "\"blind_spots\" holds something other than a name");
+        for (size_t i = 0; i < ARRAY_LENGTH(spots); i++)
+            if (strcmp(name, spots[i].name) == 0)
+                observed->blind_spots |= spots[i].spot;
+    }
+    return 0;
 }
 
 int observed_from_json(struct observed *observed, const json_t *json, struct error *err)
@@ -40,5 +100,5 @@ int observed_from_json(struct observed *observed, const json_t *json, struct err
         *value = (uint64_t)json_integer_value(member);
     }
     observed->block_layer = json_is_true(json_object_get(json, "block_layer"));
-    return 0;
+    return read_blind_spots(observed, json_object_get(json, "blind_spots"), err);
 }

@@ -1,0 +1,226 @@
+/* The block layer: the bytes really moved, the time that reads take, and --device's references. */
+#pragma once
+
+#include "bpf/emit.h"
+#include "bpf/streams.h"
+
+#define FLIGHTS 8192
+#define SECOND_NS 1000000000ULL
+/* Some requests never complete visibly. The count of those in flight starts afresh this often. */
+#define RECOUNT_NS (10 * SECOND_NS)
+#define LONGEST_FLIGHT_NS (60 * SECOND_NS)
+
+/* By the whole disk's slot in the watch table. */
+struct disk {
+    struct streams references, reads;
+    __s64 in_flight;
+    __u64 counted_since_ns; /* requests issued earlier are not in `in_flight` */
+    __u64 uncounted_end_ns; /* when one of those last completed */
+    __u64 idle_ns;          /* when a request last found none in flight */
+    __u64 completion_ns;
+};
+
+struct flight {
+    __u64 issue_ns;
+    __u32 bytes;
+    __u16 slot;
+    __u8 timed; /* a read of a watched device */
+    __u8 kind;  /* enum read_kind, or READ_KINDS for none */
+};
+
+TABLE(disks, BPF_MAP_TYPE_ARRAY, WATCH_SLOTS, struct disk);
+
+struct {
+    __uint(type, BPF_MAP_TYPE_LRU_HASH);
+    __uint(max_entries, FLIGHTS);
+    __type(key, __u64);
+    __type(value, struct flight);
+} flights SEC(".maps");
+
+INLINE __u32 disk_number(struct gendisk *disk)
+{
+    return disk->major << MINOR_BITS | disk->first_minor;
+}
+
+/* A watch on a whole disk covers its partitions. */
+INLINE __u32 device_flags(struct block_device *device)
+{
+    return watch_flags(device->bd_dev) | watch_flags(disk_number(device->bd_disk));
+}
+
+INLINE __u8 classify_read(struct disk *disk, __u64 sector, __u32 bytes, int alone)
+{
+    int large = bytes > SMALL_READ_BYTES;
+
+    /* In half sectors, so that only an exact continuation matches. */
+    if (streams_follow(&disk->reads, 2 * sector + 2, 2 * (sector + (bytes >> SECTOR_BITS)) + 2, 0))
+        return large ? READ_STREAMED : READ_KINDS;
+    if (!alone)
+        return READ_QUEUED;
+    return large ? READ_LARGE : READ_SMALL;
+}
+
+/* `key` is the address of the bio or request. */
+GLOBAL int flight_begin(__u64 key, __u32 number, __u64 sector, __u32 bytes, int timed)
+{
+    struct flight flight = {bpf_ktime_get_ns(), bytes, watch_slot(number), !!timed, READ_KINDS};
+    struct flight *requeued = bpf_map_lookup_elem(&flights, &key);
+    struct disk *disk = table_at(&disks, flight.slot);
+    int alone;
+
+    if (!disk)
+        return 0;
+    if (requeued && requeued->slot == flight.slot && requeued->issue_ns >= disk->counted_since_ns)
+        __sync_fetch_and_add(&disk->in_flight, -1);
+    if (disk->in_flight && flight.issue_ns > disk->idle_ns + RECOUNT_NS) {
+        disk->in_flight = 0;
+        disk->counted_since_ns = flight.issue_ns;
+    }
+    alone = disk->in_flight <= 0;
+    __sync_fetch_and_add(&disk->in_flight, 1);
+    if (alone)
+        disk->idle_ns = flight.issue_ns;
+    if (timed)
+        flight.kind = classify_read(disk, sector, bytes, alone);
+    bpf_map_update_elem(&flights, &key, &flight, BPF_ANY);
+    return 0;
+}
+
+INLINE void record_read(const struct flight *flight, const struct disk *disk, __u64 now_ns)
+{
+    struct counters *count = table_at(&counters, 0);
+    __u64 ns = now_ns - flight->issue_ns, kind = flight->kind;
+
+    if (!count || ns > LONGEST_FLIGHT_NS)
+        return;
+    count->device_reads++;
+    count->device_read_ns += ns;
+    if (kind == READ_STREAMED)
+        ns = smaller(ns, now_ns - disk->completion_ns);
+    else if (kind < READ_QUEUED && disk->uncounted_end_ns > flight->issue_ns)
+        kind = READ_QUEUED;
+    barrier_var(kind);
+    if (kind >= READ_KINDS)
+        return;
+    count->timed[kind].count++;
+    count->timed[kind].bytes += flight->bytes;
+    count->timed[kind].ns += ns;
+}
+
+GLOBAL int flight_end(__u64 key, __u32 number, int failed)
+{
+    struct flight *found = bpf_map_lookup_elem(&flights, &key), flight;
+    struct disk *disk;
+    __u64 now_ns;
+
+    if (!found)
+        return 0;
+    flight = *found;
+    bpf_map_delete_elem(&flights, &key);
+    disk = table_at(&disks, flight.slot);
+    if (!disk)
+        return 0;
+    now_ns = bpf_ktime_get_ns();
+    if (flight.issue_ns >= disk->counted_since_ns)
+        __sync_fetch_and_add(&disk->in_flight, -1);
+    else
+        disk->uncounted_end_ns = now_ns;
+    if (flight.timed && !failed && watch_slot(number) == flight.slot)
+        record_read(&flight, disk, now_ns);
+    disk->completion_ns = now_ns;
+    return 0;
+}
+
+/* `sector` counts from the start of `device`, so that pages line up with a partition's own. */
+GLOBAL int block_reference(__u32 device, __u32 number, __u64 sector, __u32 bytes, __u32 operation)
+{
+    struct counters *count = table_at(&counters, 0);
+    struct disk *disk = table_at(&disks, watch_slot(number));
+    __u64 object = sample_mix(device), start = sector << SECTOR_BITS, end = start + bytes;
+    __u64 first = start >> PAGE_BITS, pages = pages_in(end) - first;
+    __u32 flags = EVENT_DIRECT | (operation == REQ_OP_WRITE ? EVENT_WRITE : 0);
+    __u64 address = sample_address(object, first), place = stream_place(address, flags);
+
+    if (!count || !disk)
+        return 0;
+    if (operation != REQ_OP_DISCARD) {
+        flags |= streams_follow(&disk->references, place, place + pages, 0) & STREAM_CONTINUES;
+        submit(count, object, address, first, pages, flags);
+    } else if (pages_in(start) < end >> PAGE_BITS) {
+        emit(object, pages_in(start), (end >> PAGE_BITS) - pages_in(start), EVENT_DISCARD, 0);
+    }
+    return 0;
+}
+
+GLOBAL int count_traffic(__u32 options, __u32 bytes)
+{
+    struct counters *count = table_at(&counters, 0);
+
+    if (!count)
+        return 0;
+    if ((options & REQ_OP_MASK) == REQ_OP_WRITE) {
+        count->device_writes++;
+        count->device_write_bytes += bytes;
+    } else if ((options & REQ_OP_MASK) == REQ_OP_READ) {
+        count->device_read_bytes += bytes;
+        if (options >> bpf_core_enum_value(enum req_flag_bits, __REQ_META) & 1)
+            count->device_metadata_bytes += bytes;
+    }
+    return 0;
+}
+
+/* Fires once for each bio on each layer, and not again for the rest of one that is split. */
+SEC("tp_btf/block_bio_queue")
+int BPF_PROG(bio_queued, struct bio *bio)
+{
+    struct block_device *device = bio->bi_bdev;
+    __u32 number = disk_number(device->bd_disk), watch = device_flags(device);
+    __u32 operation = bio->bi_opf & REQ_OP_MASK, bytes = bio->bi_iter.bi_size;
+    __u64 sector = bio->bi_iter.bi_sector;
+
+    if (!(watch & WATCH_TIMING) || !bytes ||
+        (operation > REQ_OP_WRITE && operation != REQ_OP_DISCARD))
+        return 0;
+    if (watch & WATCH_TRAFFIC)
+        count_traffic(bio->bi_opf, bytes);
+    if (watch & WATCH_BLOCKS)
+        block_reference(device->bd_dev, number, sector - device->bd_start_sect, bytes, operation);
+    if (!device->bd_disk->queue->mq_ops)
+        flight_begin(address_of(bio), number, sector, bytes,
+                     operation == REQ_OP_READ && watch & WATCH_TRAFFIC);
+    return 0;
+}
+
+SEC("tp_btf/block_bio_complete")
+int BPF_PROG(bio_completed, struct request_queue *queue, struct bio *bio)
+{
+    __u32 number = disk_number(queue->disk);
+
+    if (watch_flags(number) & WATCH_TIMING)
+        flight_end(address_of(bio), number, bio->bi_status);
+    return 0;
+}
+
+SEC("tp_btf/block_rq_issue")
+int BPF_PROG(request_issued, struct request *request)
+{
+    __u32 number = disk_number(request->q->disk), operation = request->cmd_flags & REQ_OP_MASK;
+    __u32 bytes = request->__data_len;
+    int timed;
+
+    if (!(watch_flags(number) & WATCH_TIMING) || !bytes || operation > REQ_OP_DISCARD)
+        return 0;
+    timed = operation == REQ_OP_READ && device_flags(request->bio->bi_bdev) & WATCH_TRAFFIC;
+    flight_begin(address_of(request), number, request->__sector, bytes, timed);
+    return 0;
+}
+
+SEC("tp_btf/block_rq_complete")
+int BPF_PROG(request_completed, struct request *request, __u8 status, unsigned int bytes)
+{
+    __u32 number = disk_number(request->q->disk);
+
+    if (watch_flags(number) & WATCH_TIMING && bytes >= request->__data_len)
+        flight_end(address_of(request), number, status);
+    return 0;
+}

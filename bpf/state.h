@@ -1,0 +1,132 @@
+/* The maps and globals, and the look-ups that every program starts with. */
+#pragma once
+
+#include "vmlinux/vmlinux.h"
+
+#include <bpf/bpf_core_read.h>
+#include <bpf/bpf_helpers.h>
+#include <bpf/bpf_tracing.h>
+
+#include "bpf/event.h"
+#include "bpf/sample.h"
+
+#define INLINE static inline __attribute__((always_inline))
+/* The verifier checks a global function once, not on every path that reaches it. */
+#define GLOBAL __attribute__((noinline))
+#define likely(condition) __builtin_expect(!!(condition), 1)
+#define unlikely(condition) __builtin_expect(!!(condition), 0)
+#define ONCE(place) (*(volatile typeof(place) *)&(place))
+
+#define PAGE_BITS 12
+#define SECTOR_BITS 9
+#define STREAM_WAYS 4
+#define THREAD_SLOTS 8192
+
+#define TABLE(name, kind, entries, value_type)                                                     \
+    struct {                                                                                       \
+        __uint(type, kind);                                                                        \
+        __uint(max_entries, entries);                                                              \
+        __type(key, __u32);                                                                        \
+        __type(value, value_type);                                                                 \
+    } name SEC(".maps")
+
+const volatile struct settings settings;
+struct control control;
+
+/* Where the last few runs of requests ended. */
+struct streams {
+    __u64 ends[STREAM_WAYS];
+    __u16 lengths[STREAM_WAYS]; /* of the last request */
+    __u8 running[STREAM_WAYS];  /* it has been continued, or began at the start of its file */
+    __u32 next;
+};
+
+/* The pages, as sample addresses, that one system call or page fault last reported. */
+struct span {
+    __u64 call;
+    __u64 first, last;
+};
+
+struct thread {
+    struct streams streams;
+    struct span read;
+    struct span write;
+    __u64 fault, fault_object;
+    /* A file that is being truncated: see deletes.h. */
+    __u64 cut_call, cut_object, cut_page, cut_until;
+    __u64 sized_object, sized_pages;
+};
+
+/* Indexed by the low bits of the thread id, which is several times faster than task storage. */
+TABLE(threads, BPF_MAP_TYPE_ARRAY, THREAD_SLOTS, struct thread);
+TABLE(counters, BPF_MAP_TYPE_PERCPU_ARRAY, 1, struct counters);
+
+INLINE __u64 smaller(__u64 a, __u64 b)
+{
+    return a < b ? a : b;
+}
+
+INLINE __u64 pages_in(__u64 bytes)
+{
+    return (bytes + (1 << PAGE_BITS) - 1) >> PAGE_BITS;
+}
+
+INLINE __u64 read_word(__u64 address)
+{
+    __u64 word = 0;
+
+    bpf_probe_read_kernel(&word, sizeof(word), (void *)address);
+    return word;
+}
+
+/* A pointer as a plain number. Only a trip through memory makes the verifier forget its type. */
+INLINE __u64 address_of(const void *pointer)
+{
+    return read_word((__u64)&pointer);
+}
+
+INLINE void *table_at(void *table, __u32 index)
+{
+    return bpf_map_lookup_elem(table, &index);
+}
+
+INLINE struct thread *thread_of(struct task_struct *task)
+{
+    return table_at(&threads, task->pid & (THREAD_SLOTS - 1));
+}
+
+/* Differs between threads, and between one thread's read and write system calls. */
+INLINE __u64 call_of(struct task_struct *task)
+{
+    __u32 calls = 0;
+
+    if (bpf_core_field_exists(task->ioac.syscr))
+        calls = task->ioac.syscr + task->ioac.syscw;
+    return (__u64)task->pid << 32 | calls;
+}
+
+/* The device's place in the watch table, or -1. */
+GLOBAL int watch_slot(__u32 device)
+{
+    for (__u32 probe = 0; probe < WATCH_PROBES; probe++) {
+        __u32 slot = (WATCH_HOME(device) + probe) & (WATCH_SLOTS - 1);
+        __u64 entry = ONCE(control.watches[slot]);
+
+        if (!entry)
+            break;
+        if (entry >> 32 == device)
+            return slot;
+    }
+    return -1;
+}
+
+INLINE __u32 watch_flags(__u32 device)
+{
+    __u64 entry = ONCE(control.watches[WATCH_HOME(device)]);
+    int slot;
+
+    if (likely(entry >> 32 == device || !entry))
+        return entry;
+    slot = watch_slot(device);
+    return slot < 0 ? 0 : ONCE(control.watches[slot & (WATCH_SLOTS - 1)]);
+}

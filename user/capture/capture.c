@@ -1,0 +1,256 @@
+#include "capture/capture.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <sys/capability.h>
+#include <sys/epoll.h>
+#include <sys/syscall.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "base/alloc.h"
+#include "capture/internal.h"
+#include "capture/sysfs.h"
+
+#include "bpf/sample.h"
+
+#define DEFAULT_CPU_BUDGET 0.02
+#define GROUP_READ_SECONDS 2.0
+#define MEMINFO_BYTES 8192
+
+_Static_assert(GOVERNOR_MAX_SHIFT == EVENT_MAX_SHIFT && EVENT_MAX_SHIFT <= SAMPLE_MAX_SHIFT,
+               "both sides stop at the same shift");
+
+static double clock_seconds(clockid_t clock)
+{
+    struct timespec now;
+
+    clock_gettime(clock, &now);
+    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
+}
+
+static struct governor_usage usage_now(const struct capture *capture)
+{
+    return (struct governor_usage){clock_seconds(CLOCK_MONOTONIC),
+                                   clock_seconds(CLOCK_PROCESS_CPUTIME_ID),
+                                   capture->event_cpu_seconds, capture->relay.accesses};
+}
+
+static struct settings settings_for(const struct capture_config *config)
+{
+    struct settings settings = {
+        .kernel_page_bits = (__u32)__builtin_ctzl((size_t)sysconf(_SC_PAGESIZE)) - PAGE_BITS,
+        .exact = config->exact,
+        .own_io_only = config->own_io_only,
+        .calls = {SYS_read, SYS_readv, SYS_pread64, SYS_preadv, SYS_preadv2, SYS_sendfile,
+                  SYS_splice, SYS_copy_file_range},
+    };
+
+    for (size_t i = 0; i < config->level_count && i < EVENT_MAX_LEVELS; i++) {
+        settings.block_bits[i] = (__u32)__builtin_ctzll(config->block_sizes[i]) - PAGE_BITS;
+        settings.salts[i] = sample_salt(config->seed, settings.block_bits[i]);
+        settings.level_count++;
+    }
+    return settings;
+}
+
+/* Edge-triggered, because the ring is readable whenever it holds anything at all. */
+static int wake_on(struct capture *capture, int fd, uint32_t events)
+{
+    return epoll_ctl(capture->epoll_fd, EPOLL_CTL_ADD, fd,
+                     &(struct epoll_event){.events = events | EPOLLET});
+}
+
+static int open_descriptors(struct capture *capture, struct error *err)
+{
+    if ((capture->epoll_fd = epoll_create1(EPOLL_CLOEXEC)) < 0 ||
+        (capture->mounts_fd = open(MOUNT_TABLE_PATH, O_RDONLY | O_CLOEXEC)) < 0 ||
+        (capture->mounts_wake_fd = open(MOUNT_TABLE_PATH, O_RDONLY | O_CLOEXEC)) < 0 ||
+        wake_on(capture, capture->mounts_wake_fd, EPOLLPRI) != 0 ||
+        wake_on(capture, hooks_ring_fd(capture->hooks), EPOLLIN) != 0)
+        return error_errno(err, errno, "cannot wait for the kernel's events");
+    return ring_open(&capture->ring, hooks_ring_fd(capture->hooks), err);
+}
+
+static int start(struct capture *capture, const struct capture_config *config, struct error *err)
+{
+    struct settings settings = settings_for(config);
+    bool files;
+
+    if (targets_resolve(&capture->targets, config, err) != 0)
+        return -1;
+    files = targets_include_files(&capture->targets);
+    capture->hooks = hooks_load(&settings, files, err);
+    if (!capture->hooks || open_descriptors(capture, err) != 0 ||
+        (files && hooks_use_for_files(capture->hooks, err) != 0))
+        return -1;
+    if (config->device_count && !hooks_use(capture->hooks, FEATURE_BLOCK_LAYER))
+        return error_set(err, "--device needs the tracepoints block_bio_queue, block_bio_complete, "
+                              "block_rq_issue and block_rq_complete, which this kernel does not "
+                              "offer; use --path, or Linux 6.1 or later");
+    return targets_follow(&capture->targets, capture->hooks, err);
+}
+
+struct capture *capture_open(const struct capture_config *config, struct request_sink sink,
+                             struct error *err)
+{
+    struct capture *capture = xcalloc(1, sizeof(*capture));
+    char meminfo[MEMINFO_BYTES];
+    struct governor_usage usage;
+
+    capture->epoll_fd = capture->mounts_fd = capture->mounts_wake_fd = -1;
+    capture->relay.sink = sink;
+    capture->exact = config->exact;
+    if (start(capture, config, err) != 0) {
+        capture_close(capture);
+        return NULL;
+    }
+    sysfs_text(meminfo, sizeof(meminfo), "/proc/meminfo");
+    capture->cached_at_start_bytes = memory_cached_bytes(meminfo);
+    usage = usage_now(capture);
+    governor_init(&capture->governor,
+                  config->cpu_budget > 0 ? config->cpu_budget : DEFAULT_CPU_BUDGET, &usage);
+    return capture;
+}
+
+static void close_if_open(int fd)
+{
+    if (fd >= 0)
+        close(fd);
+}
+
+void capture_close(struct capture *capture)
+{
+    if (!capture)
+        return;
+    close_if_open(capture->epoll_fd);
+    close_if_open(capture->mounts_fd);
+    close_if_open(capture->mounts_wake_fd);
+    ring_close(&capture->ring);
+    hooks_free(capture->hooks);
+    targets_free(&capture->targets);
+    free(capture);
+}
+
+int capture_fd(const struct capture *capture)
+{
+    return capture->epoll_fd;
+}
+
+/* Stops at what was there when it began, so that a flood cannot hold the caller for ever. */
+static int empty_ring(struct capture *capture, struct error *err)
+{
+    double cpu_before = clock_seconds(CLOCK_PROCESS_CPUTIME_ID);
+    uint64_t end = ring_end(&capture->ring);
+    struct event events[RELAY_BATCH];
+    size_t count;
+
+    while ((count = ring_take(&capture->ring, end, events, RELAY_BATCH)))
+        if (relay_events(&capture->relay, events, count, err) != 0)
+            return -1;
+    __atomic_store_n(&hooks_control(capture->hooks)->wake_sent, 0, __ATOMIC_SEQ_CST);
+    capture->event_cpu_seconds += clock_seconds(CLOCK_PROCESS_CPUTIME_ID) - cpu_before;
+    return 0;
+}
+
+/* Sets the kernel's shift, which also ends any throttling that the programs began. */
+static int govern(struct capture *capture, struct error *err)
+{
+    struct control *control = hooks_control(capture->hooks);
+    unsigned in_force = __atomic_load_n(&control->shift, __ATOMIC_SEQ_CST);
+    struct governor_usage usage = usage_now(capture);
+    unsigned shift = governor_update(&capture->governor, &usage, in_force > control->base_shift);
+
+    if (shift != in_force || shift != control->base_shift) {
+        __atomic_store_n(&control->base_shift, shift, __ATOMIC_SEQ_CST);
+        __atomic_store_n(&control->shift, shift, __ATOMIC_SEQ_CST);
+    }
+    return relay_end_round(&capture->relay, shift > in_force ? shift : in_force, err);
+}
+
+int capture_drain(struct capture *capture, struct error *err)
+{
+    /* Counters first: a reference is left out only after the event that raised the shift. */
+    if (hooks_counters(capture->hooks, &capture->counters, err) != 0 ||
+        empty_ring(capture, err) != 0 || (!capture->exact && govern(capture, err) != 0))
+        return -1;
+    return relay_skipped(&capture->relay, capture->counters.skipped, err);
+}
+
+/* A lead of a third means that the group makes at least two thirds of the references. */
+static uint64_t leading_group(const struct control *control)
+{
+    return control->cgroup_lead > (int32_t)(control->cgroup_votes / 3) ? control->cgroup_id : 0;
+}
+
+/* Often, because a group that only lasts as long as one command is gone by the last report. */
+static void follow_group(struct capture *capture)
+{
+    uint64_t id = leading_group(hooks_control(capture->hooks));
+    double now = clock_seconds(CLOCK_MONOTONIC);
+
+    if (!id || (capture->group.id && now - capture->group_read_seconds < GROUP_READ_SECONDS))
+        return;
+    memory_follow_group(&capture->group, id);
+    capture->group_read_seconds = now;
+}
+
+int capture_poll(struct capture *capture, struct error *err)
+{
+    struct pollfd mounts = {.fd = capture->mounts_fd, .events = POLLPRI};
+    struct epoll_event ready[2];
+
+    epoll_wait(capture->epoll_fd, ready, ARRAY_LENGTH(ready), 0);
+    if (poll(&mounts, 1, 0) > 0 && targets_follow(&capture->targets, capture->hooks, err) != 0)
+        return -1;
+    follow_group(capture);
+    return capture_drain(capture, err);
+}
+
+static struct read_times read_times_of(const struct counters *counters, enum read_kind kind)
+{
+    return (struct read_times){counters->timed[kind].count, counters->timed[kind].bytes,
+                               counters->timed[kind].ns};
+}
+
+void capture_observe(struct capture *capture, struct observed *observed)
+{
+    const struct counters *counters = &capture->counters;
+    char meminfo[MEMINFO_BYTES];
+
+    *observed = (struct observed){
+        .requests = counters->requests,
+        .lost_events = counters->lost + hooks_missed_runs(capture->hooks),
+        .mmap_references = counters->mmap_references,
+        .dirtied_references = counters->dirtied_references,
+        .readahead_pages = (int64_t)counters->readahead_room > 0 ? counters->readahead_room : 0,
+        .device_reads = counters->device_reads,
+        .device_read_bytes = counters->device_read_bytes,
+        .device_read_ns = counters->device_read_ns,
+        .device_metadata_bytes = counters->device_metadata_bytes,
+        .device_writes = counters->device_writes,
+        .device_write_bytes = counters->device_write_bytes,
+        .small_reads = read_times_of(counters, READ_SMALL),
+        .large_reads = read_times_of(counters, READ_LARGE),
+        .queued_reads = read_times_of(counters, READ_QUEUED),
+        .streamed_reads = read_times_of(counters, READ_STREAMED),
+        .cached_at_start_bytes = capture->cached_at_start_bytes,
+        .blind_spots = capture->targets.blind_spots,
+        .block_layer = capture->targets.device_count > 0,
+    };
+    memory_follow_group(&capture->group, leading_group(hooks_control(capture->hooks)));
+    sysfs_text(meminfo, sizeof(meminfo), "/proc/meminfo");
+    memory_describe(observed, meminfo, &capture->group);
+}
+
+const char *capture_targets(struct capture *capture)
+{
+    return capture->targets.text;
+}
+
+uint64_t capture_needed_capabilities(const struct capture *capture)
+{
+    return hooks_need_privilege(capture->hooks) ? UINT64_C(1) << CAP_BPF : 0;
+}

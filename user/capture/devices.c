@@ -1,0 +1,133 @@
+#include "capture/devices.h"
+
+#include <errno.h>
+#include <glob.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
+#include <unistd.h>
+
+#include "base/units.h"
+#include "capture/sysfs.h"
+
+#define DEVICE_DIRECTORY "/sys/dev/block/%u:%u"
+#define NUMBERS(device) device_major(device), device_minor(device)
+#define MOST_LAYERS 16
+
+uint32_t device_parse(const char *text)
+{
+    char *end;
+    unsigned long major_number = strtoul(text, &end, 10);
+
+    if (*end != ':')
+        return 0;
+    return (uint32_t)(major_number << DEVICE_MINOR_BITS | strtoul(end + 1, NULL, 10));
+}
+
+static uint32_t device_in_file(const char *path)
+{
+    char text[32];
+
+    sysfs_text(text, sizeof(text), "%s", path);
+    return device_parse(text);
+}
+
+int device_from_path(const char *path, uint32_t *device, struct error *err)
+{
+    struct stat status;
+    char text[32];
+
+    if (stat(path, &status) != 0)
+        return error_errno(err, errno, "cannot watch the device %s (lsblk lists them)", path);
+    if (!S_ISBLK(status.st_mode))
+        return error_set(err, "%s is not a block device; use --path for a file system", path);
+    *device = major(status.st_rdev) << DEVICE_MINOR_BITS | minor(status.st_rdev);
+    if (!sysfs_text(text, sizeof(text), DEVICE_DIRECTORY "/dev", NUMBERS(*device)))
+        return error_set(err, "no device stands behind %s; lsblk lists those that exist", path);
+    return 0;
+}
+
+uint32_t device_whole_disk(uint32_t device)
+{
+    char text[32];
+
+    if (sysfs_text(text, sizeof(text), DEVICE_DIRECTORY "/partition", NUMBERS(device)) &&
+        sysfs_text(text, sizeof(text), DEVICE_DIRECTORY "/../dev", NUMBERS(device)))
+        return device_parse(text);
+    return device;
+}
+
+static bool rests_on(uint32_t upper, uint32_t lower, unsigned depth)
+{
+    uint32_t disk = device_whole_disk(upper);
+    char pattern[64];
+    bool found = false;
+    glob_t slaves;
+
+    if (upper == lower || disk == lower)
+        return true;
+    snprintf(pattern, sizeof(pattern), DEVICE_DIRECTORY "/slaves/*/dev", NUMBERS(disk));
+    if (depth == MOST_LAYERS || glob(pattern, 0, NULL, &slaves) != 0)
+        return false;
+    for (size_t i = 0; i < slaves.gl_pathc && !found; i++)
+        found = rests_on(device_in_file(slaves.gl_pathv[i]), lower, depth + 1);
+    globfree(&slaves);
+    return found;
+}
+
+bool device_rests_on(uint32_t upper, uint32_t lower)
+{
+    return rests_on(upper, lower, 0);
+}
+
+uint64_t device_readahead_bytes(uint32_t device)
+{
+    uint32_t disk = device_whole_disk(device);
+    char text[32];
+
+    sysfs_text(text, sizeof(text), DEVICE_DIRECTORY "/queue/read_ahead_kb", NUMBERS(disk));
+    return strtoull(text, NULL, 10) * KIB;
+}
+
+bool device_has_ext4(uint32_t device)
+{
+    char link[64], target[PATH_MAX], text[32];
+    ssize_t length;
+
+    snprintf(link, sizeof(link), DEVICE_DIRECTORY, NUMBERS(device));
+    length = readlink(link, target, sizeof(target) - 1);
+    if (length < 0)
+        return false;
+    target[length] = '\0';
+    return sysfs_text(text, sizeof(text), "/sys/fs/ext4/%s/inode_goal", basename(target));
+}
+
+/* The length of the part that names the file system in /sys/fs/btrfs/UUID/devices/NAME/dev. */
+static size_t file_system_part(const char *path)
+{
+    return (size_t)(strstr(path, "/devices/") - path) + 1;
+}
+
+size_t device_btrfs_members(const char *source, uint32_t *devices, size_t room)
+{
+    const char *known = NULL;
+    struct error ignored;
+    size_t count = 0;
+    uint32_t named;
+    glob_t all;
+
+    if (device_from_path(source, &named, &ignored) != 0 ||
+        glob("/sys/fs/btrfs/*/devices/*/dev", 0, NULL, &all) != 0)
+        return 0;
+    for (size_t i = 0; i < all.gl_pathc && !known; i++)
+        if (device_in_file(all.gl_pathv[i]) == named)
+            known = all.gl_pathv[i];
+    for (size_t i = 0; known && i < all.gl_pathc && count < room; i++)
+        if (strncmp(all.gl_pathv[i], known, file_system_part(known)) == 0)
+            devices[count++] = device_in_file(all.gl_pathv[i]);
+    globfree(&all);
+    return count;
+}

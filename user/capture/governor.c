@@ -1,0 +1,61 @@
+#include "capture/governor.h"
+
+#include <math.h>
+
+#define WINDOW_SECONDS 0.25
+#define CALM_SECONDS 2.0
+/* Fewer events than this cost less than the polling does, so thinning them gains nothing. */
+#define FEW_EVENTS_PER_SECOND 500
+/* The least share of the budget left for events, however dear reports and saves are. */
+#define LEAST_EVENT_SHARE 0.25
+/* A fall doubles the cost, which must then still leave this much room. */
+#define FALL_MARGIN 0.75
+#define MOST_STEPS 4
+
+void governor_init(struct governor *governor, double budget, const struct governor_usage *now)
+{
+    *governor = (struct governor){
+        .budget = budget, .credit_seconds = GOVERNOR_BURST_SECONDS, .window_start = *now};
+}
+
+static void raise_shift(struct governor *governor, unsigned steps)
+{
+    governor->shift += steps;
+    if (governor->shift > GOVERNOR_MAX_SHIFT)
+        governor->shift = GOVERNOR_MAX_SHIFT;
+    governor->calm_seconds = 0;
+}
+
+static void close_window(struct governor *governor, const struct governor_usage *now)
+{
+    const struct governor_usage *start = &governor->window_start;
+    double seconds = now->seconds - start->seconds;
+    double load = (now->cpu_seconds - start->cpu_seconds) / seconds;
+    double event_load = (now->event_cpu_seconds - start->event_cpu_seconds) / seconds;
+    double allowed =
+        fmax(governor->budget - (load - event_load), governor->budget * LEAST_EVENT_SHARE);
+    bool few = (double)(now->events - start->events) < FEW_EVENTS_PER_SECOND * seconds;
+
+    governor->credit_seconds += (governor->budget - load) * seconds;
+    governor->credit_seconds = fmin(fmax(governor->credit_seconds, 0), GOVERNOR_BURST_SECONDS);
+    if (!few && event_load > allowed && governor->credit_seconds <= 0) {
+        raise_shift(governor, (unsigned)fmin(ceil(log2(event_load / allowed)), MOST_STEPS));
+    } else if (2 * event_load < FALL_MARGIN * allowed ||
+               (double)(now->events - start->events) * 4 < FEW_EVENTS_PER_SECOND * seconds) {
+        governor->calm_seconds += seconds;
+        if (governor->calm_seconds >= CALM_SECONDS && governor->shift)
+            governor->shift--;
+    } else {
+        governor->calm_seconds = 0;
+    }
+    governor->window_start = *now;
+}
+
+unsigned governor_update(struct governor *governor, const struct governor_usage *now, bool pressure)
+{
+    if (now->seconds - governor->window_start.seconds >= WINDOW_SECONDS)
+        close_window(governor, now);
+    if (pressure)
+        raise_shift(governor, 1);
+    return governor->shift;
+}

@@ -1,0 +1,35 @@
+/*
+ * Chooses the sampling shift from the agent's CPU time and the ring buffer's fill. It is pure: the
+ * caller supplies every clock.
+ *
+ * A rise thins the engine's history for good, so a burst is first paid for from a bucket that
+ * holds GOVERNOR_BURST_SECONDS of CPU time and refills at the budget's rate.
+ */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#define GOVERNOR_BURST_SECONDS 1.0
+#define GOVERNOR_MAX_SHIFT 24
+
+/* Running totals. */
+struct governor_usage {
+    double seconds;           /* of a monotonic clock */
+    double cpu_seconds;       /* of the whole process */
+    double event_cpu_seconds; /* the part that went on events, which sampling can reduce */
+    uint64_t events;          /* that sampling could have left out */
+};
+
+struct governor {
+    double budget; /* share of one core */
+    double credit_seconds;
+    double calm_seconds; /* for which a fuller stream would have been affordable */
+    unsigned shift;
+    struct governor_usage window_start;
+};
+
+void governor_init(struct governor *governor, double budget, const struct governor_usage *now);
+/* `pressure` says that the ring has been nearly full since the last call. Returns the shift. */
+unsigned governor_update(struct governor *governor, const struct governor_usage *now,
+                         bool pressure);

@@ -1,0 +1,27 @@
+/*
+ * Turns events into requests, with each change of the sampling rate at its right place: a rise
+ * before the first thinner event, and a fall only after the last one.
+ */
+#pragma once
+
+#include <linux/types.h>
+
+#include "base/request.h"
+#include "bpf/event.h"
+
+#define RELAY_BATCH 512
+
+struct relay {
+    struct request_sink sink;
+    unsigned announced; /* the shift that the sink was last told */
+    unsigned previous;  /* the kernel's shift at the end of the last round */
+    uint64_t accesses;
+    uint64_t skipped[CLASS_COUNT];
+};
+
+/* At most RELAY_BATCH events. */
+int relay_events(struct relay *relay, const struct event *events, size_t count, struct error *err);
+/* Takes the kernel's running totals of references left out, and passes on what is new. */
+int relay_skipped(struct relay *relay, const __u64 totals[CLASS_COUNT], struct error *err);
+/* Ends a round in which the ring was emptied. The kernel now samples at `shift`. */
+int relay_end_round(struct relay *relay, unsigned shift, struct error *err);

@@ -1,0 +1,41 @@
+/* From --path and --device to the watch table, again whenever the mounts change. */
+#pragma once
+
+#include "capture/capture.h"
+#include "capture/hooks.h"
+#include "capture/mounts.h"
+#include "capture/watches.h"
+
+struct path_target {
+    char *path;         /* absolute, without links */
+    size_t point_bytes; /* a mount higher up than the first one is only what that one covered */
+    bool mounted;
+};
+
+struct targets {
+    struct path_target *paths;
+    size_t path_count;
+    uint32_t *devices;
+    char **device_names;
+    size_t device_count;
+
+    struct watch_list watched;
+    uint64_t blind_spots; /* enum blind_spot, of what is watched now */
+    char text[1024];
+};
+
+/* Checks that each path and device can be watched. It needs no privilege. */
+int targets_resolve(struct targets *targets, const struct capture_config *config,
+                    struct error *err);
+void targets_free(struct targets *targets);
+bool targets_include_files(const struct targets *targets);
+
+/* Reads the mount table, attaches what its file systems need, and tells the programs. */
+int targets_follow(struct targets *targets, struct hooks *hooks, struct error *err);
+
+/* Fails, with the cause and the remedy, if the page cache tells nothing of this mount. */
+int targets_check_mount(const struct mount_table *table, const struct mount *mount,
+                        struct error *err);
+/* The file system that caches an overlay's upper or only layer; any other mount itself. */
+const struct mount *targets_backing_mount(const struct mount_table *table,
+                                          const struct mount *mount);

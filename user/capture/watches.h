@@ -1,0 +1,28 @@
+/* The agent's side of the watch table, which tells the BPF programs which devices matter. */
+#pragma once
+
+#include <linux/types.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "bpf/event.h"
+
+struct watch {
+    uint32_t device;
+    uint32_t flags; /* enum watch_flag */
+};
+
+/* A zeroed list is empty. The caller frees `watches`. */
+struct watch_list {
+    struct watch *watches;
+    size_t count;
+};
+
+void watch_list_add(struct watch_list *list, uint32_t device, uint32_t flags);
+uint32_t watch_list_flags(const struct watch_list *list, uint32_t device);
+
+/*
+ * Makes a table that programs are reading hold just this list, without a moment's gap for a device
+ * that stays. Returns how many did not fit.
+ */
+size_t watch_list_install(const struct watch_list *list, __u64 table[WATCH_SLOTS]);
