@@ -112,6 +112,14 @@ def test_times_in_another_unit_are_not_taken_for_seconds(tmp_path):
     assert replay(path, "--time-unit", "us")["seconds"] == pytest.approx(1.5)
 
 
+def test_bytes_need_not_be_whole_sectors(tmp_path):
+    rng = random.Random(1)
+    requests = [r._replace(offset=r.offset + rng.randrange(512), size=rng.randrange(1, 8000))
+                for r in WORKLOAD]
+    path = saved(tmp_path, FORMATS["alibaba"].write(requests))
+    assert counts(replay(path)) == expected_counts(requests)
+
+
 def test_ids_with_stars_large_numbers_and_another_unit(tmp_path):
     top = 2**64 - 1
     found = counts(replay(saved(tmp_path, f"id\n{top}\n*\n\n 7 \n{top}")))

@@ -58,7 +58,9 @@ static struct span padded(const char *text)
     static char buffer[1024 + INPUT_PADDING];
 
     memset(buffer, '7', sizeof(buffer));
-    return (struct span){memcpy(buffer, text, strlen(text)), strlen(text)};
+    for (size_t i = 0; text[i]; i++)
+        buffer[i] = text[i];
+    return (struct span){buffer, strlen(text)};
 }
 
 TEST(every_encoding_gives_the_same_text)

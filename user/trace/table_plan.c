@@ -9,6 +9,7 @@
 #define ROWS_TO_DOUBT 2
 /* As a count of sectors this is 4 MiB, which is more than block devices take at once. */
 #define MOST_SECTORS 8192
+#define PAGE_SECTORS (PAGE_BYTES / SECTOR_BYTES)
 
 static size_t column_named(const struct csv_row *header, const char *names)
 {
@@ -184,7 +185,8 @@ bool table_fits(struct table *table, const struct layout *layout, struct sample 
 struct evidence {
     size_t rows;
     size_t aligned_offsets, aligned_sizes; /* multiples of 512 */
-    size_t small_sizes;                    /* as counts of sectors are */
+    size_t small_sizes;                    /* that could be counts of sectors */
+    size_t telling_sizes; /* too small for bytes, or whole pages if they are sectors */
 };
 
 static struct evidence weigh_rows(struct table table, struct sample *sample)
@@ -203,6 +205,7 @@ static struct evidence weigh_rows(struct table table, struct sample *sample)
         evidence.rows++;
         evidence.aligned_offsets += access.offset % SECTOR_BYTES == 0;
         evidence.aligned_sizes += access.bytes % SECTOR_BYTES == 0;
+        evidence.telling_sizes += access.bytes < SECTOR_BYTES || access.bytes % PAGE_SECTORS == 0;
         evidence.small_sizes += access.bytes <= MOST_SECTORS;
     }
     return evidence;
@@ -216,7 +219,8 @@ int table_check_units(struct table *table, const char *format, struct sample *sa
 
     struct evidence seen = weigh_rows(*table, sample);
     bool like_bytes = seen.aligned_offsets == seen.rows && seen.aligned_sizes == seen.rows;
-    bool like_sectors = seen.small_sizes == seen.rows && 2 * seen.aligned_sizes < seen.rows;
+    bool like_sectors = seen.small_sizes == seen.rows && 2 * seen.aligned_sizes < seen.rows &&
+                        2 * seen.telling_sizes > seen.rows;
     const char *other = table->offset_unit > 1 && like_bytes    ? "bytes"
                         : table->size_unit == 1 && like_sectors ? "sectors"
                                                                 : NULL;

@@ -226,8 +226,8 @@ static int read_group(struct trace *trace, size_t count, struct error *err)
         reader->progress.done_bytes += files[i].input->stored_position;
     if (reader->options->read_ahead && count == 1)
         input_read_ahead(files->input);
-    if (format->read ? format->read(reader, files, err)
-                     : format->read_merged(reader, files, count, err))
+    if (format->read_merged ? format->read_merged(reader, files, count, err)
+                            : format->read(reader, files, err))
         return -1;
     if (reader_flush(reader, err))
         return -1;
