@@ -59,7 +59,8 @@ def test_steps_slots_and_the_ram_that_programs_need(profile, live):
     assert ram(profile, "step = 8G\nreserved = 1G") == 72
     assert ram(profile, "step = 8G\nowned = 3G", budget=100) == 11
     assert ram(live, "reserved = measured") == 66
-    assert ram(live, "") == 64
+    assert ram(live, "") == ram(live, "owned = 1G\nreserved = 0") == 64
+    assert ram(live, "owned = 4G") == 66
     config = write_config(live.with_suffix(".conf"), [replace(RAM, more="reserved = 2G"), HDD])
     assert "does not cover" in tierwise("advise", live, "-c", config, "-b", 7, status=1).stderr
 
@@ -175,6 +176,22 @@ def test_lvmcache_limits_its_chunks_and_pays_for_its_metadata(tmp_path):
     advice = ssd_for(1024 * GIB)
     assert advice["tiers"][1]["block_size"] == 1088 * KIB and "chunks_grown" in notes(advice)
     assert sizes(ssd_for(64 * GIB, block_size=64 * KIB))[1] == 0
+
+
+def test_lvmcache_gets_no_credit_for_fetching_ahead(tmp_path):
+    ratios = {size: staircase((GIB, 0.2 / (i + 1))) for i, size in enumerate(BLOCK_SIZES)}
+    profile = random_reads(tmp_path / "p.json", ratios, GIB, block_sizes=BLOCK_SIZES)
+    ssd = Tier("ssd", 100e-6, 0.1, more="kind = lvmcache")
+    advice = advise(profile, [ssd, replace(HDD, bandwidth=GIB)], "--budget", 1)
+    assert advice["tiers"][0]["block_size"] == 64 * KIB
+    assert advice["mean_access_seconds"] == pytest.approx(100e-6 + 0.2 * (8e-3 + 4096 / GIB))
+
+
+def test_owned_ram_keeps_its_pages(tmp_path):
+    ratios = {size: staircase((GIB, 0.2 / (i + 1))) for i, size in enumerate(BLOCK_SIZES)}
+    profile = random_reads(tmp_path / "p.json", ratios, GIB, block_sizes=BLOCK_SIZES)
+    advice = advise(profile, [replace(RAM, block_size=0), HDD], "--own", "ram=2G", "--budget", 0)
+    assert advice["speedup"] == 1
 
 
 def test_the_policy_gap_is_allowed_for(profile):

@@ -135,6 +135,7 @@ def test_the_sampling_error_is_shown(tmp_path):
     assert abs(sampled["mean_access_seconds"] - exact["mean_access_seconds"]) < 2 * error
     text = flowed(tierwise("advise", profile, "--sizes", "ram=128M").stdout)
     assert "+/-" in text and "sampled 1 in" in text
+    assert "were not resolved" in flowed(tierwise("advise", profile, "--sizes", "ram=4K").stdout)
 
 
 @pytest.mark.parametrize("classes", [{}, {"read_random": (300, staircase((MIB, 0.1)))},

@@ -41,6 +41,7 @@ struct tier {
     uint64_t max_bytes;
     uint64_t owned_bytes;
     uint64_t reserved_bytes; /* part of its size, but not available for caching */
+    bool reserve_given;      /* reserved_bytes stands, even if it is 0 */
     bool reserve_measured;   /* reserve what programs were seen to use */
     bool page_cache;         /* it is the RAM; only the first tier can be */
     enum tier_kind kind;

@@ -84,6 +84,7 @@ static int key_reserved(struct config *config, const char *text, void *target, s
     struct tier *tier = target;
 
     tier->reserve_measured = strcasecmp(text, "measured") == 0;
+    tier->reserve_given = !tier->reserve_measured;
     return tier->reserve_measured ? 0 : key_owned(config, text, &tier->reserved_bytes, err);
 }
 

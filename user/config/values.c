@@ -233,7 +233,7 @@ struct short_text format_money(double amount, const char *currency)
 
     if (amount >= 99.995 || amount == 0)
         number = format_count(amount);
-    else if (amount >= 0.1)
+    else if (amount >= 0.1 || amount == 0.01)
         snprintf(number.text, sizeof(number.text), "%.2f", amount);
     else
         snprintf(number.text, sizeof(number.text), "%.*f", (int)fmin(1 - floor(log10(amount)), 12),

@@ -29,9 +29,10 @@ struct stage stage_first(const struct model *model)
 }
 
 struct stage stage_through(const struct tier *tier, const struct stage *above,
-                           struct traffic misses, uint64_t block_size)
+                           const struct miss_table *table, uint64_t cache_bytes)
 {
     struct stage below = *above;
+    struct traffic misses = miss_table_at(table, cache_bytes);
     struct traffic *out = &below.traffic;
     bool passes_all =
         misses.random_reads > out->random_reads || misses.sequential_reads > out->sequential_reads;
@@ -40,12 +41,12 @@ struct stage stage_through(const struct tier *tier, const struct stage *above,
     out->random_reads = least(out->random_reads, misses.random_reads);
     out->sequential_reads = least(out->sequential_reads, misses.sequential_reads);
     /* Misses that were spared by larger blocks above still have those blocks to fetch. */
-    if (!passes_all || (double)block_size > above->read_block_size)
-        below.read_block_size = (double)block_size;
+    if (!passes_all || (double)table->read_size > above->read_block_size)
+        below.read_block_size = (double)table->read_size;
     if (tier->write_policy == WRITE_BACK) {
         out->random_writes = least(out->random_writes, misses.random_writes);
         out->sequential_writes = least(out->sequential_writes, misses.sequential_writes);
-        below.write_block_size = (double)block_size;
+        below.write_block_size = (double)table->block_size;
     }
     return below;
 }
@@ -124,8 +125,8 @@ static struct stage pass_cache(const struct model *model, const struct plan *pla
                                const struct stage *above, bool with_gap)
 {
     const struct miss_table *table = table_for(model, i, plan->sizing.block_size[i]);
-    struct traffic misses = table ? miss_table_at(table, plan->tiers[i].cache_bytes) : model->all;
-    struct stage below = stage_through(&model->tiers[i], above, misses, plan->tiers[i].block_size);
+    struct stage below =
+        table ? stage_through(&model->tiers[i], above, table, plan->tiers[i].cache_bytes) : *above;
 
     /* The gap is in the choice of what to keep. The rest of a block that was just fetched for a
      * sequential run still hits, so those misses rise only towards one a block. */
@@ -182,12 +183,13 @@ static void choose_block_size(const struct model *model, size_t tier, struct pla
 
     for (size_t i = 1; i < model->table_count[tier]; i++) {
         struct plan plan;
-        /* Chunks that had to grow are better described by the next measured size. */
+        /* lvmcache takes the smallest chunks that LVM allows for its size. */
         bool outgrown = best->tiers[tier].block_size != best->sizing.block_size[tier];
 
         sizing.block_size[tier] = (uint32_t)model->tables[tier][i]->block_size;
         evaluate(model, &sizing, false, &plan);
-        if (outgrown || plan.total_seconds < best->total_seconds)
+        if (model->tiers[tier].kind == KIND_LVMCACHE ? outgrown
+                                                     : plan.total_seconds < best->total_seconds)
             *best = plan;
     }
 }
@@ -213,12 +215,17 @@ double model_seconds_with_policy_gap(const struct model *model, const struct pla
     return worse.mean_access_seconds;
 }
 
+/* What a miss in a cache costs in the tier just below it. */
+static double miss_seconds(const struct model *model, const struct plan *plan, size_t i)
+{
+    const struct miss_table *table = table_for(model, i, plan->sizing.block_size[i]);
+
+    return tier_seconds(&model->tiers[i + 1],
+                        (double)(table ? table->read_size : plan->tiers[i].block_size));
+}
+
 double model_psi(const struct model *model, const struct plan *plan, size_t i, size_t j)
 {
-    const struct tier *tiers = model->tiers;
-
-    return tiers[i].price_per_byte *
-           tier_seconds(&tiers[j + 1], (double)plan->tiers[j].block_size) /
-           (tiers[j].price_per_byte *
-            tier_seconds(&tiers[i + 1], (double)plan->tiers[i].block_size));
+    return model->tiers[i].price_per_byte * miss_seconds(model, plan, j) /
+           (model->tiers[j].price_per_byte * miss_seconds(model, plan, i));
 }

@@ -63,9 +63,9 @@ static void add_size(struct search *search, const struct link *link, uint64_t si
     const struct model *model = search->model;
     const struct tier *tier = &model->tiers[link->tier];
     struct software_layout layout = software_layout(tier->kind, size, link->table->block_size);
-    struct traffic misses = miss_table_at(link->table, link_cache_bytes(model, link, size));
     struct stage first = stage_first(model);
-    struct stage stage = stage_through(tier, &first, misses, layout.block_size);
+    struct stage stage =
+        stage_through(tier, &first, link->table, link_cache_bytes(model, link, size));
     double cost = model_cost(model, link->tier, size);
 
     if (search->buys_metadata_ram)
@@ -97,15 +97,20 @@ static void add_sizes(struct search *search, size_t index, size_t next, size_t t
     uint64_t unit =
         tier->step_bytes ? tier->step_bytes : software_size_unit(tier->kind, block_size);
     uint64_t size = model_least_size(model, index);
+    uint64_t lost = tier->reserved_bytes + (tier->page_cache ? link.taken_bytes : 0);
+    /* lvmcache takes the smallest chunks that LVM allows for its size. */
+    uint64_t covered =
+        tier->kind == KIND_LVMCACHE && table
+            ? software_size_limit(tier->kind, model->tables[index][table - 1]->block_size)
+            : 0;
 
     /* What is owned may exceed the limits, but not at a block size that would have to grow. */
     if (size > software_size_limit(tier->kind, block_size) && table + 1 < model->table_count[index])
         return;
-    if (size)
+    if (size > covered)
         add_size(search, &link, size);
-    if (size < tier->reserved_bytes + (tier->page_cache ? link.taken_bytes : 0))
-        size += (tier->reserved_bytes + (tier->page_cache ? link.taken_bytes : 0) - size - 1) /
-                unit * unit;
+    if (size < lost || size < covered)
+        size += ((lost > covered ? lost : covered) - size) / unit * unit;
     for (unsigned bin = link.table->first_bin; bin <= link.table->last_bin; bin++) {
         uint64_t wanted = miss_table_capacity(link.table, bin), before = size, held;
 
@@ -215,16 +220,14 @@ static double find_range(struct search *search)
     for (size_t i = 0; i < model->cache_count; i++) {
         for (size_t t = 0; t < model->table_count[i]; t++) {
             const struct miss_table *table = model->tables[i][t];
-            struct stage best = stage_through(&model->tiers[i], &first,
-                                              miss_table_at(table, UINT64_MAX), table->block_size);
+            struct stage best = stage_through(&model->tiers[i], &first, table, UINT64_MAX);
 
             search->floor = fmin(search->floor, stage_value(search, &best, model->cache_count) +
                                                     fmin(entry, stage_value(search, &first, i)));
         }
     }
     if (model->table_count[0]) {
-        struct stage worst =
-            stage_through(&model->tiers[0], &first, model->all, model->tables[0][0]->block_size);
+        struct stage worst = stage_through(&model->tiers[0], &first, model->tables[0][0], 0);
 
         most = fmax(most, entry + stage_value(search, &worst, model->cache_count));
     }

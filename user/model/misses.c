@@ -41,12 +41,32 @@ void miss_table_build(struct miss_table *table, const struct profile *profile, s
         if (curves[part].last_bin > table->last_bin)
             table->last_bin = curves[part].last_bin;
     }
-    table->block_size = curves[0].block_size;
+    table->block_size = table->read_size = curves[0].block_size;
     table->rows = xcalloc(row_count(table), sizeof(*table->rows));
     for (size_t row = 0; row < row_count(table); row++)
         for (size_t part = 0; part < part_count; part++)
             *part_of(&table->rows[row], part) = curves[part].misses[table->first_bin + row] / reads;
     free(curves);
+}
+
+void miss_table_bound(struct miss_table *table, const struct miss_table *pages)
+{
+    struct miss_table own = *table;
+    uint64_t flat = miss_table_capacity(pages, pages->last_bin);
+
+    while (miss_table_capacity(table, table->last_bin) < flat)
+        table->last_bin++;
+    table->read_size = pages->block_size;
+    table->rows = xcalloc(row_count(table), sizeof(*table->rows));
+    for (unsigned bin = table->first_bin; bin <= table->last_bin; bin++) {
+        uint64_t capacity = miss_table_capacity(table, bin);
+        struct traffic row = miss_table_at(&own, capacity), least = miss_table_at(pages, capacity);
+
+        row.random_reads = fmax(row.random_reads, least.random_reads);
+        row.sequential_reads = fmax(row.sequential_reads, least.sequential_reads);
+        table->rows[bin - table->first_bin] = row;
+    }
+    miss_table_free(&own);
 }
 
 void miss_table_free(struct miss_table *table)

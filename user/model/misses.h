@@ -16,6 +16,7 @@ struct traffic {
 
 struct miss_table {
     uint64_t block_size;
+    uint64_t read_size; /* what one read miss waits for: the block, unless it is bounded by pages */
     struct traffic all; /* every reference */
     unsigned first_bin;
     unsigned last_bin;
@@ -25,6 +26,11 @@ struct miss_table {
 /* Writes are left out unless `with_writes`. The table does not refer to the profile. */
 void miss_table_build(struct miss_table *table, const struct profile *profile, size_t level,
                       enum curve_cache cache, bool with_writes);
+/*
+ * For a cache that reads through on a miss and copies the block later, if at all: it is credited
+ * with no more read hits than one of the same capacity in the smaller blocks of `pages`.
+ */
+void miss_table_bound(struct miss_table *table, const struct miss_table *pages);
 void miss_table_free(struct miss_table *table);
 
 /*

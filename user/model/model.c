@@ -11,7 +11,14 @@
 /* A 7,200 rpm disk. */
 #define ASSUMED_LATENCY_SECONDS 8e-3
 #define ASSUMED_BANDWIDTH (150.0 * MIB)
-#define TABLE_COUNT ((size_t)2 * MAX_LEVELS)
+enum table_use {
+    FOR_ANY_CACHE,
+    FOR_PAGE_CACHE,
+    FOR_LVMCACHE,
+    USE_COUNT,
+};
+
+#define TABLE_COUNT ((size_t)USE_COUNT * MAX_LEVELS)
 
 static void resolve_backing(struct model *model, const struct observed *observed)
 {
@@ -36,10 +43,10 @@ static int resolve_ram(struct tier *ram, const struct config *config,
         return 0;
     if (config->add_to_today && !ram->owned_bytes) {
         ram->owned_bytes = memory;
-        if (!ram->reserved_bytes && cache && cache <= memory)
+        if (!ram->reserve_given && cache && cache <= memory)
             ram->reserved_bytes = memory - cache;
     }
-    if (!ram->reserved_bytes && (ram->reserve_measured || ram->owned_bytes))
+    if (!ram->reserve_given && !ram->reserved_bytes && (ram->reserve_measured || ram->owned_bytes))
         ram->reserved_bytes = observed->program_bytes;
     if (ram->max_bytes && ram->reserved_bytes > ram->max_bytes)
         return error_set(err,
@@ -49,23 +56,34 @@ static int resolve_ram(struct tier *ram, const struct config *config,
     return 0;
 }
 
+static const struct miss_table *shared_table(struct model *model, const struct profile *profile,
+                                             size_t level, enum table_use use)
+{
+    struct miss_table *table = &model->storage[USE_COUNT * level + use];
+
+    if (table->rows)
+        return table;
+    miss_table_build(table, profile, level,
+                     use == FOR_PAGE_CACHE ? CURVE_PAGE_CACHE : CURVE_ANY_CACHE,
+                     model->times_writes);
+    if (use == FOR_LVMCACHE)
+        miss_table_bound(table, shared_table(model, profile, 0, FOR_ANY_CACHE));
+    model->all = table->all;
+    return table;
+}
+
 static void add_tables(struct model *model, const struct profile *profile, size_t index)
 {
     const struct tier *tier = &model->tiers[index];
+    enum table_use use = tier->kind == KIND_LVMCACHE ? FOR_LVMCACHE : FOR_ANY_CACHE;
 
     for (size_t level = 0; level < profile->histograms.level_count; level++) {
         uint64_t block_size = profile->histograms.levels[level]->block_size;
-        struct miss_table *table = &model->storage[2 * level + tier->page_cache];
 
-        if ((tier->block_size && block_size != tier->block_size) ||
-            !software_allows_block_size(tier->kind, block_size))
-            continue;
-        if (!table->rows)
-            miss_table_build(table, profile, level,
-                             tier->page_cache ? CURVE_PAGE_CACHE : CURVE_ANY_CACHE,
-                             model->times_writes);
-        model->tables[index][model->table_count[index]++] = table;
-        model->all = table->all;
+        if ((!tier->block_size || block_size == tier->block_size) &&
+            software_allows_block_size(tier->kind, block_size))
+            model->tables[index][model->table_count[index]++] =
+                shared_table(model, profile, level, tier->page_cache ? FOR_PAGE_CACHE : use);
     }
 }
 

@@ -132,13 +132,32 @@ static void warn_of_load(struct advice *advice)
         if (utilisation < SATURATED || carried)
             continue;
         note_format(next_note(advice), "saturated", true,
-                    "%s would saturate (%s busy) at %s reads a second%s. %s", model->tiers[i].name,
+                    "%s would saturate (%s busy) at %s reads a second.%s", model->tiers[i].name,
                     format_percent(utilisation).text, format_count(rate).text,
-                    model->queue_rate ? ", so the times here only rank the plans" : "",
                     model->tiers[i].parallelism
-                        ? "Spend more, or add devices."
-                        : "If it serves several at once, set its parallelism.");
+                        ? ""
+                        : " If it serves several at once, set its parallelism.");
     }
+}
+
+/* Sampling leaves the smallest capacities unresolved, and the model takes them to hold nothing. */
+static void warn_of_resolution(struct advice *advice, size_t i)
+{
+    const struct model *model = &advice->model;
+    const struct plan_tier *planned = &advice->plan.tiers[i];
+    const struct level_histograms *level =
+        profile_level(advice->profile, advice->plan.sizing.block_size[i]);
+    uint64_t smallest = level->resolution_blocks * level->block_size;
+    uint64_t today = advice->today.tiers[i].cache_bytes;
+    bool matters =
+        planned->cache_bytes || model_cost(model, i, smallest) > NOTABLE * advice->budget;
+
+    if (level->resolution_blocks > 1 &&
+        ((planned->cache_bytes <= smallest && matters) || (today && today < smallest)))
+        note_format(next_note(advice), "unresolved", true,
+                    "Sizes of %s under %s were not resolved, and count as no cache; measure with "
+                    "more --memory.",
+                    model->tiers[i].name, format_size((double)smallest).text);
 }
 
 static void warn_of_tiers(struct advice *advice)
@@ -154,6 +173,7 @@ static void warn_of_tiers(struct advice *advice)
         const struct tier *tier = &model->tiers[i];
         const struct plan_tier *planned = &advice->plan.tiers[i];
 
+        warn_of_resolution(advice, i);
         if (i && tier->latency_seconds < tier[-1].latency_seconds)
             note_format(next_note(advice), "tier_order", true,
                         "%s is faster than %s above it; list the tiers from fastest to slowest.",

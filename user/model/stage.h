@@ -22,7 +22,7 @@ struct stage_time {
 struct stage stage_first(const struct model *model);
 /* What a cache passes on. It cannot miss what does not reach it. */
 struct stage stage_through(const struct tier *tier, const struct stage *above,
-                           struct traffic misses, uint64_t block_size);
+                           const struct miss_table *table, uint64_t cache_bytes);
 struct stage_time stage_time(const struct model *model, const struct stage *stage, size_t tier);
 
 /* The room for data at this size, once `taken_bytes` have gone to other tiers' metadata. */

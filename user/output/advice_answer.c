@@ -90,12 +90,12 @@ static void describe_budget(const struct report *report, struct prose *prose)
     bool live = advice->profile->observed.memory_bytes;
     double unspent = advice->budget - advice->plan.cost;
 
-    prose_add(prose, "%s %s", advice->plan.cost > 0 ? "The best use of" : "Nothing, for",
+    prose_add(prose, "%s %s", advice->plan.cost > 0 ? "For" : "Nothing, for",
               report_money(report, advice->budget).text);
     if (advice->budget_assumed)
         prose_add(prose, " (what %s RAM costs)", live ? "the server's" : "this machine's");
     if (advice->plan.cost > 0 && unspent > BIN_WIDTH_SHARE * advice->budget)
-        prose_add(prose, " leaves %s unspent", report_money(report, unspent).text);
+        prose_add(prose, ", leaving %s unspent", report_money(report, unspent).text);
     prose_add(prose, ":");
 }
 
@@ -166,12 +166,33 @@ static void compare(const struct report *report, struct prose *prose)
         prose_add(prose, "As fast as %s", other);
     else if (speedup == 0)
         prose_add(prose, "Slower than %s", other);
-    else if (ratio >= 100)
+    else if (ratio >= 9.95)
         prose_add(prose, "%s times %s than %s", format_count(ratio).text,
                   speedup > 1 ? "faster" : "slower", other);
     else
         prose_add(prose, "%.*f times %s than %s", ratio < 2 ? 2 : 1, ratio,
                   speedup > 1 ? "faster" : "slower", other);
+}
+
+static void describe_time(const struct report *report, struct prose *prose)
+{
+    const struct advice *advice = report->advice;
+    double seconds = advice->plan.mean_access_seconds;
+
+    if (advice->today.saturated)
+        prose_add(prose, "It keeps up, where %s",
+                  advice->knows_today ? "today's server would not"
+                                      : "the backing store alone would not");
+    else
+        compare(report, prose);
+    prose_add(prose, ": %s", format_duration(seconds).text);
+    if (advice->error_seconds > 0 && seconds > 0)
+        prose_add(prose, " (%s%.0f%%)", report->style->unicode ? "±" : "+/-",
+                  ceil(100 * advice->error_seconds / seconds));
+    prose_add(prose, " a page read");
+    if (!advice->today.saturated && fabs(advice_speedup(advice) - 1) >= SAME_SPEED)
+        prose_add(prose, ", against %s", format_duration(advice->today.mean_access_seconds).text);
+    prose_add(prose, ".");
 }
 
 static void describe_gap(const struct advice *advice, struct prose *prose)
@@ -196,21 +217,18 @@ void write_speed(const struct report *report)
     const struct plan *plan = &advice->plan;
     struct prose prose = {""};
 
-    compare(report, &prose);
-    prose_add(&prose, ": %s", format_duration(plan->mean_access_seconds).text);
-    if (advice->error_seconds > 0)
-        prose_add(&prose, " %s %s", report->style->unicode ? "±" : "+/-",
-                  format_duration(advice->error_seconds).text);
-    prose_add(&prose, " a page read");
-    if (fabs(advice_speedup(advice) - 1) >= SAME_SPEED)
-        prose_add(&prose, ", against %s", format_duration(advice->today.mean_access_seconds).text);
-    prose_add(&prose, ".");
+    if (plan->saturated) {
+        report_paragraph(report->out, report->style, "Speed",
+                         "This plan cannot keep up with %s reads a second.",
+                         format_count(advice->model.queue_rate).text);
+        return;
+    }
+    describe_time(report, &prose);
     if (advice->config->goal == GOAL_HIT_RATIO || advice->config->goal == GOAL_SIZES)
         prose_add(&prose, " The hit ratio is %s.", format_percent(plan->hit_ratio).text);
     if (advice->model.times_writes && advice->model.writes)
-        prose_add(&prose, " A page written takes %s, against %s.",
-                  format_duration(plan->mean_write_seconds).text,
-                  format_duration(advice->today.mean_write_seconds).text);
+        prose_add(&prose, " A page written takes %s.",
+                  format_duration(plan->mean_write_seconds).text);
     if (advice->model.queue_rate)
         prose_add(&prose, " That is with queueing at %s reads a second.",
                   format_count(advice->model.queue_rate).text);
@@ -226,7 +244,7 @@ static void describe_prices(const struct advice *advice, struct prose *prose)
         if (advice->price_cases[i].regret > worst->regret)
             worst = &advice->price_cases[i];
     if (advice->survives_prices)
-        prose_add(prose, " It survives any price being halved or doubled.");
+        prose_add(prose, " It survives a price off by a factor of two.");
     else
         prose_add(prose, " Check the %s price: at %s, this plan is %s slower than the best.",
                   advice->model.tiers[worst->tier].name, worst->factor < 1 ? "half" : "double",
@@ -238,7 +256,7 @@ void write_margins(const struct report *report)
     const struct advice *advice = report->advice;
     struct prose prose = {""};
 
-    if (!advice->price_case_count || advice->plan.cost == 0)
+    if (!advice->price_case_count || advice->plan.cost == 0 || advice->plan.saturated)
         return;
     prose_add(&prose, "Within %s of the best:", format_percent(NEAR_BEST).text);
     for (size_t i = 0, listed = 0; i < advice->model.cache_count; i++) {

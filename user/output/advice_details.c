@@ -22,8 +22,7 @@ static void write_tiers(const struct report *report)
     const struct model *model = &report->advice->model;
 
     start_row(report, "Tiers", "");
-    write_cells(report, (const char *[]){"latency", "bandwidth/s", "serves", "time/read", "busy"},
-                5);
+    write_cells(report, (const char *[]){"latency", "bytes/s", "serves", "time/read", "busy"}, 5);
     for (size_t i = 0; i <= model->cache_count; i++) {
         const struct tier *tier = &model->tiers[i];
         const struct plan_tier *planned = &report->advice->plan.tiers[i];

@@ -11,6 +11,7 @@
 #define LADDER_NAME_COLUMNS 11
 #define RUNG_COLUMNS 12
 #define SHOWN_TARGET_BYTES 60
+#define SMALLEST_COIN 0.01
 
 /* What gives way, in this order, when the report would not fit the screen. */
 struct room {
@@ -32,10 +33,15 @@ static void write_why(const struct report *report, int sketch_rows)
                   "byte of %s. ",
                   psi_symbol(report->style), format_psi(advice->psi).text, tiers[0].name,
                   tiers[1].name);
-    for (size_t i = advice->model.cache_count; i-- > 0;)
-        if (advice->tiers[i].enters_at >= 0)
-            prose_add(&prose, "%s %s %s", listed++ ? "," : "Crossover budgets:", tiers[i].name,
-                      report_money(report, advice->tiers[i].enters_at).text);
+    for (size_t i = advice->model.cache_count; i-- > 0;) {
+        double enters_at = advice->tiers[i].enters_at;
+        bool trifling = enters_at < SMALLEST_COIN && advice->budget >= 10 * SMALLEST_COIN;
+
+        if (enters_at >= 0)
+            prose_add(&prose, "%s %s %s%s", listed++ ? "," : "Crossover budgets:", tiers[i].name,
+                      trifling ? "under " : "",
+                      report_money(report, trifling ? SMALLEST_COIN : enters_at).text);
+    }
     prose_add(&prose, "%s", listed ? "." : "There is no crossover budget: no purchase saves time.");
     report_paragraph(report->out, report->style, "Why", "%s", prose.text);
     sketch_write(report->out, advice, report->style, sketch_rows);
@@ -44,8 +50,37 @@ static void write_why(const struct report *report, int sketch_rows)
 /* `row` is a cache tier, or one of these. */
 enum {
     ROW_BUDGET = MAX_TIERS,
+    ROW_UNSPENT,
     ROW_TIME
 };
+
+/* Less than a bin's width is only change. */
+static double unspent(const struct rung *rung)
+{
+    double left = rung->budget - rung->plan.cost;
+
+    return left > BIN_WIDTH_SHARE * rung->budget ? left : 0;
+}
+
+static struct short_text ladder_cell(const struct report *report, const struct rung *rung,
+                                     size_t row)
+{
+    if (row == ROW_TIME && rung->plan.saturated)
+        return (struct short_text){"saturated"};
+    if (row == ROW_TIME)
+        return format_duration(rung->plan.mean_access_seconds);
+    if (row < MAX_TIERS)
+        return size_or_none(rung->plan.tiers[row].size_bytes);
+    if (row == ROW_UNSPENT && !unspent(rung))
+        return (struct short_text){"-"};
+
+    double amount = row == ROW_BUDGET ? rung->budget : unspent(rung);
+    struct short_text cell = report_money(report, amount);
+
+    if (text_columns(cell.text) >= RUNG_COLUMNS)
+        snprintf(cell.text, sizeof(cell.text), "%.3g", amount);
+    return cell;
+}
 
 static void write_ladder_row(const struct report *report, const char *name, size_t row)
 {
@@ -55,12 +90,8 @@ static void write_ladder_row(const struct report *report, const char *name, size
     layout_cell(report->out, name, -LADDER_NAME_COLUMNS);
     for (size_t i = 0; i < advice->rung_count; i++) {
         const struct rung *rung = &advice->ladder[i];
-        struct short_text cell = row == ROW_BUDGET ? report_money(report, rung->budget)
-                                 : row == ROW_TIME ? format_duration(rung->plan.mean_access_seconds)
-                                                   : size_or_none(rung->plan.tiers[row].size_bytes);
+        struct short_text cell = ladder_cell(report, rung, row);
 
-        if (text_columns(cell.text) >= RUNG_COLUMNS)
-            snprintf(cell.text, sizeof(cell.text), "%.3g", rung->budget);
         if (rung->budget == advice->budget)
             layout_bold(report->out, report->style, true);
         layout_cell(report->out, cell.text, RUNG_COLUMNS);
@@ -82,6 +113,12 @@ static void write_ladder(const struct report *report)
             used |= advice->ladder[i].plan.tiers[tier].size_bytes != 0;
         if (used)
             write_ladder_row(report, advice->model.tiers[tier].name, tier);
+    }
+    for (size_t i = 0; i < advice->rung_count; i++) {
+        if (unspent(&advice->ladder[i])) {
+            write_ladder_row(report, "unspent", ROW_UNSPENT);
+            break;
+        }
     }
     write_ladder_row(report, "page read", ROW_TIME);
 }
