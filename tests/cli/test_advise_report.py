@@ -117,10 +117,13 @@ def test_the_self_check(tmp_path, observed, agrees):
     assert ("self-check disagrees" in text) != agrees
 
 
-def test_data_cached_before_the_run_does_not_fail_the_self_check(tmp_path):
-    profile = random_reads(tmp_path / "p.json", staircase((GIB, 1 / 3)), GIB, source="live",
-                           observed={"page_cache_bytes": 8 * GIB})
-    assert tierwise_json("advise", profile)["self_check"]["agrees"]
+@pytest.mark.parametrize("observed, agrees", [
+    ({}, False), ({"cached_at_start_bytes": GIB}, True), ({"device_read_bytes": 2 * GIB}, False),
+    ({"device_read_bytes": 2 * GIB, "readahead_pages": 3 * 2**18}, True)])
+def test_the_self_check_allows_for_a_warm_start_and_for_readahead(tmp_path, observed, agrees):
+    profile = random_reads(tmp_path / "p.json", staircase((GIB, 1 / 3)), GIB, references=3 * 2**18,
+                           source="live", observed={"page_cache_bytes": 8 * GIB, **observed})
+    assert tierwise_json("advise", profile)["self_check"]["agrees"] == agrees
 
 
 def test_the_sampling_error_is_shown(tmp_path):
@@ -186,6 +189,8 @@ def test_a_bad_configuration_names_the_file_and_line(tmp_path, profile):
     config.write_text("[tier ram]\nlatency = 100ns\nprice = 0/GiB\n[tier hdd]\n")
     assert f"{config}:3: price: it must be above zero" in tierwise(
         "advise", profile, "-c", config, status=1).stderr
+    config.write_text("\n")
+    assert "is empty" in tierwise("advise", profile, "-c", config, status=1).stderr
     write_config(config, [replace(RAM, block_size=8192), HDD])
     assert "--block-sizes" in tierwise("advise", profile, "-c", config, status=1).stderr
     assert "missing.conf" in tierwise("advise", profile, "-c", tmp_path / "missing.conf",
@@ -196,7 +201,7 @@ def test_a_bad_configuration_names_the_file_and_line(tmp_path, profile):
     lambda text: text.encode("utf-8-sig"), lambda text: text.encode("utf-16"),
     lambda text: text.replace("\n", "\r\n").encode("utf-16-be"),
     lambda text: text.replace("\n", "\n\n\t").replace(" = ", "\t=\t").strip().encode(),
-    lambda text: text.replace("0.10", "0,10").encode(),
+    lambda text: text.replace("0.10", "0,10").replace(" ", "\N{NO-BREAK SPACE}").encode(),
     lambda text: text.replace("$", "").replace("/GiB", " € / GiB").encode("cp1252"),
     lambda text: re.sub(r"= (\S+)", r'= "\1"', text).encode(),
     lambda text: text.upper().replace("/DEV/", "/dev/").encode(),

@@ -111,6 +111,8 @@ static int prepare_line(struct parser *parser, const char *text, size_t length, 
         return error_set(parser->err, "this is not text; save the file as UTF-8");
     snprintf(copy, sizeof(copy), "%.*s", (int)(cut ? sizeof(copy) - 1 : length), text);
     copy[strcspn(copy, "\r")] = '\0';
+    for (char *space = copy; (space = strstr(space, "\xc2\xa0"));)
+        memset(space, ' ', 2);
 
     char *line = bare(copy);
 
@@ -262,7 +264,10 @@ int config_read(struct config *config, const char *path, struct error *err)
     if (!text)
         return -1;
 
-    int status = config_parse(config, path, text, length, err);
+    int status =
+        text[strspn(text, " \t\n")]
+            ? config_parse(config, path, text, length, err)
+            : error_set(err, "%s is empty; list your tiers in it, or leave out --config", path);
 
     free(text);
     return status;

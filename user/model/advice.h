@@ -39,7 +39,8 @@ struct self_check {
     bool available;
     bool agrees;
     double predicted;
-    double predicted_if_warm; /* had every first touch been cached before the run began */
+    double predicted_if_warm;        /* had first touches found all that was cached at the start */
+    double predicted_with_readahead; /* had no stream used what was read ahead for it */
     double observed;
 };
 

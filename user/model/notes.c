@@ -54,20 +54,25 @@ void run_self_check(struct advice *advice)
     const struct observed *observed = &profile->observed;
     struct self_check *check = &advice->self_check;
     double capacity = (double)observed->page_cache_bytes;
+    struct observed_misses misses;
     struct curve curve;
 
-    if (!observed->page_cache_bytes || observed->block_layer)
-        return;
     curve_build(&curve, profile, 0, CLASSES_READS, CURVE_PAGE_CACHE);
-    check->available = true;
-    check->predicted = curve_miss_ratio(&curve, capacity);
-    check->predicted_if_warm = fmax(check->predicted - curve.first_touches / curve.references, 0);
-    check->observed = (double)observed->device_read_bytes / PAGE_BYTES / curve.references;
+    if (!observed_misses(observed, curve.references, curve_misses(&curve, capacity),
+                         curve.first_touches, &misses))
+        return;
 
     double tolerance = SELF_CHECK_TOLERANCE + curve_error(&curve, capacity);
 
-    check->agrees = check->observed >= check->predicted_if_warm - tolerance &&
-                    check->observed <= check->predicted + tolerance;
+    *check = (struct self_check){
+        .available = true,
+        .agrees = misses.observed >= misses.least - tolerance &&
+                  misses.observed <= misses.most + tolerance,
+        .predicted = curve_miss_ratio(&curve, capacity),
+        .predicted_if_warm = misses.least,
+        .predicted_with_readahead = misses.most,
+        .observed = misses.observed,
+    };
 }
 
 void note_format(struct note *note, const char *code, bool warning, const char *format, ...)
@@ -104,7 +109,7 @@ static void warn_of_data(struct advice *advice)
                     check->observed > check->predicted ? "more than predicted"
                                                        : "less than predicted",
                     check->observed > check->predicted
-                        ? "Suspect readahead, a memory limit, or I/O that is not watched."
+                        ? "Suspect a memory limit, or I/O that is not watched."
                         : "Suspect sparse or compressed files, or another cache in between.");
     if (advice->config->add_to_today && !model->tiers[0].owned_bytes)
         note_format(next_note(advice), "nothing_owned", true,

@@ -88,14 +88,17 @@ static void describe_budget(const struct report *report, struct prose *prose)
 {
     const struct advice *advice = report->advice;
     bool live = advice->profile->observed.memory_bytes;
-    double unspent = advice->budget - advice->plan.cost;
+    bool leaves_some = advice->budget - advice->plan.cost > BIN_WIDTH_SHARE * advice->budget;
 
-    prose_add(prose, "%s %s", advice->plan.cost > 0 ? "For" : "Nothing, for",
+    prose_add(prose, "%s %s",
+              advice->plan.cost == 0 ? "Nothing, for"
+              : leaves_some          ? "Of"
+                                     : "For",
               report_money(report, advice->budget).text);
     if (advice->budget_assumed)
         prose_add(prose, " (what %s RAM costs)", live ? "the server's" : "this machine's");
-    if (advice->plan.cost > 0 && unspent > BIN_WIDTH_SHARE * advice->budget)
-        prose_add(prose, ", leaving %s unspent", report_money(report, unspent).text);
+    if (advice->plan.cost > 0 && leaves_some)
+        prose_add(prose, ", spend only %s", report_money(report, advice->plan.cost).text);
     prose_add(prose, ":");
 }
 

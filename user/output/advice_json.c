@@ -155,9 +155,10 @@ static json_t *self_check_to_json(const struct advice *advice)
 
     if (!check->available)
         return json_null();
-    return json_pack("{sI sf sf sf sb}", "page_cache_bytes",
+    return json_pack("{sI sf sf sf sf sb}", "page_cache_bytes",
                      (json_int_t)advice->profile->observed.page_cache_bytes, "predicted_miss_ratio",
                      check->predicted, "predicted_miss_ratio_if_warm", check->predicted_if_warm,
+                     "predicted_miss_ratio_with_readahead", check->predicted_with_readahead,
                      "observed_miss_ratio", check->observed, "agrees", check->agrees);
 }
 

@@ -12,6 +12,7 @@
 #define RUNG_COLUMNS 12
 #define SHOWN_TARGET_BYTES 60
 #define SMALLEST_COIN 0.01
+#define NOTABLE_RATIO 0.01
 
 /* What gives way, in this order, when the report would not fit the screen. */
 struct room {
@@ -185,8 +186,11 @@ static void write_self_check(const struct report *report)
     prose_add(&prose, "Misses at today's %s: %s predicted",
               format_size((double)report->advice->profile->observed.page_cache_bytes).text,
               format_percent(check->predicted).text);
-    if (check->observed < check->predicted - 0.01)
+    if (fmax(check->observed, check->predicted_if_warm) < check->predicted - NOTABLE_RATIO)
         prose_add(&prose, " (%s if warm)", format_percent(check->predicted_if_warm).text);
+    if (fmin(check->observed, check->predicted_with_readahead) > check->predicted + NOTABLE_RATIO)
+        prose_add(&prose, " (%s with readahead)",
+                  format_percent(check->predicted_with_readahead).text);
     report_paragraph(report->out, report->style, "Check", "%s, %s observed.", prose.text,
                      format_percent(check->observed).text);
 }

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "base/units.h"
+#include "config/values.h"
 #include "output/layout.h"
 
 #define COLUMNS 49
