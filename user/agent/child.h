@@ -12,9 +12,9 @@
 /* A zeroed struct stands for no command. */
 struct child {
     const char *name;
-    pid_t pid;  /* 0 once it has ended */
-    bool held;  /* it has not yet been told to start */
-    int start;  /* pipes, open while it is held */
+    pid_t pid; /* 0 once it has ended */
+    bool held; /* it has not yet been told to start */
+    int start; /* pipes, open while it is held */
     int result;
     int status; /* once it has ended, as a shell gives it: 128 + n after signal n */
 };

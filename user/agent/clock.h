@@ -4,6 +4,9 @@
  */
 #pragma once
 
+/* A smaller step of the wall clock is not worth a message. */
+#define CLOCK_JUMP_SECONDS 5
+
 /* Seconds from an arbitrary start, which stand still while the machine is suspended. */
 double clock_steady(void);
 /* Seconds since 1970. */

@@ -307,3 +307,28 @@ int atomic_file_probe(const char *path, struct error *err)
     atomic_file_abort(&file);
     return 0;
 }
+
+static bool stat_parent(const char *path, const char **name, struct stat *status)
+{
+    struct error ignored;
+    int folder = safe_path_parent(path, name, &ignored);
+    bool found = folder >= 0 && fstat(folder, status) == 0;
+
+    if (folder >= 0)
+        close(folder);
+    return found;
+}
+
+bool atomic_file_same_target(const char *a, const char *b)
+{
+    struct stat a_folder, b_folder, target;
+    const char *a_name, *b_name;
+
+    if (atomic_file_is_stdout(a) || atomic_file_is_stdout(b))
+        return atomic_file_is_stdout(a) && atomic_file_is_stdout(b);
+    if (lstat(a, &target) == 0 && S_ISCHR(target.st_mode))
+        return false;
+    return stat_parent(a, &a_name, &a_folder) && stat_parent(b, &b_name, &b_folder) &&
+           strcmp(a_name, b_name) == 0 && a_folder.st_dev == b_folder.st_dev &&
+           a_folder.st_ino == b_folder.st_ino;
+}

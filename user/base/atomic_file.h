@@ -36,3 +36,5 @@ void atomic_file_abort(struct atomic_file *file);
 int atomic_file_probe(const char *path, struct error *err);
 /* Whether the path stands for standard output. */
 bool atomic_file_is_stdout(const char *path);
+/* Whether writing the one path would replace the other, however they are spelled. */
+bool atomic_file_same_target(const char *a, const char *b);

@@ -1,0 +1,95 @@
+#include "agent/review.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/alloc.h"
+
+static void compare_with_early(struct review *review, const struct advice *early)
+{
+    const struct plan *best = &review->all.plan;
+    struct plan plan;
+
+    model_evaluate(&review->all.model, &early->plan.sizing, &plan);
+    review->early_seconds = early->profile->seconds;
+    review->early_cost = plan.cost;
+    if (best->total_seconds > 0)
+        review->early_regret = plan.total_seconds / best->total_seconds - 1;
+    if (fabs(review->early_regret) > NEAR_BEST ||
+        fabs(plan.cost - best->cost) > SETTLE_COST_SHARE * fmax(plan.cost, best->cost))
+        review->settling = SETTLING_MOVING;
+    else if (review->all.profile->seconds < SETTLE_SECONDS)
+        review->settling = SETTLING_STEADY;
+    else
+        review->settling = SETTLING_SETTLED;
+}
+
+/* The earlier advice is worked out afresh, so that a change of prices does not unsettle it. */
+static int judge_settling(struct review *review, const struct marks *marks, struct error *err)
+{
+    const struct mark *mark = marks_find(marks, SERIES_EARLY, review->all.profile->seconds);
+
+    if (!mark || review->all.status == ADVICE_TOO_LITTLE)
+        return 0;
+
+    struct advice *early = xcalloc(1, sizeof(*early));
+    struct profile profile = {0};
+    bool failed =
+        mark_unpack(mark, &profile, err) || advise(early, &profile, review->all.config, err);
+
+    if (!failed && early->status != ADVICE_TOO_LITTLE)
+        compare_with_early(review, early);
+    if (!failed)
+        advice_free(early);
+    free(early);
+    profile_free(&profile);
+    return failed ? -1 : 0;
+}
+
+static int add_recent(struct review *review, const struct marks *marks, enum series series,
+                      struct error *err)
+{
+    const struct profile *now = review->all.profile;
+    const struct mark *mark = marks_find(marks, series, now->seconds);
+    struct profile *profile = &review->storage[series].profile;
+    struct advice *advice = &review->storage[series].advice;
+
+    if (mark &&
+        (marks_period(mark, now, profile, err) || advise(advice, profile, review->all.config, err)))
+        return -1;
+    review->recent[series] = mark ? advice : &review->all;
+    return 0;
+}
+
+struct review *review_new(const struct profile *now, const struct marks *marks,
+                          const struct config *config, struct error *err)
+{
+    struct review *review = xcalloc(1, sizeof(*review));
+
+    if (advise(&review->all, now, config, err)) {
+        free(review);
+        return NULL;
+    }
+
+    int status = judge_settling(review, marks, err);
+
+    for (enum series series = 0; status == 0 && series < RECENT_COUNT; series++)
+        status = add_recent(review, marks, series, err);
+    if (status == 0)
+        return review;
+    review_free(review);
+    return NULL;
+}
+
+void review_free(struct review *review)
+{
+    if (!review)
+        return;
+    for (size_t i = 0; i < RECENT_COUNT; i++) {
+        if (review->recent[i] == &review->storage[i].advice)
+            advice_free(&review->storage[i].advice);
+        profile_free(&review->storage[i].profile);
+    }
+    advice_free(&review->all);
+    free(review);
+}

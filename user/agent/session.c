@@ -1,0 +1,279 @@
+#include "agent/session.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <linux/capability.h>
+#include <malloc.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "agent/clock.h"
+#include "agent/history.h"
+#include "agent/privileges.h"
+#include "base/alloc.h"
+#include "base/printable.h"
+#include "base/units.h"
+#include "model/advice.h"
+#include "profile/recording.h"
+
+void session_signals(sigset_t *signals)
+{
+    static const int numbers[] = {SIGINT, SIGTERM, SIGHUP, SIGUSR1, SIGCHLD};
+
+    sigemptyset(signals);
+    for (size_t i = 0; i < ARRAY_LENGTH(numbers); i++)
+        sigaddset(signals, numbers[i]);
+}
+
+static void prepare_process(void)
+{
+    sigset_t signals;
+
+    session_signals(&signals);
+    sigprocmask(SIG_BLOCK, &signals, NULL);
+    /* A failed write is then an error to report, not the end of the process. */
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+    /* Each snapshot gets a mapping of its own, so that freeing it gives the memory back. */
+    mallopt(M_MMAP_THRESHOLD, 64 * KIB);
+    mallopt(M_ARENA_MAX, 1);
+}
+
+/* Finds out now, not at the next report, if the tiers ask for what is not measured. */
+static int check_advice(const struct session *session, const struct settings *settings,
+                        struct error *err)
+{
+    struct advice *advice = xcalloc(1, sizeof(*advice));
+    int status = advise(advice, &session->state.total, &settings->config, err);
+
+    if (status == 0)
+        advice_free(advice);
+    free(advice);
+    return status;
+}
+
+static int resume(struct session *session, struct error *err)
+{
+    const struct profile *saved = &session->state.total;
+    bool block_layer = session->first->capture.device_count > 0;
+
+    if (saved->observed.block_layer != block_layer)
+        return error_set(err,
+                         "%s holds the counts of %s, which cannot be added to those of %s; "
+                         "name another --state-dir",
+                         session->dir.path, block_layer ? "file systems" : "block devices",
+                         block_layer ? "block devices" : "file systems");
+    if (saved->end_time > clock_wall() + CLOCK_JUMP_SECONDS)
+        log_warning("the clock is %s behind the last save; only the dates in reports are affected",
+                    format_duration(saved->end_time - clock_wall()).text);
+    if (session->first->record)
+        log_warning("the recording starts now, so a replay will lack what was counted before");
+    log_notice("resuming from %s: %s references over %s", session->dir.path,
+               format_count((double)profile_references(saved, CLASSES_ALL)).text,
+               format_duration(saved->seconds).text);
+    session->earlier = saved->observed;
+    session->earlier_seconds = saved->seconds;
+    session->start_time = saved->start_time;
+    /* A new capture leaves out nothing, whatever the last one did. */
+    return engine_submit(session->state.engine, &(struct request){.kind = REQUEST_RATE}, 1, err);
+}
+
+static int open_state(struct session *session, struct error *err)
+{
+    const struct settings *settings = session->first;
+    struct state *state = &session->state;
+
+    if (settings->state_dir && (state_dir_open(&session->dir, settings->state_dir, err) ||
+                                state_dir_load(&session->dir, &settings->engine, state, err)))
+        return -1;
+    if (state->engine)
+        return resume(session, err);
+    if (settings->state_dir)
+        state->marks.history_count = history_last_number(&session->dir);
+    state->engine = engine_new(&settings->engine, err);
+    return state->engine ? 0 : -1;
+}
+
+static int deliver(void *context, const struct request *requests, size_t count, struct error *err)
+{
+    struct session *session = context;
+    struct request_sink sink =
+        session->recorder ? recorder_sink(session->recorder) : engine_sink(session->state.engine);
+
+    return sink.deliver(sink.context, requests, count, err);
+}
+
+static int attach(struct session *session, struct error *err)
+{
+    const struct settings *settings = session->first;
+    struct capture_config config = settings->capture;
+
+    config.block_sizes = settings->engine.block_sizes;
+    config.level_count = settings->engine.level_count;
+    config.seed = settings->engine.seed;
+    session->collector = collector_open(&config, (struct request_sink){deliver, session}, err);
+    session->attached_at = clock_steady();
+    session->start_time = clock_wall();
+    /* Loading reads the kernel's BTF. Give that memory back before the engine takes its own. */
+    malloc_trim(0);
+    return session->collector ? 0 : -1;
+}
+
+static int check_files(void *context, struct error *err)
+{
+    const struct session *session = context;
+    const struct settings *settings = session->first;
+
+    if (settings_probe_outputs(settings, err) ||
+        (settings->record && atomic_file_probe(settings->record, err)) ||
+        (session->dir.path && state_dir_probe(&session->dir, err)))
+        return -1;
+    /* A configuration that came through a pipe is gone, and there is nothing to reload. */
+    if (settings->config_path && faccessat(AT_FDCWD, settings->config_path, R_OK, AT_EACCESS) &&
+        errno == EACCES)
+        return error_errno(err, errno, "cannot read %s", settings->config_path);
+    return 0;
+}
+
+static int drop_privileges(struct session *session, struct error *err)
+{
+    uint64_t needed = collector_needed_capabilities(session->collector);
+
+    /* Signals are passed on to the command, which may become another user. */
+    if (session->child.name)
+        needed |= CAPABILITY(CAP_KILL);
+    return privileges_drop(needed, check_files, session, err);
+}
+
+static int take_first_snapshot(struct session *session, struct error *err)
+{
+    struct profile *total = &session->state.total;
+    char host[sizeof(total->host)] = "", saved_targets[sizeof(total->targets)];
+
+    memcpy(saved_targets, total->targets, sizeof(saved_targets));
+    gethostname(host, sizeof(host) - 1);
+    copy_printable(total->host, sizeof(total->host), host);
+    total->source = PROFILE_LIVE;
+    if (session_snapshot(session, err))
+        return -1;
+    collector_resume(session->collector);
+    if (*saved_targets && strcmp(saved_targets, total->targets) != 0)
+        log_warning("the saved counts came from %s, and those of %s are now added to them; name "
+                    "another --state-dir to keep them apart",
+                    saved_targets, total->targets);
+    return check_advice(session, session->first, err);
+}
+
+int session_open(struct session *session, struct error *err)
+{
+    console_reserve_descriptors();
+
+    struct settings *settings = session->source.load(session->source.context, err);
+
+    if (!settings)
+        return -1;
+    session->first = session->settings = settings;
+    session->console.fd = settings_take_stdout(settings) ? STDERR_FILENO : STDOUT_FILENO;
+    if (settings->command && child_fork(&session->child, settings->command,
+                                        settings->json || settings_take_stdout(settings), err))
+        return -1;
+    prepare_process();
+    if (attach(session, err) || check_files(session, err) || open_state(session, err))
+        return -1;
+    if (settings->record) {
+        session->recorder = recording_start(settings->record, &settings->engine,
+                                            engine_sink(session->state.engine), err);
+        if (!session->recorder)
+            return -1;
+    }
+    if (drop_privileges(session, err) || take_first_snapshot(session, err))
+        return -1;
+    return collector_start(session->collector, err);
+}
+
+void session_close(struct session *session)
+{
+    collector_close(session->collector);
+    recorder_abort(session->recorder);
+    child_cancel(&session->child);
+    state_free(&session->state);
+    state_dir_close(&session->dir);
+    console_free(&session->console);
+    if (session->settings != session->first)
+        settings_free(session->settings);
+    settings_free(session->first);
+}
+
+int session_snapshot(struct session *session, struct error *err)
+{
+    struct profile *total = &session->state.total;
+    struct observed sum = session->earlier;
+
+    if (collector_pause(session->collector, total, err))
+        return -1;
+    total->seconds = session->earlier_seconds + (clock_steady() - session->attached_at);
+    total->start_time = session->start_time;
+    total->end_time = clock_wall();
+    if (total->start_time > total->end_time) /* the clock was set back */
+        total->start_time = fmax(total->end_time - total->seconds, 0);
+    observed_add(&sum, &total->observed);
+    total->observed = sum;
+    engine_snapshot(session->state.engine, &total->histograms);
+    session->engine_bytes = engine_memory_bytes(session->state.engine);
+    return 0;
+}
+
+int session_detach(struct session *session, struct error *err)
+{
+    struct profile period = session->state.total;
+    struct recorder *recorder = session->recorder;
+    int status = collector_check(session->collector, err);
+
+    collector_close(session->collector);
+    session->collector = NULL;
+    session->recorder = NULL;
+    if (!recorder)
+        return status;
+    observed_subtract(&period.observed, &session->earlier);
+    period.seconds -= session->earlier_seconds;
+    period.start_time = fmax(period.start_time, period.end_time - period.seconds);
+    return recording_finish(recorder, &period, err) ? -1 : status;
+}
+
+static int check_reloaded(const struct session *session, const struct settings *fresh,
+                          struct error *err)
+{
+    if (settings_take_stdout(fresh) != settings_take_stdout(session->first))
+        return error_set(err, "what goes to standard output can change only with a restart");
+    return check_advice(session, fresh, err) || settings_probe_outputs(fresh, err) ? -1 : 0;
+}
+
+void session_reload(struct session *session)
+{
+    struct error err = {0};
+
+    if (!session->first->config_path) {
+        log_notice("nothing to reload: no --config was given");
+        return;
+    }
+
+    struct settings *fresh = session->source.load(session->source.context, &err);
+
+    session->reload_failed = !fresh || check_reloaded(session, fresh, &err);
+    if (session->reload_failed) {
+        log_warning("reload failed, keeping the old settings: %s", err.text);
+        settings_free(fresh);
+        return;
+    }
+
+    const char *fixed = settings_needing_restart(session->first, fresh);
+
+    if (session->settings != session->first)
+        settings_free(session->settings);
+    session->settings = fresh;
+    if (fixed)
+        log_warning("the change to \"%s\" takes effect only after a restart", fixed);
+    log_notice("reloaded %s", fresh->config_path);
+}
