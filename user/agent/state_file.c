@@ -213,10 +213,14 @@ enum state_result state_read(struct state *state, FILE *in, const struct engine_
                   (uintmax_t)version);
         return STATE_REFUSED;
     }
+    errno = 0;
     if (read_body(state, &channel, config, err) == 0)
         return STATE_READ;
+
+    bool may_be_sound = err->usage || errno == ENOMEM || ferror(in);
+
     state_free(state);
-    return err->usage || ferror(in) ? STATE_REFUSED : STATE_DAMAGED;
+    return may_be_sound ? STATE_REFUSED : STATE_DAMAGED;
 }
 
 void state_free(struct state *state)
