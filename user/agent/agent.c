@@ -150,7 +150,7 @@ static int do_due_work(struct loop *loop, struct error *err)
 /* `run | head` should end, but a service or a timed measurement outlives its reader. */
 static bool outlives_console(const struct session *session)
 {
-    const struct settings *settings = session->settings, *first = session->first;
+    const struct agent_settings *settings = session->settings, *first = session->first;
 
     return first->command || session->dir.path || settings->textfile ||
            (first->duration > 0 && (settings->output || first->record));

@@ -96,7 +96,7 @@ static int write_periods(const struct state_dir *dir, const struct review *revie
 static int write_metrics(const struct session *session, const struct review *review,
                          struct error *err)
 {
-    const struct settings *settings = session->settings;
+    const struct agent_settings *settings = session->settings;
     struct metrics_period periods[RECENT_COUNT + 1] = {
         [RECENT_COUNT] = {"all", review->all.profile, &review->all},
     };
@@ -135,7 +135,7 @@ static void print_report(struct session *session, const struct review *review, b
 static int publish_review(struct round *round, struct error *err)
 {
     struct session *session = round->session;
-    const struct settings *settings = session->settings;
+    const struct agent_settings *settings = session->settings;
     bool periods = (round->tasks & TASK_SAVE) && session->dir.path;
     bool metrics = (round->tasks & TASK_SAVE) && settings->textfile;
 

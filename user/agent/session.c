@@ -42,7 +42,7 @@ static void prepare_process(void)
 }
 
 /* Finds out now, not at the next report, if the tiers ask for what is not measured. */
-static int check_advice(const struct session *session, const struct settings *settings,
+static int check_advice(const struct session *session, const struct agent_settings *settings,
                         struct error *err)
 {
     struct advice *advice = xcalloc(1, sizeof(*advice));
@@ -80,13 +80,31 @@ static int resume(struct session *session, struct error *err)
     return engine_submit(session->state.engine, &(struct request){.kind = REQUEST_RATE}, 1, err);
 }
 
+static int check_files(void *context, struct error *err)
+{
+    const struct session *session = context;
+    const struct agent_settings *settings = session->first;
+
+    if (settings_probe_outputs(settings, err) ||
+        (settings->record && atomic_file_probe(settings->record, err)) ||
+        (session->dir.path && state_dir_probe(&session->dir, err)))
+        return -1;
+    /* A configuration that came through a pipe is gone, and there is nothing to reload. */
+    if (settings->config_path && faccessat(AT_FDCWD, settings->config_path, R_OK, AT_EACCESS) &&
+        errno == EACCES)
+        return error_errno(err, errno, "cannot read %s", settings->config_path);
+    return 0;
+}
+
 static int open_state(struct session *session, struct error *err)
 {
-    const struct settings *settings = session->first;
+    const struct agent_settings *settings = session->first;
     struct state *state = &session->state;
 
-    if (settings->state_dir && (state_dir_open(&session->dir, settings->state_dir, err) ||
-                                state_dir_load(&session->dir, &settings->engine, state, err)))
+    /* The folder comes first because other outputs may lie in it. */
+    if ((settings->state_dir && state_dir_open(&session->dir, settings->state_dir, err)) ||
+        check_files(session, err) ||
+        (settings->state_dir && state_dir_load(&session->dir, &settings->engine, state, err)))
         return -1;
     if (state->engine)
         return resume(session, err);
@@ -107,7 +125,7 @@ static int deliver(void *context, const struct request *requests, size_t count, 
 
 static int attach(struct session *session, struct error *err)
 {
-    const struct settings *settings = session->first;
+    const struct agent_settings *settings = session->first;
     struct capture_config config = settings->capture;
 
     config.block_sizes = settings->engine.block_sizes;
@@ -119,22 +137,6 @@ static int attach(struct session *session, struct error *err)
     /* Loading reads the kernel's BTF. Give that memory back before the engine takes its own. */
     malloc_trim(0);
     return session->collector ? 0 : -1;
-}
-
-static int check_files(void *context, struct error *err)
-{
-    const struct session *session = context;
-    const struct settings *settings = session->first;
-
-    if (settings_probe_outputs(settings, err) ||
-        (settings->record && atomic_file_probe(settings->record, err)) ||
-        (session->dir.path && state_dir_probe(&session->dir, err)))
-        return -1;
-    /* A configuration that came through a pipe is gone, and there is nothing to reload. */
-    if (settings->config_path && faccessat(AT_FDCWD, settings->config_path, R_OK, AT_EACCESS) &&
-        errno == EACCES)
-        return error_errno(err, errno, "cannot read %s", settings->config_path);
-    return 0;
 }
 
 static int drop_privileges(struct session *session, struct error *err)
@@ -170,7 +172,7 @@ int session_open(struct session *session, struct error *err)
 {
     console_reserve_descriptors();
 
-    struct settings *settings = session->source.load(session->source.context, err);
+    struct agent_settings *settings = session->source.load(session->source.context, err);
 
     if (!settings)
         return -1;
@@ -180,7 +182,7 @@ int session_open(struct session *session, struct error *err)
                                         settings->json || settings_take_stdout(settings), err))
         return -1;
     prepare_process();
-    if (attach(session, err) || check_files(session, err) || open_state(session, err))
+    if (attach(session, err) || open_state(session, err))
         return -1;
     if (settings->record) {
         session->recorder = recording_start(settings->record, &settings->engine,
@@ -242,7 +244,7 @@ int session_detach(struct session *session, struct error *err)
     return recording_finish(recorder, &period, err) ? -1 : status;
 }
 
-static int check_reloaded(const struct session *session, const struct settings *fresh,
+static int check_reloaded(const struct session *session, const struct agent_settings *fresh,
                           struct error *err)
 {
     if (settings_take_stdout(fresh) != settings_take_stdout(session->first))
@@ -259,7 +261,7 @@ void session_reload(struct session *session)
         return;
     }
 
-    struct settings *fresh = session->source.load(session->source.context, &err);
+    struct agent_settings *fresh = session->source.load(session->source.context, &err);
 
     session->reload_failed = !fresh || check_reloaded(session, fresh, &err);
     if (session->reload_failed) {

@@ -22,8 +22,8 @@ enum outlet {
 
 struct session {
     struct settings_source source;
-    struct settings *first;    /* those of the start, for what a reload cannot change */
-    struct settings *settings; /* the latest, which may be `first` */
+    struct agent_settings *first;    /* those of the start, for what a reload cannot change */
+    struct agent_settings *settings; /* the latest, which may be `first` */
     bool reload_failed;
 
     struct child child;

@@ -5,7 +5,7 @@
 
 #include "base/atomic_file.h"
 
-void settings_free(struct settings *settings)
+void settings_free(struct agent_settings *settings)
 {
     if (!settings)
         return;
@@ -28,7 +28,7 @@ static bool same_list(char *const *a, size_t a_count, char *const *b, size_t b_c
     return a_count == b_count;
 }
 
-const char *settings_needing_restart(const struct settings *old, const struct settings *fresh)
+const char *settings_needing_restart(const struct agent_settings *old, const struct agent_settings *fresh)
 {
     const struct capture_config *was = &old->capture, *now = &fresh->capture;
 
@@ -59,13 +59,13 @@ const char *settings_needing_restart(const struct settings *old, const struct se
     return old->json != fresh->json ? "json" : NULL;
 }
 
-bool settings_take_stdout(const struct settings *settings)
+bool settings_take_stdout(const struct agent_settings *settings)
 {
     return (settings->output && atomic_file_is_stdout(settings->output)) ||
            (settings->record && atomic_file_is_stdout(settings->record));
 }
 
-int settings_probe_outputs(const struct settings *settings, struct error *err)
+int settings_probe_outputs(const struct agent_settings *settings, struct error *err)
 {
     if (settings->output && atomic_file_probe(settings->output, err))
         return -1;

@@ -6,7 +6,7 @@
 #include "stack/engine.h"
 
 /* A path is NULL if it was not given. Strings live in argv or in `config`; times are seconds. */
-struct settings {
+struct agent_settings {
     /* These hold until the agent ends. */
     struct engine_config engine;
     struct capture_config capture; /* but for its block sizes and seed, which are the engine's */
@@ -30,15 +30,15 @@ struct settings {
 
 /* Where settings come from. `load` returns new ones at each call, or NULL. */
 struct settings_source {
-    struct settings *(*load)(void *context, struct error *err);
+    struct agent_settings *(*load)(void *context, struct error *err);
     void *context;
 };
 
 /* Frees the struct, `config`, and the arrays of paths and devices. Accepts NULL. */
-void settings_free(struct settings *settings);
+void settings_free(struct agent_settings *settings);
 /* The name of a setting that differs and takes a restart, or NULL. */
-const char *settings_needing_restart(const struct settings *old, const struct settings *fresh);
+const char *settings_needing_restart(const struct agent_settings *old, const struct agent_settings *fresh);
 /* Whether standard output carries a profile or a recording, so that reports cannot go there. */
-bool settings_take_stdout(const struct settings *settings);
+bool settings_take_stdout(const struct agent_settings *settings);
 /* Fails if the profile or the metrics could not be written. */
-int settings_probe_outputs(const struct settings *settings, struct error *err);
+int settings_probe_outputs(const struct agent_settings *settings, struct error *err);

@@ -128,7 +128,7 @@ static int apply_setting(const struct config *config, size_t index, struct run_o
     return spec->parse(number, values + spec->offset, err);
 }
 
-static int read_section(const struct settings *settings, struct run_options *options,
+static int read_section(const struct agent_settings *settings, struct run_options *options,
                         struct error *err)
 {
     const struct config *config = &settings->config;
@@ -162,7 +162,7 @@ static char **copy_list(const struct word_list *list)
     return words;
 }
 
-static int merge(struct settings *settings, const struct run_options *given,
+static int merge(struct agent_settings *settings, const struct run_options *given,
                  const struct run_options *file, struct error *err)
 {
 #define CHOICE(member, otherwise)                                                                  \
@@ -194,7 +194,7 @@ static int merge(struct settings *settings, const struct run_options *given,
     return engine_options_resolve(&engine, &settings->engine, err);
 }
 
-static int check_outputs(const struct settings *settings, struct error *err)
+static int check_outputs(const struct agent_settings *settings, struct error *err)
 {
     const char *paths[] = {settings->config_path, settings->output, settings->record,
                            settings->textfile};
@@ -210,10 +210,10 @@ static int check_outputs(const struct settings *settings, struct error *err)
     return 0;
 }
 
-struct settings *run_options_load(void *options, struct error *err)
+struct agent_settings *run_options_load(void *options, struct error *err)
 {
     const struct run_options *given = options;
-    struct settings *settings = xcalloc(1, sizeof(*settings));
+    struct agent_settings *settings = xcalloc(1, sizeof(*settings));
     struct run_options file = {0};
 
     if (advice_options_load(&given->advice, &settings->config, err)) {

@@ -30,4 +30,4 @@ struct run_options {
 extern const struct option_spec run_option_specs[];
 
 /* Reads the configuration, and lays `options`, a struct run_options, over its [run] section. */
-struct settings *run_options_load(void *options, struct error *err);
+struct agent_settings *run_options_load(void *options, struct error *err);

@@ -1,0 +1,104 @@
+"""Months in a few seconds: recent periods, dated files and reloads."""
+import gzip
+import json
+
+from support.product import ROOT, curve, tierwise
+from support.service import Service, read_pages, references
+
+HOUR, DAY = 3600, 86400
+TIERS = "[tier ram]\nprice = {}/GiB\nlatency = 100ns\n[tier ssd]\nprice = 0.10/GiB\n" \
+        "latency = 100us\n[tier hdd]\nlatency = 8ms\n"
+
+
+def counts(report):
+    return [references(report, period) for period in ("hour", "day", "week", "all")]
+
+
+def test_each_period_holds_its_own_references_across_a_restart(watch, data, clock, tmp_path):
+    args = (*watch, "--state-dir", tmp_path / "state", "--interval", "1000d")
+    with Service(*args, env=clock.env) as agent:
+        for pages, wait in ((1000, 10 * DAY), (2000, 6 * DAY), (500, DAY - HOUR), (1500, HOUR)):
+            read_pages(data, pages)
+            agent.report()
+            clock.pass_time(wait)
+            report = agent.report()
+        assert counts(report) == [1500, 2000, 4000, 5000]
+        agent.stop()
+    clock.pass_time(30 * DAY)
+    with Service(*args, json_reports=False, env=clock.env) as agent:
+        read_pages(data, 1)
+        agent.stop()
+    for name, count in (("hour", 1501), ("day", 2001), ("week", 4001), ("all", 5001)):
+        assert curve(tmp_path / f"state/{name}.json")[0]["references"] == count
+    assert [line.split()[0] for line in agent.lines if " as advised " in line] == [
+        "Hour", "Day", "Week"]
+    assert len(agent.lines) <= 30
+    assert "Settled" in (tmp_path / "state/report.txt").read_text()
+
+
+def test_dated_profiles_are_bounded_and_add_up(watch, data, clock, tmp_path):
+    history = tmp_path / "state/history"
+    with Service(*watch, "--state-dir", tmp_path / "state", "--history-keep", 3,
+                 "--history-interval", "1000d", "--interval", "9000d", env=clock.env) as agent:
+        for number in range(1, 6):
+            read_pages(data, 100 * number)
+            clock.pass_time(1000 * DAY)
+            agent.report()
+        agent.stop()
+    names = sorted(path.name.split("Z-")[1] for path in history.iterdir())
+    assert names == ["3.json", "3.txt", "4.json", "4.txt", "5.json", "5.txt"]
+    tierwise("merge", *history.glob("*.json"), "-o", tmp_path / "sum.json")
+    assert curve(tmp_path / "sum.json")[0]["references"] == 300 + 400 + 500
+
+
+def test_a_reload_takes_good_settings_and_keeps_the_old_ones_over_bad(disk, data, tmp_path):
+    config = tmp_path / "tierwise.conf"
+    run = f"[run]\npath = {disk}\nexact = yes\ntextfile = {tmp_path}/m.prom\n"
+    config.write_text(run + TIERS.format(4))
+    with Service("--config", config, "--budget", 7) as agent:
+        read_pages(data, 2000)
+        assert round(agent.report()["psi"]) == 3200
+        config.write_text(run + "[advice]\nbudget = 9\n" + TIERS.format(8))
+        agent.reload()
+        unmeasured = TIERS.format(2).replace("100us", "100us\nblock_size = 8K")
+        for bad, words in ((run + TIERS.format("lots"), "tierwise.conf:6"),
+                           (run + "interval = never\n" + TIERS.format(2), "tierwise.conf:5"),
+                           (run + "output = /no/such/p.json\n" + TIERS.format(2), "/no/such"),
+                           (run + unmeasured, "8 KiB")):
+            config.write_text(bad)
+            agent.reload()
+            assert "keeping the old settings" in agent.messages[-1] and words in agent.messages[-1]
+        report = agent.report()
+        assert (round(report["psi"]), report["budget"], references(report)) == (6400, 7, 2000)
+
+        config.write_text(run + "interval = 0,05 s\nseed = 5\n" + TIERS.format(2))
+        agent.reload()
+        assert '"seed" takes effect only after a restart' in agent.log
+        seen = len(agent.lines)
+        agent.until(lambda: len(agent.lines) > seen + 2, "reports at the new interval")
+        assert round(agent.last_report["psi"]) == 1600
+        agent.stop()
+
+
+def test_the_shipped_configuration_works_as_it_is_and_uncommented(watch, tmp_path):
+    shipped = ROOT / "scripts/dist/tierwise.conf"
+    lines = [line[1:] if line[:1] == "#" and line[1:2].strip() else line
+             for line in shipped.read_text().splitlines()]
+    (tmp_path / "all.conf").write_text("\n".join(lines))
+    reports = [json.loads(tierwise("run", *watch, "--config", config, "--textfile",
+                                   tmp_path / "m.prom", "--json", "--", "true").stdout)
+               for config in (shipped, tmp_path / "all.conf")]
+    assert reports[1]["budget"] == 500
+    assert [[tier["name"] for tier in report["tiers"]] for report in reports] == [
+        ["ram", "ssd", "disk"]] * 2
+
+
+def test_a_state_file_of_version_1_opens(watch, tmp_path):
+    """The fixture saw 2,000 pages read twice, two hours apart, and was saved an hour later."""
+    (tmp_path / "state").mkdir()
+    packed = (ROOT / "tests/fixtures/agent-state-v1.gz").read_bytes()
+    (tmp_path / "state/state").write_bytes(gzip.decompress(packed))
+    done = tierwise("run", *watch, "--block-sizes", "4K", "--state-dir", tmp_path / "state",
+                    "--json", "--", "true")
+    assert counts(json.loads(done.stdout)) == [2000, 4000, 4000, 4000]
+    assert curve(tmp_path / "state/all.json", "--at", "8M")[0]["misses"] == 2000
