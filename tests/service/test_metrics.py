@@ -1,0 +1,29 @@
+"""A live agent's metrics, against promtool, the manual, the alert rules and the dashboard."""
+import re
+import time
+
+from support.product import ROOT, tierwise
+from support.prometheus import parse, promtool, value
+
+
+def test_a_live_agent_exports_what_is_documented_and_used(data, tmp_path):
+    textfile, began = tmp_path / "tierwise.prom", time.time()
+    tierwise("run", "--path", data.parent, "--budget", 1, "--textfile", textfile, "--",
+             "md5sum", data, data, data)
+    assert promtool("check", "metrics", input=textfile.read_text()) == ""
+
+    samples, reads = parse(textfile.read_text()), 3 * data.stat().st_size // 4096
+    assert value(samples, "references_total", operation="read") == reads
+    assert began - 1 <= value(samples, "last_update_timestamp_seconds") <= time.time() + 1
+    for period in ("hour", "day", "week", "all"):
+        assert value(samples, "period_read_references", period=period) == reads
+        assert value(samples, "period_seconds", period=period) > 0
+        assert value(samples, "advice_ready", period=period) == 1
+    assert len(samples) <= 700
+
+    names = {key[0].removeprefix("tierwise_") for key in samples}
+    tables = (ROOT / "docs/monitoring.md").read_text().split("## Metrics")[1].split("## Alerts")[0]
+    assert names == set(re.findall(r"^\| `(\w+)`", tables, re.M))
+    for shipped in ("alerts.yml", "dashboard.json"):
+        text = (ROOT / "scripts/dist" / shipped).read_text()
+        assert set(re.findall(r"\btierwise_(\w+)", text)) <= names
