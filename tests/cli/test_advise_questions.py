@@ -88,7 +88,9 @@ def test_the_cheapest_way_to_a_hit_ratio(profile):
     assert advise(profile, TIERS, "--target-hit-ratio", "99.5%")["status"] == "unreachable"
 
 
-def test_what_if(profile):
+def test_what_if(profile, live):
+    assert sizes(advise(live, TIERS, "--sizes", "ssd=1T")) == [8 * GIB, 1024 * GIB]
+    assert sizes(advise(live, TIERS, "--add", "--sizes", "ram=0")) == [0, 0]
     advice = advise(profile, TIERS, "--sizes", "RAM=2G,ssd=10G:64K")
     assert advice["mean_access_seconds"] == pytest.approx(100e-9 + 0.5 * 100e-6 + 0.2 * 8e-3)
     assert (advice["cost"], advice["tiers"][1]["block_size"]) == (pytest.approx(9), 64 * KIB)

@@ -94,19 +94,12 @@ static void fix_block_sizes(struct config *config, const struct sizing *sizing)
             config->tiers[i].block_size = sizing->block_size[i];
 }
 
-static struct sizing owned_sizes(const struct config *config)
+static int apply_own(struct config *config, const char *text, struct error *err)
 {
     struct sizing owned = {0};
 
     for (size_t i = 0; i + 1 < config->tier_count; i++)
         owned.size_bytes[i] = config->tiers[i].owned_bytes;
-    return owned;
-}
-
-static int apply_own(struct config *config, const char *text, struct error *err)
-{
-    struct sizing owned = owned_sizes(config);
-
     if (parse_sizing(config, text, &owned, err))
         return -1;
     for (size_t i = 0; i + 1 < config->tier_count; i++)
@@ -155,7 +148,8 @@ static int apply_weight(struct config *config, const char *text, struct error *e
 
 static int apply_sizes(struct config *config, const char *text, struct error *err)
 {
-    config->sizing = owned_sizes(config);
+    for (size_t i = 0; i + 1 < config->tier_count; i++)
+        config->sizing.size_bytes[i] = SIZE_AS_TODAY;
     if (parse_sizing(config, text, &config->sizing, err))
         return -1;
     fix_block_sizes(config, &config->sizing);

@@ -9,6 +9,7 @@
 
 #define MAX_TIERS 8
 #define MAX_CACHES (MAX_TIERS - 1)
+#define SIZE_AS_TODAY UINT64_MAX
 #define DEVICE_NAME_SIZE 128
 #define LVMCACHE_CHUNK_UNIT (32U << 10)
 #define CONFIG_MAX_BYTES (1U << 20)
@@ -82,7 +83,7 @@ struct config {
 
     enum goal goal;
     double target;
-    struct sizing sizing;
+    struct sizing sizing; /* may hold SIZE_AS_TODAY */
     bool has_budget;
     double budget;
     bool add_to_today;          /* the RAM that the profile saw is already owned */

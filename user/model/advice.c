@@ -178,8 +178,9 @@ static void try_sizes(struct advice *advice)
 {
     struct sizing sizing = advice->config->sizing;
 
-    if (advice->config->add_to_today && !sizing.size_bytes[0])
-        sizing.size_bytes[0] = advice->model.tiers[0].owned_bytes;
+    for (size_t i = 0; i < advice->model.cache_count; i++)
+        if (sizing.size_bytes[i] == SIZE_AS_TODAY)
+            sizing.size_bytes[i] = advice->today.sizing.size_bytes[i];
     model_evaluate(&advice->model, &sizing, &advice->plan);
 }
 
