@@ -6,7 +6,7 @@ set -eu
 tierwise=${1:?usage: demo.sh BINARY}
 scripts=$(dirname "$0")
 profile=$(dirname "$tierwise")/demo.json
-export DEMO_SECONDS="${DEMO_SECONDS:-21}" PATH="$PATH:/usr/sbin:/sbin"
+export DEMO_SECONDS="${DEMO_SECONDS:-15}" PATH="$PATH:/usr/sbin:/sbin"
 
 fail() {
     echo "demo: $*" >&2

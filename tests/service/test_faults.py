@@ -38,8 +38,10 @@ def kill_repeatedly(watch, state, seed, kills):
     chance, reported = random.Random(seed), 0
     args = (*watch, "--state-dir", state, "--interval", "10ms", "--history-interval", "30ms",
             "--history-keep", 2, "--block-sizes", "4K,64K")
-    for _ in range(kills):
+    for kill in range(kills):
         with Service(*args) as agent:
+            if kill % 5 == 0:
+                agent.report(references)
             time.sleep(chance.uniform(0, 0.08))
         assert "warning" not in agent.log
         if reported:
@@ -71,7 +73,7 @@ def test_the_state_survives_100_kills_at_random_times(watch, data, tmp_path):
 def test_a_full_disk_keeps_the_last_save_and_the_run(watch, data, own_disk):
     state = own_disk / "state"
     with Service(*watch, "--state-dir", state, "-o", own_disk / "p.json", "--textfile",
-                 state / "m.prom") as agent:
+                 state / "m.prom", "--history-keep", 0) as agent:
         read_pages(data, 1000)
         agent.report()
         before = contents(state), contents(own_disk)
@@ -122,7 +124,7 @@ def test_a_state_of_another_kind_is_left_alone(watch, disk, data, tmp_path):
 
 
 def test_a_second_agent_on_the_folder_is_refused(watch, data, tmp_path):
-    with Service(*watch, "--state-dir", tmp_path) as first:
+    with Service(*watch, "--state-dir", tmp_path, "--history-keep", 0) as first:
         read_pages(data, 100)
         first.report()
         before = contents(tmp_path)

@@ -1,6 +1,7 @@
 """Months in a few seconds: recent periods, dated files and reloads."""
 import gzip
 import json
+import time
 
 from support.product import ROOT, curve, tierwise
 from support.service import Service, read_pages, references
@@ -38,6 +39,7 @@ def test_each_period_holds_its_own_references_across_a_restart(watch, data, cloc
 
 def test_dated_profiles_are_bounded_and_add_up(watch, data, clock, tmp_path):
     history = tmp_path / "state/history"
+    clock.set_date(500 * DAY - int(time.time()) % (1000 * DAY))  # to the middle of a period
     with Service(*watch, "--state-dir", tmp_path / "state", "--history-keep", 3,
                  "--history-interval", "1000d", "--interval", "9000d", env=clock.env) as agent:
         for number in range(1, 6):

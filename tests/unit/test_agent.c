@@ -238,6 +238,7 @@ TEST(retention_goes_by_number_whatever_the_dates_and_spares_other_files)
     assert_int_equal(state_dir_open(&dir, "state", &err), 0);
     add_dated(&dir, 0, 1);
     put_file("state/history/2030-01-01T010000Z-1.json.saved", "", 0);
+    put_file("state/history/.2030-01-01T020000Z-2.json.0.partial", "", 0);
     add_dated(&dir, 1, 5);
     add_dated(&dir, 2, 4);
     /* As after a kill between the dated file and the save. */

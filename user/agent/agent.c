@@ -138,13 +138,11 @@ static int do_due_work(struct loop *loop, struct error *err)
         loop->next_history = next_history(session);
         tasks |= TASK_SAVE;
     }
-    if ((tasks || now >= next_mark(session)) && publish(session, tasks, err))
-        return -1;
     if (tasks & TASK_REPORT)
         loop->next_report = next_beat(loop, session->settings->interval);
     if (tasks & TASK_SAVE)
         loop->next_save = next_beat(loop, session->settings->save_interval);
-    return 0;
+    return tasks || now >= next_mark(session) ? publish(session, tasks, err) : 0;
 }
 
 /* `run | head` should end, but a service or a timed measurement outlives its reader. */

@@ -52,7 +52,10 @@ uint64_t history_last_number(const struct state_dir *dir)
     return last;
 }
 
-/* Removes what is too old, and whatever else bears the number of the new entry `stem`. */
+/*
+ * Removes what is too old, and whatever else bears the number of the new entry `stem`. Since no
+ * name is written twice, the hidden files of killed writers have to be removed here too.
+ */
 static void prune(int folder, const char *stem, uint64_t newest, uint64_t keep)
 {
     DIR *listing = list_folder(folder, ".");
@@ -61,9 +64,10 @@ static void prune(int folder, const char *stem, uint64_t newest, uint64_t keep)
         return;
     for (struct dirent *entry; (entry = readdir(listing));) {
         uint64_t number = entry_number(entry->d_name);
+        bool replaced = number == newest && strncmp(entry->d_name, stem, strlen(stem)) != 0;
+        bool expired = number && number < newest && newest - number >= keep;
 
-        if (number && number <= newest && strncmp(entry->d_name, stem, strlen(stem)) != 0 &&
-            (number == newest || newest - number >= keep))
+        if (replaced || expired || fnmatch(".*Z-*" ATOMIC_FILE_SUFFIX, entry->d_name, 0) == 0)
             unlinkat(folder, entry->d_name, 0);
     }
     closedir(listing);

@@ -28,7 +28,8 @@ static bool same_list(char *const *a, size_t a_count, char *const *b, size_t b_c
     return a_count == b_count;
 }
 
-const char *settings_needing_restart(const struct agent_settings *old, const struct agent_settings *fresh)
+const char *settings_needing_restart(const struct agent_settings *old,
+                                     const struct agent_settings *fresh)
 {
     const struct capture_config *was = &old->capture, *now = &fresh->capture;
 

@@ -37,7 +37,8 @@ struct settings_source {
 /* Frees the struct, `config`, and the arrays of paths and devices. Accepts NULL. */
 void settings_free(struct agent_settings *settings);
 /* The name of a setting that differs and takes a restart, or NULL. */
-const char *settings_needing_restart(const struct agent_settings *old, const struct agent_settings *fresh);
+const char *settings_needing_restart(const struct agent_settings *old,
+                                     const struct agent_settings *fresh);
 /* Whether standard output carries a profile or a recording, so that reports cannot go there. */
 bool settings_take_stdout(const struct agent_settings *settings);
 /* Fails if the profile or the metrics could not be written. */

@@ -47,7 +47,7 @@ static void hidden_name(const struct atomic_file *file, unsigned attempt, char o
 
     if (attempt >= FIXED_NAMES && getrandom(&number, sizeof(number), GRND_NONBLOCK) < 0)
         number = (unsigned)getpid() * NAME_ATTEMPTS + attempt;
-    snprintf(out, NAME_MAX + 1, ".%.200s.%x.partial", file->name, number);
+    snprintf(out, NAME_MAX + 1, ".%.200s.%x" ATOMIC_FILE_SUFFIX, file->name, number);
 }
 
 /* A live writer holds a lock on its file, so one that can be locked was abandoned. */

@@ -14,6 +14,8 @@
 
 #include "base/error.h"
 
+#define ATOMIC_FILE_SUFFIX ".partial" /* of the hidden names */
+
 struct atomic_file {
     FILE *stream;
     char *path;       /* for messages */

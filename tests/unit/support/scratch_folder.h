@@ -11,5 +11,6 @@ int folder_remove(void **state);
 void put_file(const char *path, const void *bytes, size_t size);
 /* With a NUL after the end. `size` may be NULL. The caller frees the result. */
 char *get_file(const char *path, size_t *size);
-/* The names in a folder, hidden ones too, sorted and joined by spaces. Valid until the next call. */
+/* The names in a folder, hidden ones too, sorted and joined by spaces. Valid until the next call.
+ */
 const char *folder_listing(const char *path);
