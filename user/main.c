@@ -6,12 +6,9 @@
 #include "base/alloc.h"
 #include "cli/command.h"
 
-extern const struct command command_run __attribute__((weak)), command_check __attribute__((weak)),
-    command_replay __attribute__((weak)), command_advise __attribute__((weak)),
-    command_report __attribute__((weak)), command_curve __attribute__((weak)),
-    command_fit __attribute__((weak)), command_design __attribute__((weak)),
-    command_simulate __attribute__((weak)), command_merge __attribute__((weak)),
-    command_diff __attribute__((weak));
+extern const struct command command_run, command_check, command_replay, command_advise,
+    command_report, command_curve, command_fit, command_design, command_simulate, command_merge,
+    command_diff;
 
 static const struct command *const commands[] = {
     &command_run,      &command_check, &command_replay, &command_advise,
@@ -26,8 +23,7 @@ static void print_help(FILE *out)
           "and SSD.\n\nCommands:\n",
           out);
     for (size_t i = 0; i < ARRAY_LENGTH(commands); i++)
-        if (commands[i])
-            fprintf(out, "  %-10s%s\n", commands[i]->name, commands[i]->summary);
+        fprintf(out, "  %-10s%s\n", commands[i]->name, commands[i]->summary);
     fputs("\nExamples:\n"
           "  sudo tierwise run --path /srv --duration 1d -o srv.json\n"
           "  tierwise advise srv.json --budget 500\n\n"
@@ -74,7 +70,7 @@ int main(int argc, char **argv)
         return 0;
     }
     for (size_t i = 0; i < ARRAY_LENGTH(commands); i++)
-        if (commands[i] && strcmp(argv[1], commands[i]->name) == 0)
+        if (strcmp(argv[1], commands[i]->name) == 0)
             return run_command(commands[i], argc - 1, argv + 1);
     log_notice("unknown command \"%s\" (see \"tierwise --help\")", argv[1]);
     return 2;

@@ -77,16 +77,13 @@ int targets_check_mount(const struct mount_table *table, const struct mount *mou
         return error_set(err, "ZFS caches in its own ARC, which the page cache does not see; "
                               "watch the pool's disks with --device");
     case MOUNT_MEMORY:
-        return error_set(err,
-                         "this %s keeps its files in memory, so it has no cache to size; "
-                         "name a directory on a disk",
+        return error_set(err, "%s keeps its files in memory, so it has no cache to size",
                          mount->type);
     case MOUNT_OVERLAY:
         return error_set(err, "no layer of this overlay is on a disk that is visible here; "
                               "name the directory that holds its layers");
     default:
-        return error_set(err, "%s does not use the page cache; name a directory on a disk",
-                         mount->type);
+        return error_set(err, "%s does not use the page cache", mount->type);
     }
 }
 
@@ -148,7 +145,7 @@ static int add_path(struct targets *targets, const struct mount_table *table, co
                          "run tierwise outside the chroot",
                          path);
     if (targets_check_mount(table, mount, err) != 0)
-        return error_context(err, "cannot watch %s", path);
+        return error_context(err, "cannot watch %s (--path takes a directory on a disk)", path);
     target->point_bytes = strlen(mount->point);
     target->mounted = true;
     for (size_t i = devices_under(targets_backing_mount(table, mount), devices); i-- > 0;)
@@ -220,6 +217,15 @@ static void watch_device(struct plan *plan, uint32_t device, uint32_t flags)
     watch_list_add(&plan->targets->watched, device_whole_disk(device), WATCH_TIMING);
 }
 
+uint64_t targets_blind_spots_of(const struct targets *targets, const struct hooks *hooks,
+                                const struct mount *mount)
+{
+    uint32_t devices[MOST_MEMBERS], flags = watch_list_flags(&targets->watched, mount->device);
+    bool measured = devices_under(mount, devices) && hooks_in_use(hooks, FEATURE_BLOCK_LAYER);
+
+    return file_system_blind_spots(hooks, mount, flags) | (measured ? 0 : BLIND_DEVICE);
+}
+
 static void watch_file_system(void *context, const struct mount *mount)
 {
     struct plan *plan = context;
@@ -232,14 +238,14 @@ static void watch_file_system(void *context, const struct mount *mount)
     flags = file_system_attach(plan->hooks, mount);
     watch_list_add(&targets->watched, mount->device, flags);
     describe(targets, mount->point, mount->type);
+    count = devices_under(mount, devices);
+    if (count)
+        hooks_use(plan->hooks, FEATURE_BLOCK_LAYER);
     /* Unless it was asked for, such a file system is mostly a boot partition or an image. */
     targets->blind_spots |=
-        file_system_blind_spots(plan->hooks, mount, flags) &
+        targets_blind_spots_of(targets, plan->hooks, mount) &
         (targets->path_count || flags & WATCH_OWN_DELETES ? ~UINT64_C(0)
                                                           : ~(uint64_t)BLIND_DIRECT_IO);
-    count = devices_under(mount, devices);
-    if (!count || !hooks_use(plan->hooks, FEATURE_BLOCK_LAYER))
-        targets->blind_spots |= BLIND_DEVICE;
     for (size_t i = 0; i < count; i++) {
         uint64_t readahead_bytes = device_readahead_bytes(devices[i]);
 

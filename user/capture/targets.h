@@ -32,6 +32,9 @@ bool targets_include_files(const struct targets *targets);
 
 /* Reads the mount table, attaches what its file systems need, and tells the programs. */
 int targets_follow(struct targets *targets, struct hooks *hooks, struct error *err);
+/* What stays unseen on a file system that is being watched: a set of enum blind_spot. */
+uint64_t targets_blind_spots_of(const struct targets *targets, const struct hooks *hooks,
+                                const struct mount *mount);
 
 /* Fails, with the cause and the remedy, if the page cache tells nothing of this mount. */
 int targets_check_mount(const struct mount_table *table, const struct mount *mount,
