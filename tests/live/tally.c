@@ -6,6 +6,7 @@
  * Without --cpu-budget nothing is sampled. A step that starts with "!" runs while nothing is
  * polled.
  */
+#include <fcntl.h>
 #include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -80,8 +81,8 @@ static int run_step(struct tally *tally, const char *command)
 
     if (child == 0) {
         dup2(STDERR_FILENO, STDOUT_FILENO);
-        freopen("/dev/null", "r", stdin) ? execl("/bin/sh", "sh", "-ec", command + stalled, NULL)
-                                         : 0;
+        dup2(open("/dev/null", O_RDONLY), STDIN_FILENO);
+        execl("/bin/sh", "sh", "-ec", command + stalled, NULL);
         _exit(127);
     }
     ready[0].fd = pidfd_open(child, 0);

@@ -140,8 +140,8 @@ TEST(latency_and_bandwidth_are_told_apart)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        FOLDER_TEST(a_path_is_held_by_the_mount_that_a_lookup_reaches),
-        FOLDER_TEST(an_overlay_lists_its_layers_from_the_top),
+        TEST_IN_FOLDER(a_path_is_held_by_the_mount_that_a_lookup_reaches),
+        TEST_IN_FOLDER(an_overlay_lists_its_layers_from_the_top),
         cmocka_unit_test(the_watch_table_outlasts_far_more_devices_than_it_has_slots),
         cmocka_unit_test(a_blind_spot_is_named_only_when_it_matters),
         cmocka_unit_test(latency_and_bandwidth_are_told_apart),
