@@ -41,6 +41,26 @@ def test_a_plan_no_faster_than_today_is_not_to_be_bought(live):
     assert not advise(live, TIERS)["keep_today"]
 
 
+def test_the_servers_own_ram_is_not_sold_to_it_again(tmp_path):
+    smooth = random_reads(tmp_path / "s.json", polynomial(2, GIB), 2**40, source="live",
+                          observed=MACHINE)
+    advice = advise(smooth, [RAM, HDD])
+    assert sizes(advice) == [10 * GIB] and advice["keep_today"]
+    assert not advise(smooth, TIERS)["keep_today"]
+
+
+def test_no_crumb_of_ram_is_added_to_reach_the_next_bin(tmp_path):
+    smooth = random_reads(tmp_path / "s.json", polynomial(2, GIB), 2**40)
+    owned = 8 * GIB - MIB
+    assert sizes(advise(smooth, [RAM, HDD], "--own", f"ram={owned}", "-b", 0.1)) == [owned]
+
+
+def test_fewer_blocks_below_are_noted_unless_they_hold_everything(profile):
+    tiers = [RAM, replace(SSD, block_size=MIB), HDD]
+    assert "not_nested" in notes(advise(profile, tiers, "--sizes", "ram=1G,ssd=8G"))
+    assert "not_nested" not in notes(advise(profile, tiers, "--sizes", "ram=1G,ssd=64G"))
+
+
 def test_adding_to_what_is_owned(live, profile):
     advice = advise(live, TIERS, "--add", "--budget", 7)
     assert (sizes(advice), advice["cost"]) == ([10 * GIB, 64 * GIB], pytest.approx(6.4))

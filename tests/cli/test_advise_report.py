@@ -3,6 +3,7 @@ import json
 import os
 import pty
 import re
+import shlex
 import subprocess
 from dataclasses import replace
 
@@ -77,6 +78,28 @@ def test_every_question_fits_the_screen(profile, args):
     assert_fits_the_screen(tierwise("advise", profile, *args).stdout)
     details = tierwise("advise", profile, *args, "--details").stdout
     assert "Tiers" in details and max(map(len, details.splitlines())) <= 80
+
+
+@pytest.mark.parametrize("args", [[], ["-b", 0.03], ["-b", 1e-5]], ids=str)
+def test_no_sum_is_finer_than_a_coin(tmp_path, args):
+    tiny = random_reads(tmp_path / "p.json", polynomial(1.5, MIB / 16), 4 * MIB)
+    assert not re.search(r"\$\d+\.\d{3}", tierwise("advise", tiny, *args).stdout)
+
+
+def test_the_ladder_can_be_asked_for_again_and_reaches_the_next_gain(tmp_path, profile):
+    tiers = [replace(RAM, step=64 * GIB), SSD, HDD]
+    ladder = advise(profile, tiers, "-b", 20)["ladder"]
+    assert [rung["budget"] for rung in ladder] == pytest.approx([0.8, 1.6, 3.2, 20, 260])
+    for rung in ladder:
+        assert sizes(advise(profile, tiers, "-b", f"{rung['budget']:.2f}")) == sizes(rung)
+
+
+def test_a_margin_names_the_tier_that_it_relies_on(tmp_path):
+    profile = random_reads(tmp_path / "p.json", staircase((GIB, 0.5), (8 * GIB, 0.4)), 8 * GIB)
+    config = write_config(tmp_path / "c.conf", [RAM, SSD, HDD])
+    # Without the SSD, 1 GiB of RAM would be 25% slower than the 8 GiB that are advised.
+    text = flowed(tierwise("advise", profile, "-c", config, "-b", 100).stdout)
+    assert "ram of any size if the rest goes to ssd. Spending 0.80 comes as close." in text
 
 
 def test_many_tiers_and_long_names_fit_the_screen(tmp_path):
@@ -215,6 +238,13 @@ def test_configurations_as_people_save_them(tmp_path, profile, save):
     saved.write_bytes(save(EXAMPLE.read_text()))
     assert answer(saved) == answer(EXAMPLE)
     assert answer(EXAMPLE)[1] == 200
+
+
+def test_quotes_keep_comment_signs_in_a_value(tmp_path, profile):
+    device = "/dev/disk/by-label/cache #2 ; new"
+    ssd = replace(SSD, block_size=0, more=f'kind = lvmcache\ndevice = "{device}"  ; "a" comment')
+    commands = advise(profile, [RAM, ssd, HDD], "-b", 40)["tiers"][1]["setup_commands"]
+    assert shlex.split(commands[0])[-1] == device
 
 
 def test_the_backing_store_is_measured_unless_it_is_configured(tmp_path):

@@ -162,7 +162,8 @@ TEST(writes_money_and_shares)
 {
     assert_string_equal(format_money(1234.4, "$").text, "$1,234");
     assert_string_equal(format_money(0.25, "EUR").text, "0.25 EUR");
-    assert_string_equal(format_money(0.00123, "").text, "0.0012");
+    assert_string_equal(format_money(0.0523, "").text, "0.05");
+    assert_string_equal(format_money(0.000015, "$").text, "<$0.01");
     assert_string_equal(format_percent(1.0 / 3).text, "33.3%");
     assert_string_equal(format_percent(0.9996).text, "99.96%");
     assert_string_equal(format_percent(12.5).text, "1,250%");

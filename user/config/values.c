@@ -230,18 +230,16 @@ struct short_text format_money(double amount, const char *currency)
 {
     struct short_text out, number;
     size_t length = strlen(currency);
+    const char *under = amount > 0 && amount < 0.95 * SMALLEST_COIN ? "<" : "";
 
     if (amount >= 99.995 || amount == 0)
         number = format_count(amount);
-    else if (amount >= 0.1 || amount == 0.01)
-        snprintf(number.text, sizeof(number.text), "%.2f", amount);
     else
-        snprintf(number.text, sizeof(number.text), "%.*f", (int)fmin(1 - floor(log10(amount)), 12),
-                 amount);
+        snprintf(number.text, sizeof(number.text), "%.2f", fmax(amount, SMALLEST_COIN));
     if (length && isalpha((unsigned char)currency[0]) && currency[length - 1] != '$')
-        snprintf(out.text, sizeof(out.text), "%.30s %.7s", number.text, currency);
+        snprintf(out.text, sizeof(out.text), "%s%.30s %.7s", under, number.text, currency);
     else
-        snprintf(out.text, sizeof(out.text), "%.7s%.30s", currency, number.text);
+        snprintf(out.text, sizeof(out.text), "%s%.7s%.30s", under, currency, number.text);
     return out;
 }
 

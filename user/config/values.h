@@ -25,5 +25,8 @@ int parse_share(const char *text, double most, double *share, struct error *err)
 /* A number of references a second above zero, or "measured". */
 int parse_rate(const char *text, double *rate, bool *measured, struct error *err);
 
-struct short_text format_money(double amount, const char *currency); /* "$1,200", "0.25 EUR" */
-struct short_text format_percent(double share);                      /* "33.3%", "0.012%" */
+#define SMALLEST_COIN 0.01
+
+/* "$1,200", "0.25 EUR", and "<$0.01" for what no coin pays. */
+struct short_text format_money(double amount, const char *currency);
+struct short_text format_percent(double share); /* "33.3%", "0.012%" */

@@ -224,6 +224,28 @@ static void describe_workload(struct advice *advice)
         (double)profile_references(profile, CLASSES_READS & CLASSES_DIRECT) / reads;
 }
 
+/* Whether a plan that starts from scratch is no reason to replace what is there. */
+static bool today_will_do(const struct advice *advice)
+{
+    const struct tier *ram = &advice->model.tiers[0];
+    enum goal goal = advice->config->goal;
+    struct plan rival = advice->plan;
+
+    if (goal == GOAL_SIZES || goal == GOAL_SHRINK || !advice->knows_today || rival.cost == 0)
+        return false;
+    if (goal == GOAL_HIT_RATIO)
+        return advice->today.hit_ratio >= advice->config->target;
+    if (ram->owned_bytes || !advice->today.tiers[0].size_bytes)
+        return false;
+    /* The default budget is all of the RAM, so a plan could win by leaving programs none. */
+    if (advice->budget_assumed && !ram->reserved_bytes) {
+        double programs = (double)advice->profile->observed.program_bytes * ram->price_per_byte;
+
+        advice_plan_at(advice, fmax(advice->budget - programs, advice->today.cost), &rival);
+    }
+    return rival.total_seconds > advice->today.total_seconds * (1 - WORTHWHILE_GAIN);
+}
+
 static void explain(struct advice *advice)
 {
     enum goal goal = advice->config->goal;
@@ -233,13 +255,7 @@ static void explain(struct advice *advice)
         advice->budget = advice->plan.cost;
         advice->budget_assumed = false;
     }
-    advice->keep_today =
-        goal != GOAL_SIZES && goal != GOAL_SHRINK && advice->knows_today && advice->plan.cost > 0 &&
-        !model->tiers[0].owned_bytes && advice->today.tiers[0].size_bytes &&
-        advice->plan.total_seconds > advice->today.total_seconds * (1 - WORTHWHILE_GAIN);
-    if (goal == GOAL_HIT_RATIO)
-        advice->keep_today = advice->knows_today && advice->plan.cost > 0 &&
-                             advice->today.hit_ratio >= advice->config->target;
+    advice->keep_today = today_will_do(advice);
     advice->gap_seconds = model_seconds_with_policy_gap(model, &advice->plan);
     advice->thrifty = advice->plan;
     find_crossovers(advice);

@@ -19,6 +19,7 @@ struct tier_advice {
     /* The range of its sizes among the splits that are within NEAR_BEST of the plan's time. */
     uint64_t least_bytes;
     uint64_t most_bytes;
+    unsigned stand_ins; /* a bit for each tier that the plan lacks and least_bytes relies on */
 };
 
 /* The advice, had one tier's price been wrong. */

@@ -86,6 +86,12 @@ static uint64_t size_limit(const struct model *model, size_t index, size_t table
     return tier->max_bytes && tier->max_bytes < limit ? tier->max_bytes : limit;
 }
 
+/* Less than a bin's width more would gain only by how the owned size is rounded to an edge. */
+static uint64_t smallest_upgrade_of(const struct tier *tier, uint64_t unit)
+{
+    return tier->owned_bytes + tier->owned_bytes / (2 * BINS_PER_OCTAVE) / unit * unit;
+}
+
 /* The sizes worth trying are the smallest that can be bought to reach each bin's edge. */
 static void add_sizes(struct search *search, size_t index, size_t next, size_t table)
 {
@@ -111,11 +117,16 @@ static void add_sizes(struct search *search, size_t index, size_t next, size_t t
         add_size(search, &link, size);
     if (size < lost || size < covered)
         size += ((lost > covered ? lost : covered) - size) / unit * unit;
+
+    uint64_t smallest_upgrade = smallest_upgrade_of(tier, unit);
+
     for (unsigned bin = link.table->first_bin; bin <= link.table->last_bin; bin++) {
         uint64_t wanted = miss_table_capacity(link.table, bin), before = size, held;
 
         while (size <= limit && (held = link_cache_bytes(model, &link, size)) < wanted)
             size += (wanted - held + unit - 1) / unit * unit;
+        if (size > before && size < smallest_upgrade && smallest_upgrade <= limit)
+            size = smallest_upgrade;
         if (size > limit)
             return;
         if (size > before)

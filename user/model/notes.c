@@ -231,6 +231,15 @@ static void note_limits(struct advice *advice, size_t i)
                     tier->name);
 }
 
+/* Whether a cache never replaces a block that is read again. */
+static bool holds_everything(const struct advice *advice, size_t i)
+{
+    struct curve curve;
+
+    read_curve(&curve, advice->profile, advice->plan.sizing.block_size[i], false);
+    return (double)advice->plan.tiers[i].cache_bytes >= curve_capacity(&curve, curve.last_bin);
+}
+
 /* Gecsei's result needs block counts that do not fall from one tier to the next. */
 static void note_nesting(struct advice *advice)
 {
@@ -241,10 +250,11 @@ static void note_nesting(struct advice *advice)
     for (size_t i = 0; i < model->cache_count; i++) {
         if (!tiers[i].cache_bytes)
             continue;
-        if (above < i && tiers[i].cache_bytes / tiers[i].block_size <
-                             tiers[above].cache_bytes / tiers[above].block_size)
+        if (above < i && !holds_everything(advice, i) &&
+            tiers[i].cache_bytes / tiers[i].block_size <
+                tiers[above].cache_bytes / tiers[above].block_size)
             note_format(next_note(advice), "not_nested", false,
-                        "%s holds fewer blocks than %s, so its hits are approximate.",
+                        "%s has larger but fewer blocks than %s, so its hits are approximate.",
                         model->tiers[i].name, model->tiers[above].name);
         above = i;
     }

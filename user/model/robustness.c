@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "base/alloc.h"
+#include "config/values.h"
 #include "model/explain.h"
 
 #define BRIDGED_GAP 1.25
@@ -49,29 +50,66 @@ void find_crossovers(struct advice *advice)
         advice->tiers[tier].enters_at = crossover(advice, tier);
 }
 
+/* Budgets are rounded up, so that the figure shown buys the plan shown. */
+static double round_up_to(double money, double unit)
+{
+    return fmax(ceil(money / unit * (1 - 1e-14)), 1) * unit;
+}
+
+static double coins(double money)
+{
+    return round_up_to(money, SMALLEST_COIN);
+}
+
+static double two_digits(double money)
+{
+    return round_up_to(money, pow(10, floor(log10(fmax(money, 10 * SMALLEST_COIN))) - 1));
+}
+
+/* Twice the budget, or else the next one that is worth having. */
+static double next_budget(const struct advice *advice)
+{
+    const struct frontier_point *next =
+        frontier_reaching(&advice->frontier, advice->plan.total_seconds * (1 - NEAR_BEST));
+
+    return next && next->cost > 2 * advice->budget ? two_digits(next->cost)
+                                                   : coins(2 * advice->budget);
+}
+
+static void add_rung(struct advice *advice, double budget)
+{
+    struct rung *rung = &advice->ladder[advice->rung_count];
+
+    if (!affordable(advice->frontier.points[0].cost, budget) ||
+        (advice->rung_count && affordable(budget, rung[-1].budget)))
+        return;
+    rung->budget = budget;
+    advice_plan_at(advice, budget, &rung->plan);
+    advice->rung_count++;
+}
+
 /* Around the budget; but where that would repeat one plan, around the costs that matter. */
 void build_ladder(struct advice *advice)
 {
     double budget = advice->budget, spent = advice->plan.cost;
-    double cheapest = advice->frontier.points[0].cost;
     double dearest = advice->frontier.points[advice->frontier.count - 1].cost;
-    const double around[] = {budget / 4, budget / 2, budget, 2 * budget, 4 * budget};
-    const double below[] = {spent / 8, spent / 4, spent / 2, budget, 2 * budget};
-    const double above[] = {budget, dearest / 8, dearest / 4, dearest / 2, dearest};
-    const double *rungs = around;
+    bool ample = spent > 0 && spent < budget / 2, penniless = budget < SMALLEST_COIN;
 
-    if (spent > 0 && spent < budget / 2)
-        rungs = below;
-    else if (budget == 0 && dearest > 0)
-        rungs = above;
-    for (size_t i = 0; i < LADDER_RUNGS; i++) {
-        struct rung *rung = &advice->ladder[advice->rung_count];
+    for (int share = ample ? 8 : 4; share > 1 && !penniless; share /= 2) {
+        double less = ample ? two_digits(spent / share) : coins(budget / share);
 
-        if (!affordable(cheapest, rungs[i]) || (advice->rung_count && rungs[i] <= rung[-1].budget))
-            continue;
-        rung->budget = rungs[i];
-        advice_plan_at(advice, rung->budget, &rung->plan);
-        advice->rung_count++;
+        if (!affordable(budget, less))
+            add_rung(advice, less);
+    }
+    add_rung(advice, budget);
+    if (penniless) {
+        for (int share = 8; share && dearest > budget; share /= 2)
+            add_rung(advice, two_digits(dearest / share));
+    } else if (ample) {
+        add_rung(advice, next_budget(advice));
+    } else {
+        add_rung(advice, coins(2 * budget));
+        add_rung(advice, coins(4 * budget));
     }
 }
 
@@ -131,8 +169,13 @@ static bool widen_range(struct advice *advice, size_t tier, double money)
     advice_split(advice, tier, money, &plan);
     if (plan.total_seconds > advice->plan.total_seconds * (1 + NEAR_BEST))
         return false;
-    if (plan.tiers[tier].size_bytes < range->least_bytes)
+    if (plan.tiers[tier].size_bytes < range->least_bytes) {
         range->least_bytes = plan.tiers[tier].size_bytes;
+        range->stand_ins = 0;
+        for (size_t i = 0; i < advice->model.cache_count; i++)
+            if (plan.tiers[i].cache_bytes && !advice->plan.tiers[i].size_bytes)
+                range->stand_ins |= 1U << i;
+    }
     if (plan.tiers[tier].size_bytes > range->most_bytes)
         range->most_bytes = plan.tiers[tier].size_bytes;
     return true;

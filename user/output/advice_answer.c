@@ -88,17 +88,24 @@ static void describe_budget(const struct report *report, struct prose *prose)
 {
     const struct advice *advice = report->advice;
     bool live = advice->profile->observed.memory_bytes;
-    bool leaves_some = advice->budget - advice->plan.cost > BIN_WIDTH_SHARE * advice->budget;
+    bool leaves_some = notable_rest(advice->budget, advice->plan.cost) > 0;
 
     prose_add(prose, "%s %s",
-              advice->plan.cost == 0 ? "Nothing, for"
+              advice->plan.cost == 0 ? "Nothing:"
               : leaves_some          ? "Of"
                                      : "For",
               report_money(report, advice->budget).text);
     if (advice->budget_assumed)
         prose_add(prose, " (what %s RAM costs)", live ? "the server's" : "this machine's");
-    if (advice->plan.cost > 0 && leaves_some)
+    if (advice->plan.cost == 0) {
+        prose_add(prose, " buys no speed.");
+        return;
+    }
+    if (leaves_some)
         prose_add(prose, ", spend only %s", report_money(report, advice->plan.cost).text);
+    if (advice->today.tiers[0].size_bytes && !advice->model.tiers[0].owned_bytes &&
+        !advice->keep_today)
+        prose_add(prose, ", from scratch");
     prose_add(prose, ":");
 }
 
@@ -149,8 +156,11 @@ void write_purchase(const struct report *report)
 
     if (advice->keep_today) {
         report_paragraph(report->out, report->style, label,
-                         "Nothing: today's %s of page cache does as well as this plan.",
-                         format_size((double)advice->today.tiers[0].cache_bytes).text);
+                         "Nothing: today's %s of page cache does as well as this plan%s.",
+                         format_size((double)advice->today.tiers[0].cache_bytes).text,
+                         advice->budget_assumed && advice_speedup(advice) > 1 + SAME_SPEED
+                             ? " would with RAM set aside for programs"
+                             : "");
         label = "Anew";
     }
     describe_question(report, &prose);
@@ -247,11 +257,37 @@ static void describe_prices(const struct advice *advice, struct prose *prose)
         if (advice->price_cases[i].regret > worst->regret)
             worst = &advice->price_cases[i];
     if (advice->survives_prices)
-        prose_add(prose, " It survives a price off by a factor of two.");
+        prose_add(prose, " The advice survives a halved or doubled price.");
     else
         prose_add(prose, " Check the %s price: at %s, this plan is %s slower than the best.",
                   advice->model.tiers[worst->tier].name, worst->factor < 1 ? "half" : "double",
                   format_percent(worst->regret).text);
+}
+
+static void describe_range(const struct advice *advice, size_t i, struct prose *prose)
+{
+    const struct tier_advice *range = &advice->tiers[i];
+    /* With so much to spare, the upper end would only say what the whole budget buys. */
+    bool open_ended = advice->plan.cost < advice->budget / 2 &&
+                      range->most_bytes > 2 * advice->plan.tiers[i].size_bytes;
+    size_t listed = 0;
+
+    prose_add(prose, " %s", advice->model.tiers[i].name);
+    if (!range->least_bytes && open_ended)
+        prose_add(prose, " of any size");
+    else if (!range->least_bytes)
+        prose_add(prose, " up to %s", format_size((double)range->most_bytes).text);
+    else if (open_ended)
+        prose_add(prose, " %s or more", format_size((double)range->least_bytes).text);
+    else if (range->most_bytes > range->least_bytes)
+        prose_add(prose, " %s to %s", format_size((double)range->least_bytes).text,
+                  format_size((double)range->most_bytes).text);
+    else
+        prose_add(prose, " %s", format_size((double)range->least_bytes).text);
+    for (size_t other = 0; other < advice->model.cache_count; other++)
+        if (range->stand_ins & 1U << other)
+            prose_add(prose, " %s %s", listed++ ? "and" : "if the rest goes to",
+                      advice->model.tiers[other].name);
 }
 
 void write_margins(const struct report *report)
@@ -263,21 +299,16 @@ void write_margins(const struct report *report)
         return;
     prose_add(&prose, "Within %s of the best:", format_percent(NEAR_BEST).text);
     for (size_t i = 0, listed = 0; i < advice->model.cache_count; i++) {
-        const struct tier_advice *range = &advice->tiers[i];
-
         if (!advice->plan.tiers[i].size_bytes)
             continue;
-        prose_add(&prose, "%s %s %s", listed++ ? "," : "", advice->model.tiers[i].name,
-                  range->least_bytes ? format_size((double)range->least_bytes).text : "0");
-        if (frontier_at(&advice->frontier, INFINITY)->cost < advice->budget / 2)
-            prose_add(&prose, " or more");
-        else if (range->most_bytes > range->least_bytes)
-            prose_add(&prose, " to %s", format_size((double)range->most_bytes).text);
+        prose_add(&prose, "%s", listed++ ? "," : "");
+        describe_range(advice, i, &prose);
     }
-    if (advice->thrifty.cost < 0.8 * advice->plan.cost)
-        prose_add(&prose, "; so is a budget of %s",
-                  report_money(report, advice->thrifty.cost).text);
     prose_add(&prose, ".");
+    if (advice->thrifty.cost < 0.8 * advice->plan.cost && advice->plan.cost >= 10 * SMALLEST_COIN)
+        prose_add(&prose, " Spending %s comes as close.",
+                  advice->thrifty.cost > 0 ? report_money(report, advice->thrifty.cost).text
+                                           : "nothing");
     describe_prices(advice, &prose);
     report_paragraph(report->out, report->style, "Margin", "%s", prose.text);
 }

@@ -21,6 +21,15 @@ static inline struct short_text report_money(const struct report *report, double
     return format_money(amount, report->advice->config->currency);
 }
 
+/* What is left of a budget, or 0 if that is only change: less than a bin's width, or than a coin.
+ */
+static inline double notable_rest(double budget, double cost)
+{
+    double rest = budget - cost;
+
+    return rest > BIN_WIDTH_SHARE * budget && rest >= SMALLEST_COIN ? rest : 0;
+}
+
 static inline struct short_text size_or_none(uint64_t bytes)
 {
     return bytes ? format_size((double)bytes) : (struct short_text){"none"};

@@ -11,7 +11,6 @@
 #define LADDER_NAME_COLUMNS 11
 #define RUNG_COLUMNS 12
 #define SHOWN_TARGET_BYTES 60
-#define SMALLEST_COIN 0.01
 #define NOTABLE_RATIO 0.01
 
 /* What gives way, in this order, when the report would not fit the screen. */
@@ -30,18 +29,17 @@ static void write_why(const struct report *report, int sketch_rows)
 
     if (advice->model.cache_count > 1)
         prose_add(&prose,
-                  "%s = %s: to pay, a byte of %s must stop that many times the misses of a "
-                  "byte of %s. ",
+                  "%s = %s: a byte of %s pays if it stops that many times more random misses "
+                  "than a byte of %s. ",
                   psi_symbol(report->style), format_psi(advice->psi).text, tiers[0].name,
                   tiers[1].name);
     for (size_t i = advice->model.cache_count; i-- > 0;) {
         double enters_at = advice->tiers[i].enters_at;
-        bool trifling = enters_at < SMALLEST_COIN && advice->budget >= 10 * SMALLEST_COIN;
 
         if (enters_at >= 0)
-            prose_add(&prose, "%s %s %s%s", listed++ ? "," : "Crossover budgets:", tiers[i].name,
-                      trifling ? "under " : "",
-                      report_money(report, trifling ? SMALLEST_COIN : enters_at).text);
+            prose_add(&prose, "%s %s %s", listed++ ? "," : "Crossover budgets:", tiers[i].name,
+                      enters_at < SMALLEST_COIN ? "from the start"
+                                                : report_money(report, enters_at).text);
     }
     prose_add(&prose, "%s", listed ? "." : "There is no crossover budget: no purchase saves time.");
     report_paragraph(report->out, report->style, "Why", "%s", prose.text);
@@ -55,12 +53,9 @@ enum {
     ROW_TIME
 };
 
-/* Less than a bin's width is only change. */
 static double unspent(const struct rung *rung)
 {
-    double left = rung->budget - rung->plan.cost;
-
-    return left > BIN_WIDTH_SHARE * rung->budget ? left : 0;
+    return notable_rest(rung->budget, rung->plan.cost);
 }
 
 static struct short_text ladder_cell(const struct report *report, const struct rung *rung,
@@ -183,7 +178,7 @@ static void write_self_check(const struct report *report)
 
     if (!check->available)
         return;
-    prose_add(&prose, "Misses at today's %s: %s predicted",
+    prose_add(&prose, "Misses in %s of page cache: %s predicted",
               format_size((double)report->advice->profile->observed.page_cache_bytes).text,
               format_percent(check->predicted).text);
     if (fmax(check->observed, check->predicted_if_warm) < check->predicted - NOTABLE_RATIO)
