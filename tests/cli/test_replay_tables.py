@@ -5,6 +5,7 @@ import io
 import random
 import re
 import tarfile
+from datetime import datetime
 
 import pytest
 
@@ -44,6 +45,8 @@ ANY_TABLE = {
     "quotes": fields(lambda field: f'"{field}"'),
     "grouped digits": fields(lambda field: f'"{int(field):,}"' if field.isdigit() else field),
     "empty cells": lambda text: ",,\n" + fields(str)(text).replace("\n", ",,\n,,,\n"),
+    "whole numbers as floats": fields(lambda field: field + ".0" * (
+        field.isdigit() and field != "28")),
     "Excel's hint": lambda text: "sep=;\n" + fields(str, ";")(text),
 }
 
@@ -110,6 +113,26 @@ def test_times_in_another_unit_are_not_taken_for_seconds(tmp_path):
     profile = replay(path)
     assert profile["seconds"] == 0 and "--time-unit" in profile["stderr"]
     assert replay(path, "--time-unit", "us")["seconds"] == pytest.approx(1.5)
+
+
+def dated(form):
+    days = (datetime(2024, 1, day, 12) for day in (2, 31))
+    return "date;lba\n" + "".join(f"{day:{form} %H:%M:%S};8\n" for day in days)
+
+
+@pytest.mark.parametrize("form", ["%Y/%m/%d", "%d.%m.%Y", "%d %b %Y", "%d-%b-%Y", "%b %d, %Y"])
+def test_dates_that_can_be_read_only_one_way(form, tmp_path):
+    profile = replay(saved(tmp_path, dated(form)))
+    assert (profile["start_time"], profile["seconds"]) == (1_704_196_800, 29 * 86_400)
+
+
+@pytest.mark.parametrize("text, remedy", [
+    (dated("%d/%m/%Y"), "write dates like"), (dated("%d-%m-%y"), "write dates like"),
+    ("date,lba\n45304.5,8\n45305.5,8\n", "--time-unit"),
+    ("1.28166E+17,hm,0,Read,4096,512,1\n", "a spreadsheet has rounded")])
+def test_times_that_are_left_out_get_a_warning(text, remedy, tmp_path):
+    profile = replay(saved(tmp_path, text))
+    assert profile["seconds"] == 0 and remedy in profile["stderr"]
 
 
 def test_bytes_need_not_be_whole_sectors(tmp_path):

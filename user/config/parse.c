@@ -25,7 +25,8 @@ struct parser {
     const char *at;
     const char *end;
     unsigned line;
-    unsigned title_line; /* the first line of plain words above every section */
+    unsigned title_line;    /* the first line of plain words above every section */
+    char quoted[LINE_SIZE]; /* this line's value, if it is in quotes, which inih does not know */
     enum section section;
     struct tier_draft drafts[MAX_TIERS];
     uint32_t advice_given;
@@ -91,6 +92,14 @@ static int start_section(struct parser *parser, char *line)
     return 0;
 }
 
+/* Just past the quotes around the line's value, or NULL if it has none. */
+static char *end_of_quotes(char *value)
+{
+    char *close = *value && strchr("\"'", *value) ? strchr(value + 1, *value) : NULL;
+
+    return close && strchr(";#", close[1 + strspn(close + 1, " \t")]) ? close + 1 : NULL;
+}
+
 static void drop_comment(char *line)
 {
     char *at = line + 1;
@@ -125,11 +134,22 @@ static int prepare_line(struct parser *parser, const char *text, size_t length, 
         parser->title_line = parser->title_line ? parser->title_line : parser->line;
         return 0;
     }
-    if (!strpbrk(line, "=:"))
+
+    char *value = strpbrk(line, "=:");
+
+    if (!value)
         return error_set(parser->err, "\"%.60s\" is not a setting; write KEY = VALUE", line);
-    drop_comment(line);
+    value += 1 + strspn(value + 1, " \t");
+
+    char *end = end_of_quotes(value);
+
+    if (end)
+        *end = '\0';
+    else
+        drop_comment(line);
     if (cut || strlen(line) + 3 > size)
         return error_set(parser->err, "the line is longer than %zu bytes; shorten it", size - 3);
+    snprintf(parser->quoted, sizeof(parser->quoted), "%s", end ? value : "");
     memcpy(out, line, strlen(line) + 1);
     return 0;
 }
@@ -180,7 +200,7 @@ static int on_setting(void *context, const char *section, const char *name, cons
 
     (void)section;
     snprintf(name_copy, sizeof(name_copy), "%s", name);
-    snprintf(value_copy, sizeof(value_copy), "%s", value);
+    snprintf(value_copy, sizeof(value_copy), "%s", *parser->quoted ? parser->quoted : value);
 
     char *key = bare(name_copy);
 

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/alloc.h"
+#include "profile/json_count.h"
 
 /* clang-format off */
 #define MEMBER(name) {#name, offsetof(struct observed, name)}
@@ -95,9 +96,9 @@ int observed_from_json(struct observed *observed, const json_t *json, struct err
         const json_t *member = json_object_get(json, numbers[i].name);
         uint64_t *value = (void *)((char *)observed + numbers[i].offset);
 
-        if (member && (!json_is_integer(member) || json_integer_value(member) < 0))
+        *value = 0;
+        if (member && !as_count(member, INT64_MAX, value))
             return error_set(err, "\"%s\" is not a count", numbers[i].name);
-        *value = (uint64_t)json_integer_value(member);
     }
     observed->block_layer = json_is_true(json_object_get(json, "block_layer"));
     return read_blind_spots(observed, json_object_get(json, "blind_spots"), err);

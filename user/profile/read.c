@@ -1,11 +1,12 @@
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "base/alloc.h"
 #include "base/printable.h"
 #include "base/text.h"
 #include "profile/file.h"
+#include "profile/json_count.h"
 #include "profile/names.h"
 #include "profile/observed_json.h"
 #include "stack/engine.h"
@@ -21,17 +22,6 @@ struct listed_bins {
     size_t count;
     uint16_t bins[BIN_COUNT];
 };
-
-/* Tools that rewrite JSON may turn 1000000 into 1e6. */
-static bool as_count(const json_t *json, uint64_t largest, uint64_t *count)
-{
-    double real = json_number_value(json);
-
-    if (!json_is_number(json) || real < 0 || real > 0x1p63 || real != floor(real))
-        return false;
-    *count = json_is_integer(json) ? (uint64_t)json_integer_value(json) : (uint64_t)real;
-    return *count <= largest;
-}
 
 static int bad_member(const json_t *object, const char *name, const char *kind, struct error *err)
 {
@@ -223,9 +213,9 @@ static int get_profile(const json_t *root, struct profile *profile, struct error
         get_seconds(root, "end_time", &profile->end_time, err) ||
         get_seconds(root, "seconds", &profile->seconds, err))
         return -1;
-    if (strcmp(source, "live") != 0 && strcmp(source, "replay") != 0)
+    if (strcasecmp(source, "live") != 0 && strcasecmp(source, "replay") != 0)
         return bad_member(root, "source", "\"live\" or \"replay\"", err);
-    profile->source = strcmp(source, "live") == 0 ? PROFILE_LIVE : PROFILE_REPLAY;
+    profile->source = strcasecmp(source, "live") == 0 ? PROFILE_LIVE : PROFILE_REPLAY;
     if (!json_is_object(observed))
         return bad_member(root, "observed", "an object", err);
     if (observed_from_json(&profile->observed, observed, err))
@@ -244,7 +234,7 @@ static int read_root(const json_t *root, struct profile *profile, struct error *
     const char *format = json_string_value(json_object_get(root, "format"));
     uint64_t version;
 
-    if (!format || strcmp(format, PROFILE_FORMAT) != 0)
+    if (!format || strcasecmp(format, PROFILE_FORMAT) != 0)
         return not_a_profile(err);
     if (get_count(root, "version", INT64_MAX, &version, err) == 0) {
         if (version != PROFILE_VERSION)
@@ -267,7 +257,7 @@ static int explain_syntax(const char *text, size_t length, const json_error_t *p
         start++;
     if (start == length)
         return error_set(err, "the profile is empty; copy or export it again");
-    if (text[start] != '{')
+    if (text[start] != '{' && !memmem(text, length, PROFILE_FORMAT, strlen(PROFILE_FORMAT)))
         return not_a_profile(err);
     if (json_error_code(problem) == json_error_premature_end_of_input ||
         (size_t)problem->position >= length)

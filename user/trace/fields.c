@@ -6,6 +6,8 @@
 #include <stdlib.h>
 #include <time.h>
 
+#include "base/alloc.h"
+
 int field_whole_slowly(const char *name, struct span field, char separator, uint64_t *value,
                        struct error *err)
 {
@@ -35,6 +37,21 @@ static bool plain_decimal(struct span field, char mark, double *value)
     return true;
 }
 
+/* The forms in which the day cannot be taken for the month, as it can in 01/02/2024. */
+static char *parse_day(const char *text, struct tm *date)
+{
+    static const char *const forms[] = {"%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y",
+                                        "%d %b %Y", "%d-%b-%Y", "%b %d, %Y"};
+
+    for (size_t i = 0; i < ARRAY_LENGTH(forms); i++) {
+        char *rest = strptime(text, forms[i], date);
+
+        if (rest && date->tm_year >= 0) /* a year of two digits could be a day */
+            return rest;
+    }
+    return NULL;
+}
+
 static bool parse_date(struct span field, double *seconds)
 {
     char text[64];
@@ -42,7 +59,7 @@ static bool parse_date(struct span field, double *seconds)
 
     snprintf(text, sizeof(text), "%.*s", SPAN_SHOWN(field));
 
-    char *rest = strptime(text, "%Y-%m-%d", &date);
+    char *rest = parse_day(text, &date);
 
     rest = rest && *rest ? strptime(rest + 1, "%H:%M:%S", &date) : NULL;
     if (!rest)

@@ -14,8 +14,10 @@
 static bool confirm_arc(const struct csv_row *row, char separator)
 {
     uint64_t disk, serial;
+    struct error unused;
 
-    return field_digits(row->fields[2], &disk) && field_digits(row->fields[3], &serial) &&
+    return csv_parse_whole(row->fields[2], separator, &disk, &unused) == 0 &&
+           csv_parse_whole(row->fields[3], separator, &serial, &unused) == 0 &&
            (separator == ' ' || disk == 0);
 }
 

@@ -189,9 +189,10 @@ enum op table_op(const struct table *table, struct span field)
     if (table->ops == OPS_SCSI)
         return hexadecimal_op(field);
     if (table->ops == OPS_ONE_WRITES || table->ops == OPS_ONE_READS) {
-        if (!span_is(field, "0|false|no|1|true|yes"))
+        if (!span_is(field, "0|0.0|0,0|false|no|1|1.0|1,0|true|yes"))
             return OP_UNKNOWN;
-        return span_is(field, "1|true|yes") == (table->ops == OPS_ONE_WRITES) ? OP_WRITE : OP_READ;
+        return span_is(field, "1|1.0|1,0|true|yes") == (table->ops == OPS_ONE_WRITES) ? OP_WRITE
+                                                                                      : OP_READ;
     }
     return !field.length && table->ops == OPS_WORDS_OR_BLANK ? OP_OTHER : word_op(field);
 }

@@ -166,8 +166,17 @@ int table_read(struct reader *reader, struct trace_file *file, struct error *err
     if (file->format == &format_ids && !table_has_options(reader->options))
         return read_pages(reader, table, err);
 
+    uint64_t references_before = reader->summary.references;
     int status = read_rows(reader, table, err);
 
+    if (status == 0 && table->places[ROLE_TIME] != NO_COLUMN && reader->earliest > reader->latest &&
+        reader->summary.references > references_before)
+        reader_warn(reader,
+                    "%s: the times in column %zu are not used, so the duration is unknown; %s",
+                    reader->input->name, table->places[ROLE_TIME] + 1,
+                    table->time_unit > 0
+                        ? "they are empty, or a spreadsheet has rounded them"
+                        : "give their --time-unit, or write dates like 2024-01-31 12:00:00");
     reader->earliest += table->layout->epoch;
     reader->latest += table->layout->epoch;
     return status;

@@ -1,0 +1,66 @@
+"""Stored profiles of version 1 must always open, and the manual must describe them.
+
+The live one is of random and sequential, buffered and direct I/O on a scratch file system. The
+replayed one is of a synthetic trace, and is sampled. Never make them again: add new ones.
+"""
+import json
+import re
+import subprocess
+import sys
+
+import pytest
+
+from support.product import ROOT, curve, tierwise, tierwise_json
+
+STORED = ROOT / "tests" / "fixtures" / "profiles"
+LIVE, REPLAYED = STORED / "live-v1.json", STORED / "replayed-v1.json"
+MANUAL = (ROOT / "docs" / "profile.md").read_text()
+either = pytest.mark.parametrize("path", [LIVE, REPLAYED], ids=lambda path: path.name)
+
+
+def as_read(path):
+    """What the product kept of a profile, as a sum of that one period."""
+    return json.loads(tierwise("merge", path, "-o", "-").stdout)
+
+
+def members(node):
+    if isinstance(node, dict):
+        return set(node).union(*map(members, node.values()))
+    return set().union(*map(members, node)) if isinstance(node, list) else set()
+
+
+@either
+def test_version_1_opens_whole(path):
+    stored, kept = json.loads(path.read_text()), as_read(path)
+    kept["observed"] = {name: kept["observed"][name] for name in stored["observed"]}
+    assert stored["version"] == 1 and {name: kept[name] for name in stored} == stored
+    assert tierwise_json("advise", path)["status"] == "ok"
+
+
+def test_the_manual_names_every_member():
+    live, replayed = (as_read(path) | {"observed": {}} for path in (LIVE, REPLAYED))
+    names = {name.removeprefix("direct_") for name in members([live, replayed])}
+    assert {"buffered_level", "replicates"} < names <= set(re.findall(r"`(\w+)`", MANUAL))
+
+
+def test_the_manuals_example_agrees_with_curve(tmp_path):
+    (tmp_path / "srv.json").write_text(REPLAYED.read_text())
+    example = re.search(r"```python\n(.*?)```", MANUAL, re.S)[1]
+    printed = subprocess.check_output([sys.executable, "-c", example], cwd=tmp_path)
+    assert float(printed) == pytest.approx(curve(REPLAYED, "--at", "1G")[0]["miss_ratio"])
+
+
+@pytest.mark.parametrize("save", [
+    lambda text: text.replace("\n", "\r\n").encode("utf-16"),
+    lambda text: text.rstrip().encode("utf-8-sig"),
+    lambda text: text.replace('"live"', '"Live"').encode(),
+    lambda text: json.dumps(json.loads(text, parse_int=float), indent=4, sort_keys=True).encode()],
+    ids=["UTF-16", "byte-order mark", "letter case", "sorted floats"])
+def test_a_profile_as_other_tools_save_it(tmp_path, save):
+    (tmp_path / "p.json").write_bytes(save(LIVE.read_text()))
+    assert as_read(tmp_path / "p.json") == as_read(LIVE)
+
+
+def test_text_above_a_profile_is_named(tmp_path):
+    (tmp_path / "p.json").write_text("From the file server\n" + LIVE.read_text())
+    assert "damaged at line 1" in tierwise("curve", tmp_path / "p.json", status=1).stderr
