@@ -1,11 +1,10 @@
 """Runs the service under load, and checks that its memory and descriptors stay flat.
 
-The footprint is far larger than the engine holds exactly, files come and go, and every output is
-on. The agent's clock runs fast, so that it lives through four weeks of marks and dated files.
+The footprint is far larger than the engine holds exactly, and files come and go. The agent's clock
+runs fast, so that it lives through four weeks of marks and dated files.
 """
 import argparse
 import signal
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -42,17 +41,18 @@ def memory(agent, field):
     return int(status_fields((agent.proc / "status").read_text())[field].split()[0]) * 1024
 
 
-def soak(agent, clock, disk, steps):
+def soak(agent, clock, disk, seconds):
     """Each sample is taken at rest after a report, and every tenth follows a reload."""
-    samples = []
-    for step in range(steps):
-        start = time.monotonic()
-        clock.pass_time(DAYS * 86400 // steps)
-        if step % 10 == 0:
+    samples, began, passed = [], time.monotonic(), 0
+    while (elapsed := time.monotonic() - began) < seconds or len(samples) < 4:
+        due = int(DAYS * 86400 * min(elapsed / seconds, 1))
+        clock.pass_time(due - passed)
+        passed = due
+        if len(samples) % 10 == 0:
             agent.reload()
         agent.report()
         drop_from_cache(disk / "sparse")
-        time.sleep(max(start + STEP_SECONDS - time.monotonic(), STEP_SECONDS / 4))
+        time.sleep(max(began + elapsed + STEP_SECONDS - time.monotonic(), STEP_SECONDS / 4))
         samples.append((memory(agent, "VmRSS"), len(agent.descriptors())))
     return samples
 
@@ -63,19 +63,20 @@ def show(name, figure, target, met):
 
 
 def judge(samples, peak, limit, report):
-    """The first half is the warm-up, in which the engine and the week fill."""
-    half = samples[len(samples) // 2:]
-    third, last = half[:len(half) // 2], half[len(half) // 2:]
-    growth = statistics.median(rss for rss, _ in last) - statistics.median(rss for rss, _ in third)
-    more_descriptors = min(count for _, count in last) - min(count for _, count in third)
-    print(f"{references(report):,} references; at rest {samples[-1][0] / MIB:.1f} MiB and "
-          f"{samples[-1][1]} descriptors")
+    """The engine fills, halves its sample and fills again: it is the crests that must not rise."""
+    quarters = [samples[len(samples) * i // 4:len(samples) * (i + 1) // 4] for i in range(4)]
+    crests = [max(rss for rss, _ in quarter) for quarter in quarters]
+    descriptors = [min(count for _, count in quarter) for quarter in quarters]
+    growth, more_descriptors = crests[3] - max(crests[:3]), descriptors[3] - descriptors[0]
+    print(f"{references(report):,} references and {len(samples)} reports")
+    print("Highest RSS at rest, by quarter:", *(f"{rss / MIB:.1f}" for rss in crests), "MiB")
+    print("Descriptors, by quarter:", *descriptors)
     return all([
         show("Peak RSS above --memory", f"{(peak - limit) / MIB:.1f} MiB", "at most 16 MiB",
              peak <= limit + HEADROOM),
-        show("RSS growth, third quarter to fourth", f"{growth / MIB:+.2f} MiB", "at most 1 MiB",
+        show("RSS growth in the last quarter", f"{growth / MIB:+.2f} MiB", "at most 1 MiB",
              growth <= MIB),
-        show("Descriptor growth, third quarter to fourth", f"{more_descriptors:+}", "0",
+        show("Descriptor growth, first quarter to last", f"{more_descriptors:+}", "0",
              more_descriptors == 0),
     ])
 
@@ -86,9 +87,9 @@ def main():
     parser.add_argument("--memory", type=int, default=64, help="the engine's limit in MiB")
     parser.add_argument("--quick", action="store_true", help="only see that it works")
     options = parser.parse_args()
-    steps, limit = max(int(options.minutes * 60 / STEP_SECONDS), 4), options.memory * MIB
+    seconds, limit = options.minutes * 60, options.memory * MIB
     if options.quick:
-        steps, limit = 12, 2 * MIB
+        seconds, limit = 20, 2 * MIB
     subprocess.run(["make", "-s", "-C", ROOT, f"BUILD={BUILD}",
                     BUILD / "tests/service/shifted_clock.so"], check=True)
     with tempfile.TemporaryDirectory() as name, scratch_mount() as disk:
@@ -98,7 +99,7 @@ def main():
             with Service("--path", disk, "--config", ROOT / "scripts/dist/tierwise.conf",
                          "--memory", limit, "--state-dir", folder / "state", "--textfile",
                          folder / "m.prom", "-o", folder / "p.json", env=clock.env) as agent:
-                samples = soak(agent, clock, disk, steps)
+                samples = soak(agent, clock, disk, seconds)
                 peak = memory(agent, "VmHWM")
                 assert load.poll() is None, "fio ended early"
                 agent.stop()
