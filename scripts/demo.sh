@@ -25,11 +25,11 @@ clean_up() {
 scratch=$(mktemp -d "${TMPDIR:-/var/tmp}/tierwise-demo.XXXXXX")
 trap clean_up EXIT
 trap 'exit 1' HUP INT TERM PIPE
-[ "$(df --output=avail -BM "$scratch" | tr -dc 0-9)" -ge 600 ] ||
-    fail "it needs 600 MiB free in $(dirname "$scratch"); free some, or set TMPDIR"
+[ "$(df --output=avail -BM "$scratch" | tr -dc 0-9)" -ge 450 ] ||
+    fail "it needs 450 MiB free in $(dirname "$scratch"); free some, or set TMPDIR"
 
-echo "Making a scratch ext4 file system with 512 MiB of data ..."
-truncate -s 768M "$scratch/disk"
+echo "Making a scratch ext4 file system with 384 MiB of data ..."
+truncate -s 512M "$scratch/disk"
 mkfs.ext4 -q -b 4096 -E lazy_itable_init=0,lazy_journal_init=1 "$scratch/disk"
 mkdir "$scratch/srv"
 mount -o loop,noatime "$scratch/disk" "$scratch/srv" ||
@@ -37,8 +37,12 @@ mount -o loop,noatime "$scratch/disk" "$scratch/srv" ||
 set -- fio --directory="$scratch/srv" --output="$scratch/fio.log" --eta=never "$scripts/demo.fio"
 "$@" --create_only=1 || fail "fio could not write its files: $(cat "$scratch/fio.log")"
 
-echo "Watching fio read it for $DEMO_SECONDS s, with the prices in $scripts/demo.conf ..."
-echo
+cat <<END
+Watching fio read it for $DEMO_SECONDS s. The advice is for the server in $scripts/demo.conf,
+a scale model with hard disks, 48 MiB of RAM and \$0.50 to spend at real prices:
+read MiB as GiB, and \$0.50 as \$500. Only "Check" is about this machine's own RAM.
+
+END
 "$tierwise" run --path "$scratch/srv" --config "$scripts/demo.conf" -o "$profile" \
     --interval "$((DEMO_SECONDS * 400))ms" -- "$@"
 
