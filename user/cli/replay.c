@@ -221,9 +221,9 @@ const struct command command_replay = {
     .summary = "make a profile from trace files",
     .usage = "TRACE... -o PROFILE [OPTION]...",
     .about = "Runs recorded requests through the engine that \"run\" uses, and writes a profile.\n"
-             "The format and any gzip, zstd or xz compression are found from the content. Files\n"
-             "are read one after another, except that blktrace's are merged by time. A trace\n"
-             "named - is standard input.\n",
+             "The format and any gzip, zstd or xz compression are found from the content.\n"
+             "Files are read one after another, except that blktrace's are merged by time. A\n"
+             "trace named - is standard input.\n",
     .examples = "  tierwise replay sda.blktrace.* -o sda.json\n"
                 "  tierwise replay hm_0.csv.gz --exact -o hm.json\n"
                 "  tierwise replay io.csv --columns offset=3,size=4,op=2 --offset-unit bytes \\\n"
