@@ -11,6 +11,7 @@ from support import profiles, prometheus
 from support.product import MIB, ROOT, replay_pages, tierwise
 from support.profiles import AWKWARD_NAME, DAY
 from support.prometheus import parse, promtool, query, value
+from support.service import eventually
 
 ALERTS = ROOT / "scripts/dist/alerts.yml"
 DASHBOARD = json.loads((ROOT / "scripts/dist/dashboard.json").read_text())
@@ -45,8 +46,8 @@ def fleet(textfiles, tmp_path_factory):
                      for name, path in textfiles.items()}
         address = stack.enter_context(
             prometheus.prometheus(tmp_path_factory.mktemp("prometheus"), instances, ALERTS))
-        prometheus.wait_for(
-            lambda: len(query(address, "count_over_time(tierwise_info[5m]) >= 2")) == 2, "scrapes")
+        eventually(lambda: len(query(address, "count_over_time(tierwise_info[5m]) >= 2")) == 2,
+                   "scrapes", pause=0.1)
         yield SimpleNamespace(address=address, query=lambda text: query(address, text))
 
 

@@ -152,6 +152,15 @@ def test_a_crossover_is_marked_where_ram_first_holds_a_loop(browser, tmp_path):
     assert browser.texts("#curves .band") == []
 
 
+def test_each_tiers_line_starts_at_its_crossover(browser, report):
+    browser.open(report.page)
+    line, mark = browser.evaluate("""[['path.c0', 'd'], ['.crossover.c0 line', 'x1']].map(
+        ([part, name]) => document.querySelector('#sizes ' + part).getAttribute(name))""")
+    assert line.count("M") == 1
+    assert float(line[1:].split(",")[0]) == pytest.approx(float(mark), abs=0.1)
+    assert browser.texts("#sizes figcaption span") == ["ram", "ssd"]
+
+
 def test_an_upgrade_names_what_to_add_and_a_worse_plan_is_not_sold(browser, tmp_path):
     profile = profiles.live(tmp_path / "p.json", [page * 7 % 16384 for page in range(16384)] * 10)
     options = ("--config", profiles.write_config(tmp_path), "--budget", 13)
@@ -205,6 +214,8 @@ def test_a_failure_damages_no_file(report, tmp_path):
     assert "cut off" in tierwise("report", cut, "-o", page, status=1).stderr
     assert "replace an input" in tierwise("report", cut, "-o", cut, status=2).stderr
     assert "-o FILE.html" in tierwise("report", cut, status=2).stderr
+    assert "different files" in tierwise("report", report.profile, "-o", page, "--textfile",
+                                         "./page.html", cwd=tmp_path, status=2).stderr
     (tmp_path / "link.html").symlink_to(page)
     tierwise("report", report.profile, "-o", tmp_path / "link.html", status=1)
     assert page.read_text() == "as it was" and len(cut.read_text()) == 500

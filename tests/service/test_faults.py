@@ -123,6 +123,14 @@ def test_a_state_of_another_kind_is_left_alone(watch, disk, data, tmp_path):
     assert contents(tmp_path) == before
 
 
+@pytest.mark.parametrize("option, name", [("-o", "state"), ("--record", "all.json")])
+def test_no_output_may_replace_a_file_of_the_state(watch, data, tmp_path, option, name):
+    run_once(watch, tmp_path, data, 100)
+    before = contents(tmp_path)
+    done = run_once(watch, tmp_path, data, 1, option, f"{tmp_path}/./{name}", status=2)
+    assert "state folder's own files" in done.stderr and contents(tmp_path) == before
+
+
 def test_a_second_agent_on_the_folder_is_refused(watch, data, tmp_path):
     with Service(*watch, "--state-dir", tmp_path, "--history-keep", 0) as first:
         read_pages(data, 100)

@@ -3,10 +3,10 @@ import json
 import os
 import re
 import shutil
-import subprocess
 
 import pytest
 
+from support.debian import output as run
 from support.product import BUILD, ROOT, tierwise
 
 VERSION = tierwise("--version").stdout.split()[1]
@@ -14,13 +14,6 @@ FILES = ["bin/tierwise", "share/man/man8/tierwise.8", "share/bash-completion/com
          "share/tierwise/alerts.yml", "share/tierwise/dashboard.json",
          "share/doc/tierwise/README.md", "share/doc/tierwise/docs/commands.md",
          "lib/systemd/system/tierwise.service"]
-
-
-def run(*command, **options):
-    done = subprocess.run(list(map(str, command)), stdin=subprocess.DEVNULL, capture_output=True,
-                          text=True, **options)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
 
 
 def make(folder, *words, **options):

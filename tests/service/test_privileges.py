@@ -1,4 +1,6 @@
 """What a root service may hold, touch and leave behind."""
+import html
+import json
 import os
 import re
 import signal
@@ -8,6 +10,9 @@ import pytest
 
 from support import debian
 from support.product import BINARY, ROOT, curve, tierwise
+from support.profiles import AWKWARD_NAME
+from support.prometheus import parse, promtool
+from support.scratch import system
 from support.service import Service, Systemd, eventually, read_pages, status_fields
 
 NOBODY = 65534
@@ -53,11 +58,14 @@ def test_it_keeps_what_writing_to_a_users_folder_takes(watch, data, tmp_path, mo
     assert curve(tmp_path / "p.json")[0]["references"] == 10
 
 
-def test_without_root_it_says_so_and_damages_nothing(watch, tmp_path):
+@pytest.mark.parametrize("loss", [f"--reuid={NOBODY}", "--bounding-set=-all"])
+def test_without_root_it_says_so_and_damages_nothing(watch, tmp_path, loss):
     (tmp_path / "p.json").write_text("earlier")
-    done = subprocess.run(["setpriv", "--bounding-set=-all", BINARY, "run", *watch, "-o",
-                           tmp_path / "p.json", "--", "touch", tmp_path / "ran"],
-                          capture_output=True, text=True)
+    tmp_path.chmod(0o777)
+    with open(BINARY) as program:  # by descriptor, since another user may not reach the checkout
+        done = subprocess.run(["setpriv", loss, "/proc/self/fd/0", "run", *watch, "-o", "p.json",
+                               "--", "touch", "ran"],
+                              stdin=program, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 1 and done.stderr.count("\n") == 1 and "root" in done.stderr
     assert os.listdir(tmp_path) == ["p.json"] and (tmp_path / "p.json").read_text() == "earlier"
 
@@ -85,6 +93,26 @@ def test_no_output_holds_a_file_name_or_contents(watch, disk, tmp_path):
         if path.name == "stream":
             plain = subprocess.check_output(["zstd", "-dc", path])
         assert b"SECRET" not in plain, path
+
+
+def test_a_mount_points_name_stays_text_in_every_output(data, tmp_path):
+    point = tmp_path / os.fsdecode(AWKWARD_NAME.encode() + b"\x1b[2J\nBuy \xff\xe2\x80\xae%s")
+    shown = f"{tmp_path}/{AWKWARD_NAME}?[2J?Buy ????%s (ext4)"
+    point.mkdir(parents=True)
+    system("mount", "--bind", data.parent, point)
+    try:
+        done = tierwise("run", "--path", point, "--details", "--state-dir", "state", "--textfile",
+                        "m.prom", "--", "md5sum", data, data, cwd=tmp_path)
+    finally:
+        system("umount", point)
+    profile, metrics = tmp_path / "state/all.json", (tmp_path / "m.prom").read_text()
+    assert shown in done.stderr and json.loads(profile.read_text())["targets"] == shown
+    for text in (done.stdout, (tmp_path / "state/report.txt").read_text()):
+        assert "".join(shown.split()) in "".join(text.split())
+    assert promtool("check", "metrics", input=metrics) == ""
+    assert any(("targets", shown) in series for series in parse(metrics))
+    page = tierwise("report", profile, "-o", "-").stdout
+    assert "<img" not in page and shown in html.unescape(page)
 
 
 @pytest.mark.parametrize("number, status", [(signal.SIGTERM, 0), (signal.SIGKILL, -9)])

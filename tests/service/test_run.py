@@ -3,6 +3,8 @@ import json
 import os
 import signal
 import subprocess
+import time
+from datetime import datetime, timezone
 
 import pytest
 
@@ -34,6 +36,7 @@ def test_reports_come_at_every_interval_until_the_duration(watch, clock):
 
 
 def test_the_text_report_fits_a_screen_and_waits_for_enough_data(watch, data):
+    began = time.time()
     with Service(*watch, json_reports=False) as agent:
         agent.process.send_signal(signal.SIGUSR1)
         agent.until(lambda: "Watch for longer" in " ".join("".join(agent.lines).split()), "a wait")
@@ -41,6 +44,9 @@ def test_the_text_report_fits_a_screen_and_waits_for_enough_data(watch, data):
             read_pages(data, 1024)
         agent.stop()
     last = "".join(agent.lines).split("\n\n", 1)[1]
+    assert agent.lines[0].startswith("As of ")
+    printed = datetime.strptime(last.split("\n")[0], "Final    %Y-%m-%d %H:%M:%S UTC")
+    assert began - 1 <= printed.replace(tzinfo=timezone.utc).timestamp() <= time.time() + 1
     assert "Settled" in last and "3,072" in last and "\x1b" not in last
     assert len(last.splitlines()) <= 30 and max(map(len, last.splitlines())) <= 80
 
@@ -114,17 +120,46 @@ def test_a_profile_on_standard_output_stands_alone(watch, data, tmp_path):
     assert curve(tmp_path / "p.json")[0]["references"] == 256
 
 
-@pytest.mark.parametrize("limit", [["--exact"], ["--memory", "1M", "--cpu-budget", "0.01%"]])
-def test_a_recording_replays_to_the_same_histograms_despite_saves(disk, data, tmp_path, limit):
-    live, recording, again = (tmp_path / name for name in ("live.json", "stream", "again.json"))
-    tierwise("run", "--path", disk, *limit, "-o", live, "--record", recording, "--state-dir",
-             tmp_path / "state", "--interval", "50ms", "--", "fio", "--name=r", "--readonly",
-             f"--filename={data}", "--rw=randread", "--bsrange=4k-64k", "--time_based",
-             "--runtime=700ms", "--invalidate=0", "--rate_iops=20000")
+def sampling_shifts(profile):
+    return [level["peak_sampling_shift"] for level in json.loads(profile.read_text())["levels"]]
+
+
+def assert_replays_to(live, recording):
+    again = live.with_name("again.json")
     tierwise("replay", recording, "-o", again)
     assert curve(live)[0]["references"] > 0
-    assert tierwise("curve", again, "--histogram").stdout == tierwise("curve", live,
-                                                                      "--histogram").stdout
+    for kind in ("--reads", "--writes", "--page-cache"):
+        assert len({tierwise("curve", profile, kind, "--histogram").stdout
+                    for profile in (live, again)}) == 1
+    assert sampling_shifts(again) == sampling_shifts(live)
+
+
+@pytest.mark.parametrize("limit", [["--exact"], ["--memory", "1M"]], ids=["exact", "sampled"])
+def test_a_recording_replays_to_the_same_histograms_despite_saves(disk, tmp_path, limit):
+    live, recording = tmp_path / "live.json", tmp_path / "stream"
+    work = """truncate -s 1G holes
+        fio --name=a --filename=holes --rw=randread --bsrange=4k-64k --number_ios=5000 \\
+            --fadvise_hint=random --name=b --size=2m --rw=randrw --loops=2 \\
+            --name=c --size=256k --rw=randrw --direct=1
+        rm holes b.0.0 c.0.0"""
+    tierwise("run", "--path", disk, *limit, "-o", live, "--record", recording, "--state-dir",
+             tmp_path / "state", "--interval", "50ms", "--", "sh", "-ec", work, cwd=disk)
+    assert (sampling_shifts(live)[0] > 0) == (limit != ["--exact"])
+    assert_replays_to(live, recording)
+
+
+def test_a_recording_replays_to_the_same_histograms_when_the_kernel_samples(data, tmp_path):
+    live, recording = tmp_path / "live.json", tmp_path / "stream"
+    with Service("--path", data.parent, "-o", live, "--record", recording) as agent:
+        agent.process.send_signal(signal.SIGSTOP)  # so that the ring buffer fills
+        for _ in range(100):
+            read_pages(data, 2048)
+        agent.process.send_signal(signal.SIGCONT)
+        agent.report()
+        read_pages(data, 2048)
+        agent.stop()
+    assert sampling_shifts(live)[0] > 0
+    assert_replays_to(live, recording)
 
 
 def test_the_textfile_holds_every_period_and_is_readable_by_all(watch, data, tmp_path):
@@ -136,6 +171,11 @@ def test_the_textfile_holds_every_period_and_is_readable_by_all(watch, data, tmp
     assert all(f'period="{name}"' in text for name in ("hour", "day", "week", "all"))
     assert textfile.stat().st_mode & 0o777 == 0o644
     assert os.listdir(tmp_path) == ["tierwise.prom"]
+
+
+def test_a_textfile_that_node_exporter_would_ignore_gets_a_warning(watch, tmp_path):
+    done = tierwise("run", *watch, "--textfile", tmp_path / "metrics.txt", "--", "true")
+    assert "does not end in .prom" in done.stderr and (tmp_path / "metrics.txt").exists()
 
 
 @pytest.mark.parametrize("args, words", [

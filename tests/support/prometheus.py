@@ -4,14 +4,13 @@ import json
 import re
 import socket
 import subprocess
-import time
 import urllib.error
 import urllib.parse
 import urllib.request
 
 from support import debian
+from support.service import PATIENCE, eventually
 
-PATIENCE_SECONDS = 180
 DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
@@ -44,13 +43,6 @@ def value(samples, name, **labels):
     return samples[(f"tierwise_{name}", *sorted((k, str(v)) for k, v in labels.items()))]
 
 
-def wait_for(condition, what):
-    deadline = time.monotonic() + PATIENCE_SECONDS
-    while not condition():
-        assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(0.1)
-
-
 @contextlib.contextmanager
 def server(name, folder, *args):
     """Runs a server on a free loopback port, and gives its address once it says that it listens."""
@@ -66,7 +58,7 @@ def server(name, folder, *args):
         assert process.poll() is None, log.read_text()
         return ("Server is ready" if name == "prometheus" else "Listening on") in log.read_text()
     try:
-        wait_for(listening, name)
+        eventually(listening, name)
         yield address
     finally:
         process.kill()
@@ -93,7 +85,7 @@ def prometheus(folder, instances, rule_file):
 def ask(address, path, **parameters):
     url = f"http://{address}/api/v1/{path}?{urllib.parse.urlencode(parameters)}"
     try:
-        with DIRECT.open(url, timeout=PATIENCE_SECONDS) as reply:
+        with DIRECT.open(url, timeout=PATIENCE) as reply:
             return json.load(reply)["data"]
     except urllib.error.HTTPError as error:
         raise AssertionError(f"{parameters}: {error.read().decode()}") from None

@@ -15,12 +15,12 @@ PATIENCE = 120
 PAGE = 4096
 
 
-def eventually(condition, what):
+def eventually(condition, what, pause=0.005):
     """Returns the first true value of condition()."""
     deadline = time.monotonic() + PATIENCE
     while not (value := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(0.005)
+        time.sleep(pause)
     return value
 
 

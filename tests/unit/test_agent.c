@@ -96,7 +96,8 @@ static struct review *review_of(const struct state *run)
 static void assert_settling(const struct state *run, enum settling expected, const char *words)
 {
     struct review *review = review_of(run);
-    char *text = report_text(review, (struct text_style){0}), *json = report_json(review, false);
+    char *text = report_text(review, (struct text_style){0}, false);
+    char *json = report_json(review, false);
 
     assert_int_equal(review->settling, expected);
     assert_contains(text, words);

@@ -82,7 +82,7 @@ static int write_history(struct session *session, struct error *err)
 static int write_periods(const struct state_dir *dir, const struct review *review,
                          struct error *err)
 {
-    char *text = report_text(review, (struct text_style){.details = true});
+    char *text = report_text(review, (struct text_style){.details = true}, false);
     int status = state_dir_put_profile(dir, "all", review->all.profile, err);
 
     for (enum series series = 0; series < RECENT_COUNT; series++)
@@ -123,7 +123,8 @@ static void print_report(struct session *session, const struct review *review, b
 
     style.details = session->settings->details;
 
-    char *text = session->first->json ? report_json(review, final) : report_text(review, style);
+    char *text =
+        session->first->json ? report_json(review, final) : report_text(review, style, final);
 
     if (session->reports_printed++ && !session->first->json)
         console_print(&session->console, "\n", final);

@@ -8,8 +8,6 @@
 #include "config/values.h"
 #include "output/advice_json.h"
 
-#define SETTLING_LINES 2
-
 struct text {
     FILE *stream;
     char *bytes;
@@ -105,21 +103,34 @@ static void write_settling(FILE *out, const struct text_style *style, const stru
     }
 }
 
-char *report_text(const struct review *review, struct text_style style)
+static char *closing_lines(const struct review *review, const struct text_style *style)
 {
     struct text text;
     FILE *out = begin_text(&text);
 
-    style.spare_lines = SETTLING_LINES;
-    for (enum series series = 0; series < RECENT_COUNT; series++)
-        style.spare_lines += review->recent[series] != &review->all;
-    advice_write_text(out, &review->all, &style);
     if (review->all.status == ADVICE_TOO_LITTLE)
         return end_text(&text);
     for (enum series series = 0; series < RECENT_COUNT; series++)
         if (review->recent[series] != &review->all)
-            write_recent(out, &style, review, series);
-    write_settling(out, &style, review);
+            write_recent(out, style, review, series);
+    write_settling(out, style, review);
+    return end_text(&text);
+}
+
+char *report_text(const struct review *review, struct text_style style, bool final)
+{
+    char *closing = closing_lines(review, &style);
+    struct text text;
+    FILE *out = begin_text(&text);
+
+    report_paragraph(out, &style, final ? "Final" : "As of", "%s",
+                     format_date(review->all.profile->end_time).text);
+    style.spare_lines = 1;
+    for (const char *at = closing; *at; at++)
+        style.spare_lines += *at == '\n';
+    advice_write_text(out, &review->all, &style);
+    fputs(closing, out);
+    free(closing);
     return end_text(&text);
 }
 
@@ -170,8 +181,13 @@ char *report_json(const struct review *review, bool final)
 
 char *report_period(const struct advice *advice)
 {
+    const struct text_style style = {.details = true};
     struct text text;
+    FILE *out = begin_text(&text);
 
-    advice_write_text(begin_text(&text), advice, &(struct text_style){.details = true});
+    report_paragraph(out, &style, "Period", "%s to %s",
+                     format_date(advice->profile->start_time).text,
+                     format_date(advice->profile->end_time).text);
+    advice_write_text(out, advice, &style);
     return end_text(&text);
 }

@@ -5,7 +5,7 @@
 #include "output/advice_text.h"
 
 /* Each returns text that ends in a newline, which the caller frees. */
-char *report_text(const struct review *review, struct text_style style);
+char *report_text(const struct review *review, struct text_style style, bool final);
 /* One line. docs/service.md lists the members that it adds to those of `advise --json`. */
 char *report_json(const struct review *review, bool final);
 /* The advice for one period alone, in full. */

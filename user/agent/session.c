@@ -80,13 +80,22 @@ static int resume(struct session *session, struct error *err)
     return engine_submit(session->state.engine, &(struct request){.kind = REQUEST_RATE}, 1, err);
 }
 
+/* Fails if `path` could not be written, or only at the state's expense. Accepts NULL. */
+static int probe_output(const struct session *session, const char *path, struct error *err)
+{
+    if (state_dir_check_output(session->dir.path, path, err))
+        return -1;
+    return path ? atomic_file_probe(path, err) : 0;
+}
+
 static int check_files(void *context, struct error *err)
 {
     const struct session *session = context;
     const struct agent_settings *settings = session->first;
 
-    if (settings_probe_outputs(settings, err) ||
-        (settings->record && atomic_file_probe(settings->record, err)) ||
+    if (probe_output(session, settings->output, err) ||
+        probe_output(session, settings->textfile, err) ||
+        probe_output(session, settings->record, err) ||
         (session->dir.path && state_dir_probe(&session->dir, err)))
         return -1;
     /* A configuration that came through a pipe is gone, and there is nothing to reload. */
@@ -249,7 +258,9 @@ static int check_reloaded(const struct session *session, const struct agent_sett
 {
     if (settings_take_stdout(fresh) != settings_take_stdout(session->first))
         return error_set(err, "what goes to standard output can change only with a restart");
-    return check_advice(session, fresh, err) || settings_probe_outputs(fresh, err) ? -1 : 0;
+    if (check_advice(session, fresh, err) || probe_output(session, fresh->output, err))
+        return -1;
+    return probe_output(session, fresh->textfile, err);
 }
 
 void session_reload(struct session *session)

@@ -65,10 +65,3 @@ bool settings_take_stdout(const struct agent_settings *settings)
     return (settings->output && atomic_file_is_stdout(settings->output)) ||
            (settings->record && atomic_file_is_stdout(settings->record));
 }
-
-int settings_probe_outputs(const struct agent_settings *settings, struct error *err)
-{
-    if (settings->output && atomic_file_probe(settings->output, err))
-        return -1;
-    return settings->textfile ? atomic_file_probe(settings->textfile, err) : 0;
-}

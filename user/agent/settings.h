@@ -41,5 +41,3 @@ const char *settings_needing_restart(const struct agent_settings *old,
                                      const struct agent_settings *fresh);
 /* Whether standard output carries a profile or a recording, so that reports cannot go there. */
 bool settings_take_stdout(const struct agent_settings *settings);
-/* Fails if the profile or the metrics could not be written. */
-int settings_probe_outputs(const struct agent_settings *settings, struct error *err);

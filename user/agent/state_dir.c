@@ -77,6 +77,21 @@ void state_dir_close(struct state_dir *dir)
     *dir = (struct state_dir){0};
 }
 
+int state_dir_check_output(const char *path, const char *output, struct error *err)
+{
+    static const char *const names[] = {STATE_NAME, "lock",      "all.json",   "hour.json",
+                                        "day.json", "week.json", "report.txt", "history"};
+    char own[2 * PATH_MAX];
+
+    for (size_t i = 0; path && output && i < ARRAY_LENGTH(names); i++) {
+        snprintf(own, sizeof(own), "%s/%s", path, names[i]);
+        if (atomic_file_same_target(own, output))
+            return error_usage(err, "%s is one of the state folder's own files; name another",
+                               output);
+    }
+    return 0;
+}
+
 static int begin_file(const struct state_dir *dir, const char *name, const char *suffix,
                       mode_t mode, struct atomic_file *file, struct error *err)
 {

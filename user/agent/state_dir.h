@@ -22,6 +22,8 @@ struct state_dir {
 /* Makes the folder if need be, and locks it. The lock ends with the process, however that ends. */
 int state_dir_open(struct state_dir *dir, const char *path, struct error *err);
 void state_dir_close(struct state_dir *dir);
+/* Fails if `output` is a file that the agent keeps in the folder `path`. Either may be NULL. */
+int state_dir_check_output(const char *path, const char *output, struct error *err);
 /* Fails if files could not be written there. */
 int state_dir_probe(const struct state_dir *dir, struct error *err);
 

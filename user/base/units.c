@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <time.h>
 
 #include "base/alloc.h"
 
@@ -138,5 +139,16 @@ struct short_text format_count(double count)
             out.text[used++] = ',';
         out.text[used++] = digits[i];
     }
+    return out;
+}
+
+struct short_text format_date(double since_1970)
+{
+    struct short_text out = {"?"};
+    time_t when = (time_t)fmin(fmax(round(since_1970), 0), 1e12);
+    struct tm parts;
+
+    if (gmtime_r(&when, &parts))
+        strftime(out.text, sizeof(out.text), "%Y-%m-%d %H:%M:%S UTC", &parts);
     return out;
 }

@@ -25,3 +25,4 @@ struct short_text {
 struct short_text format_size(double bytes);       /* "1.5 GiB" */
 struct short_text format_duration(double seconds); /* "8.21 ms", "3.5 h" */
 struct short_text format_count(double count);      /* "49,152" */
+struct short_text format_date(double since_1970);  /* "2026-03-01 14:00:00 UTC" */

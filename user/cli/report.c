@@ -1,5 +1,4 @@
 /* tierwise report: a profile and its advice as a web page, or as Prometheus metrics. */
-#include <string.h>
 #include <sys/stat.h>
 
 #include "base/alloc.h"
@@ -56,7 +55,8 @@ static int check_call(const struct report_options *options, const struct word_li
         return error_usage(err, "name one profile");
     if (!options->output && !options->textfile)
         return error_usage(err, "say where to write the page, with -o FILE.html");
-    if (options->output && options->textfile && strcmp(options->output, options->textfile) == 0)
+    if (options->output && options->textfile &&
+        atomic_file_same_target(options->output, options->textfile))
         return error_usage(err, "give -o and --textfile different files");
     for (size_t i = 0; i < ARRAY_LENGTH(outputs); i++)
         if (same_file(outputs[i], operands->words[0]) || same_file(outputs[i], config_path))

@@ -1,5 +1,6 @@
 #include "cli/run_options.h"
 
+#include <fnmatch.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -207,6 +208,9 @@ static int check_outputs(const struct agent_settings *settings, struct error *er
                 atomic_file_same_target(paths[i], paths[j]))
                 return error_usage(err, "%s is named for two purposes; give each its own file",
                                    paths[i]);
+    if (settings->textfile && fnmatch("*.prom", settings->textfile, 0) != 0)
+        log_warning("node_exporter will pass over %s, since its name does not end in .prom",
+                    settings->textfile);
     return 0;
 }
 

@@ -66,7 +66,7 @@ static void write_budgets(FILE *out, const struct advice *advice)
         double enters_at = advice->tiers[i].enters_at;
 
         markup(out,
-               enters_at < 0 ? "No budget buys {}. " : "The first {} is bought at a budget of {}. ",
+               enters_at < 0 ? "No budget buys {}. " : "It pays to buy {} from a budget of {}. ",
                advice->model.tiers[i].name, format_money(enters_at, advice->config->currency).text);
     }
     fputs("</p>\n<div class='slider'><label for='slider'>Budget <output id='chosen'></output>"

@@ -6,7 +6,7 @@ const find = selector => document.querySelector(selector);
 
 const rounded = value => Number(value.toPrecision(3)).toLocaleString("en", {maximumFractionDigits: 12});
 const percent = ratio => `${rounded(100 * ratio)}%`;
-const money = amount => data.one_unit.replace(/[\d.]+/, rounded(amount));
+const money = amount => data.one_unit.replace(/[\d.]+/, rounded(amount).replace(/\.\d$/, "$&0"));
 const size = bytes => inUnits(bytes, 1, 1024, ["B", "KiB", "MiB", "GiB", "TiB", "PiB"]);
 const time = seconds => seconds ? inUnits(seconds, 1e-9, 1000, ["ns", "us", "ms", "s"]) : "0";
 
@@ -110,12 +110,15 @@ function budgetPlots(choose) {
     const plans = data.budgets, x = axisAround(plans.map(plan => plan.money), 10, money, "Budget");
     if (plans.length > 1)
         Object.assign(x, {low: plans[0].money, high: plans.at(-1).money});
-    const sizes = plans.flatMap(plan => plan.tiers.map(tier => tier.size));
+    // Below its crossover a tier gets only the change from another, which is not worth a line.
+    const drawn = (plan, i) => plan.money >= data.tiers[i].enters_at && plan.tiers[i].size || null;
+    const sizes = plans.flatMap(plan => plan.tiers.map((_, i) => drawn(plan, i)));
     return [{
-        title: "Best tier sizes against the budget", x, choose, height: 260, caption: () => [],
+        title: "Best tier sizes against the budget", x, choose, height: 260,
+        caption: () => data.tiers.map((tier, i) => ({colour: `c${i}`, text: tier.name})),
         y: axisAround(sizes.some(Boolean) ? sizes : [2 ** 20, 2 ** 30], 2, size, "Best size"),
         series: data.tiers.map((_, i) => ({
-            colour: `c${i}`, points: plans.map(plan => [plan.money, plan.tiers[i].size || null])})),
+            colour: `c${i}`, points: plans.map(plan => [plan.money, drawn(plan, i)])})),
         marks: data.tiers.flatMap((tier, i) => tier.enters_at > 0
             ? [{x: tier.enters_at, kind: "crossover", colour: `c${i}`,
                 label: `${tier.name} from ${tier.enters_text}`}] : []),

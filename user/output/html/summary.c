@@ -1,8 +1,5 @@
 #include "output/html/summary.h"
 
-#include <math.h>
-#include <time.h>
-
 #include "output/advice_parts.h"
 #include "output/html/data.h"
 #include "output/html/markup.h"
@@ -11,17 +8,6 @@
 static struct short_text money_text(const struct advice *advice, double amount)
 {
     return format_money(amount, advice->config->currency);
-}
-
-static struct short_text date_text(double seconds)
-{
-    struct short_text out = {"?"};
-    time_t when = (time_t)fmin(seconds, 1e12);
-    struct tm parts;
-
-    if (gmtime_r(&when, &parts))
-        strftime(out.text, sizeof(out.text), "%Y-%m-%d %H:%M UTC", &parts);
-    return out;
 }
 
 static uint64_t bytes_to_buy(const struct advice *advice, size_t tier)
@@ -242,8 +228,8 @@ static void write_observed(FILE *out, const struct advice *advice)
     if (profile->seconds > 0)
         markup(out, "<dt>Observed for<dd>{}\n", format_duration(profile->seconds).text);
     if (profile->start_time > 0)
-        markup(out, "<dt>Period<dd>{} to {}\n", date_text(profile->start_time).text,
-               date_text(profile->end_time).text);
+        markup(out, "<dt>From<dd>{}\n<dt>To<dd>{}\n", format_date(profile->start_time).text,
+               format_date(profile->end_time).text);
     if (advice->status != ADVICE_TOO_LITTLE)
         markup(out,
                "<dt>Footprint<dd>{}\n<dt>Reads<dd>{} first touches, {} sequential, {} direct\n",
