@@ -90,11 +90,29 @@ def test_lvm_accepts_the_chunks_of_a_terabyte_cache(guest, volume, tmp_path):
     guest.run("dmsetup remove_all; losetup -d /dev/loop7")
 
 
-@pytest.mark.parametrize("policy", ["write-through", "write-back"])
-def test_bcache(guest, tmp_path, policy):
+def slice_of_ssd(guest, mebibytes):
+    guest.install("dmsetup")
     guest.install("make-bcache", tree=debian.unpack("bcache-tools"))
-    guest.run(f"blkdiscard {DISK} && blkdiscard {SSD}")
-    apply(guest, plan(tmp_path, "bcache", policy, "1G"))
+    guest.run(f"""
+        blkdiscard {DISK} && blkdiscard {SSD}
+        dmsetup create ssd --table '0 {mebibytes * MIB // 512} linear {SSD} 0'
+        dmsetup mknodes ssd""")
+    return "/dev/mapper/ssd"
+
+
+def test_no_bcache_is_planned_that_the_kernel_finds_too_small(guest, tmp_path):
+    ssd = slice_of_ssd(guest, 256)
+    guest.run(f"modprobe bcache; make-bcache --cache {ssd}")
+    assert guest.run(f"echo {ssd} >/sys/fs/bcache/register", status=None).returncode
+    assert "nbuckets is too small" in guest.run("dmesg").stdout
+    assert not plan(tmp_path, "bcache", "write-through", "256M")["setup_commands"]
+    guest.run("until dmsetup remove ssd; do sleep 0.1; done")
+
+
+@pytest.mark.parametrize("policy, mebibytes", [("write-through", 260), ("write-back", 1024)])
+def test_bcache(guest, tmp_path, policy, mebibytes):
+    ssd = slice_of_ssd(guest, mebibytes)
+    apply(guest, plan(tmp_path, "bcache", policy, f"{mebibytes}M", ssd))
     settings = guest.run("cd /sys/block/bcache*/bcache; cat state cache_mode sequential_cutoff")
     state, modes, cutoff = settings.stdout.splitlines()
     assert state in ("clean", "dirty") and f"[{policy.replace('-', '')}]" in modes
@@ -104,4 +122,4 @@ def test_bcache(guest, tmp_path, policy):
     assert_serves_rereads(guest, "$(echo /dev/bcache[0-9]*)")
     guest.run(f"""
         echo 1 | tee /sys/block/bcache*/bcache/stop /sys/fs/bcache/*/stop
-        until blkdiscard {DISK} && blkdiscard {SSD}; do sleep 0.1; done""")
+        until blkdiscard {DISK} && dmsetup remove ssd; do sleep 0.1; done""")

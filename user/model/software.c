@@ -10,10 +10,10 @@
 #define LVMCACHE_LEAST_METADATA (8 * MIB)
 
 /* bcache: a 24-byte key for each extent, at worst a page, and a journal of 1/128 of the buckets.
- * The index is taken to stay in RAM. It refuses a device of fewer than 128 buckets. */
+ * The index is taken to stay in RAM. The kernel wants more than 512 buckets. */
 #define BCACHE_BUCKET_BYTES (512 * KIB)
 #define BCACHE_KEY_BYTES 24
-#define BCACHE_LEAST_BUCKETS 128
+#define BCACHE_TOO_FEW_BUCKETS 512
 #define BCACHE_SPARE_BUCKETS 32
 
 static uint64_t round_up(uint64_t value, uint64_t unit)
@@ -61,7 +61,7 @@ static struct software_layout bcache_layout(uint64_t size_bytes, uint64_t block_
 {
     uint64_t index = size_bytes / PAGE_BYTES * BCACHE_KEY_BYTES;
     uint64_t metadata = index + size_bytes / 128 + BCACHE_SPARE_BUCKETS * BCACHE_BUCKET_BYTES;
-    bool usable = size_bytes > BCACHE_LEAST_BUCKETS * BCACHE_BUCKET_BYTES;
+    bool usable = size_bytes > BCACHE_TOO_FEW_BUCKETS * BCACHE_BUCKET_BYTES;
 
     return (struct software_layout){
         .block_size = block_size,
