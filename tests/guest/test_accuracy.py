@@ -1,0 +1,14 @@
+"""A short case of `make validate`: the page cache behaves as one unconstrained run predicted."""
+import pytest
+
+from validate import page_cache
+
+# workload.c reads 12 times the size of the data.
+FIRST_TOUCHES = 1 / 12
+
+
+def test_the_prediction_matches_what_the_disk_read(guest):
+    for row in page_cache.compare(guest, "files", data_mib=24, limits_mib=[8, 12]):
+        assert row["predicted"] == pytest.approx(row["measured"], abs=page_cache.WORST_TARGET)
+        # The limit must bite, or first touches alone would agree.
+        assert row["measured"] > FIRST_TOUCHES + page_cache.WORST_TARGET

@@ -1,0 +1,15 @@
+# `make validate` compares predictions with real caches in guests; see docs/accuracy.md.
+# VALIDATE_ARGS narrows a run: make validate VALIDATE_ARGS='--kernel 6.12 churn bcache'.
+
+ACCURACY_WORKLOAD := $(BUILD)/tests/validate/accuracy-workload
+
+.PHONY: validate
+validate:
+	$(Q)scripts/install-packages.sh build check validate
+	$(Q)$(SUBMAKE) all $(ACCURACY_WORKLOAD)
+	$(Q)TIERWISE_BUILD=$(abspath $(BUILD)) PYTHONPATH=tests $(PYTHON) -m validate $(VALIDATE_ARGS)
+
+test-programs: $(ACCURACY_WORKLOAD)
+
+$(ACCURACY_WORKLOAD): $(BUILD)/tests/validate/workload.o
+	$(Q)$(LINK) -o $@ $^ -lm
