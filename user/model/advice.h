@@ -43,6 +43,7 @@ struct self_check {
     double predicted_if_warm;        /* had first touches found all that was cached at the start */
     double predicted_with_readahead; /* had no stream used what was read ahead for it */
     double observed;
+    const char *likely_cause; /* a sentence, for when they do not agree */
 };
 
 struct note {

@@ -1,4 +1,4 @@
-/* How far the advice can be trusted: the sampling error, the self-check, and the notes. */
+/* How far the advice can be trusted: the sampling error and the notes. */
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -11,8 +11,6 @@
 #define THIN_READS 20000
 #define MOSTLY 0.5
 #define NOTABLE 0.1
-/* The worst case that validation allows the model, as a difference of miss ratios. */
-#define SELF_CHECK_TOLERANCE 0.05
 
 static void read_curve(struct curve *curve, const struct profile *profile, uint64_t block_size,
                        bool page_cache)
@@ -48,33 +46,6 @@ void estimate_error(struct advice *advice)
     }
 }
 
-void run_self_check(struct advice *advice)
-{
-    const struct profile *profile = advice->profile;
-    const struct observed *observed = &profile->observed;
-    struct self_check *check = &advice->self_check;
-    double capacity = (double)observed->page_cache_bytes;
-    struct observed_misses misses;
-    struct curve curve;
-
-    curve_build(&curve, profile, 0, CLASSES_READS, CURVE_PAGE_CACHE);
-    if (!observed_misses(observed, curve.references, curve_misses(&curve, capacity),
-                         curve.first_touches, &misses))
-        return;
-
-    double tolerance = SELF_CHECK_TOLERANCE + curve_error(&curve, capacity);
-
-    *check = (struct self_check){
-        .available = true,
-        .agrees = misses.observed >= misses.least - tolerance &&
-                  misses.observed <= misses.most + tolerance,
-        .predicted = curve_miss_ratio(&curve, capacity),
-        .predicted_if_warm = misses.least,
-        .predicted_with_readahead = misses.most,
-        .observed = misses.observed,
-    };
-}
-
 void note_format(struct note *note, const char *code, bool warning, const char *format, ...)
 {
     va_list args;
@@ -105,12 +76,8 @@ static void warn_of_data(struct advice *advice)
                     format_percent(advice->first_touch_share).text);
     if (check->available && !check->agrees)
         note_format(next_note(advice), "self_check", true,
-                    "The self-check disagrees: the device read %s. %s",
-                    check->observed > check->predicted ? "more than predicted"
-                                                       : "less than predicted",
-                    check->observed > check->predicted
-                        ? "Suspect a memory limit, or I/O that is not watched."
-                        : "Suspect sparse or compressed files, or another cache in between.");
+                    "The self-check disagrees: the device read %s than predicted. %s",
+                    check->observed > check->predicted ? "more" : "less", check->likely_cause);
     if (advice->config->add_to_today && !model->tiers[0].owned_bytes)
         note_format(next_note(advice), "nothing_owned", true,
                     "The profile does not say what the server has; add --own %s=SIZE.",
