@@ -13,6 +13,7 @@ import pytest
 from support.advice import (BLOCK_SIZES, CANDIDATES, HDD, RAM, SSD, advise, polynomial,
                             random_reads, sizes, staircase, write_config, write_profile)
 from support.product import BINARY, GIB, MIB, ROOT, replay_pages, tierwise, tierwise_json
+from support.synthetic import write_arc
 
 EXAMPLE = ROOT / "tests" / "fixtures" / "config" / "v1.conf"
 READS = 10**9
@@ -162,6 +163,24 @@ def test_the_sampling_error_is_shown(tmp_path):
     text = flowed(tierwise("advise", profile, "--sizes", "ram=128M").stdout)
     assert "+/-" in text and "sampled 1 in" in text
     assert "were not resolved" in flowed(tierwise("advise", profile, "--sizes", "ram=4K").stdout)
+
+
+def test_the_interval_holds_when_few_misses_pay_for_a_seek(tmp_path):
+    rng = np.random.default_rng(1)
+    trace, profile = tmp_path / "t.lis", tmp_path / "p.json"
+    write_arc(trace, (rng.random(10_000) ** 3 * 10**6).astype(int), rng.integers(1, 64, 10_000))
+
+    def answers(*options):
+        tierwise("replay", trace, "--block-sizes", "4K,64K", "-o", profile, *options)
+        for question in "ram=128M,ssd=0", "ram=32M,ssd=512M":
+            advice = tierwise_json("advise", profile, "--sizes", question)
+            yield advice["mean_access_seconds"], advice["mean_access_error_seconds"]
+
+    exact = np.array([*answers("--exact")])[:, 0]
+    times, errors = np.array([[*answers("--memory", "1M", "--seed", seed)]
+                              for seed in range(10)]).transpose(2, 0, 1)
+    assert np.mean(abs(times - exact) <= errors) >= 0.9
+    assert np.mean(errors) < 6 * np.std(times - exact), "it is too wide to be of use"
 
 
 @pytest.mark.parametrize("classes", [{}, {"read_random": (300, staircase((MIB, 0.1)))},

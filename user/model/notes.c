@@ -12,36 +12,53 @@
 #define MOSTLY 0.5
 #define NOTABLE 0.1
 
-static void read_curve(struct curve *curve, const struct profile *profile, uint64_t block_size,
-                       bool page_cache)
+static void tier_curve(struct curve *curve, const struct advice *advice, size_t tier,
+                       uint64_t block_size, unsigned classes)
 {
     size_t level = 0;
 
-    while (profile->histograms.levels[level]->block_size != block_size)
+    while (advice->profile->histograms.levels[level]->block_size != block_size)
         level++;
-    curve_build(curve, profile, level, CLASSES_READS,
-                page_cache ? CURVE_PAGE_CACHE : CURVE_ANY_CACHE);
+    curve_build(curve, advice->profile, level, classes,
+                advice->model.tiers[tier].page_cache ? CURVE_PAGE_CACHE : CURVE_ANY_CACHE);
 }
 
-/* Each cache's error, times what one of its misses costs. They are added, as they share a sample.
- */
+/* The time at stake in how many reads a cache misses, and in how many of those wait for a seek. */
+static double link_error(const struct advice *advice, size_t i, size_t next, uint64_t block_size)
+{
+    const struct model *model = &advice->model;
+    const struct plan_tier *tier = &advice->plan.tiers[i], *below = &advice->plan.tiers[next];
+    double capacity = (double)tier->cache_bytes, seek = model->tiers[next].latency_seconds;
+    double miss = tier->miss_ratio > 0
+                      ? below->seconds / tier->miss_ratio
+                      : tier_seconds(&model->tiers[next], (double)tier->block_size);
+    struct curve all, random;
+
+    if (model->queue_rate)
+        seek /= 1 - fmin(below->utilisation, SATURATED);
+    tier_curve(&all, advice, i, block_size, CLASSES_READS);
+    tier_curve(&random, advice, i, block_size, CLASSES_READS & CLASSES_RANDOM);
+    return hypot(curve_error(&all, capacity) * miss,
+                 curve_share_error(&random, capacity) / model->reads * seek);
+}
+
+/* The caches' errors are added, as they may share a sample. */
 void estimate_error(struct advice *advice)
 {
     const struct model *model = &advice->model;
-    const struct plan *plan = &advice->plan;
     size_t next = model->cache_count;
 
     for (size_t i = model->cache_count; i-- > 0;) {
-        const struct plan_tier *tier = &plan->tiers[i];
-        struct curve curve;
-
-        if (!tier->cache_bytes)
+        if (!advice->plan.tiers[i].cache_bytes)
             continue;
-        read_curve(&curve, advice->profile, plan->sizing.block_size[i], model->tiers[i].page_cache);
-        advice->error_seconds +=
-            curve_error(&curve, (double)tier->cache_bytes) *
-            (tier->miss_ratio > 0 ? plan->tiers[next].seconds / tier->miss_ratio
-                                  : tier_seconds(&model->tiers[next], (double)tier->block_size));
+
+        double error = link_error(advice, i, next, advice->plan.sizing.block_size[i]);
+
+        /* Its hits are bounded by those of pages, which have a sample of their own. */
+        if (model->tiers[i].kind == KIND_LVMCACHE)
+            error = fmax(error, link_error(advice, i, next,
+                                           advice->profile->histograms.levels[0]->block_size));
+        advice->error_seconds += error;
         next = i;
     }
 }
@@ -203,7 +220,7 @@ static bool holds_everything(const struct advice *advice, size_t i)
 {
     struct curve curve;
 
-    read_curve(&curve, advice->profile, advice->plan.sizing.block_size[i], false);
+    tier_curve(&curve, advice, i, advice->plan.sizing.block_size[i], CLASSES_READS);
     return (double)advice->plan.tiers[i].cache_bytes >= curve_capacity(&curve, curve.last_bin);
 }
 

@@ -110,16 +110,23 @@ static double count_variance(const struct level_histograms *level, unsigned from
     return squares * REPLICATE_COUNT / (REPLICATE_COUNT - 1);
 }
 
-/* The curve's share of the misses of all classes at a bin's edge. */
-static double share_of_misses(const struct curve *curve, unsigned edge)
+/* The misses of all classes at a bin's edge. */
+static double all_misses(const struct level_histograms *level, unsigned edge)
 {
     double all = 0;
 
     for (size_t class_id = 0; class_id < CLASS_COUNT; class_id++) {
-        all += (double)curve->level->classes[class_id].first_touches;
+        all += (double)level->classes[class_id].first_touches;
         for (unsigned bin = edge + 1; bin < BIN_COUNT; bin++)
-            all += (double)curve->level->classes[class_id].bins[bin];
+            all += (double)level->classes[class_id].bins[bin];
     }
+    return all;
+}
+
+static double share_of_misses(const struct curve *curve, unsigned edge)
+{
+    double all = all_misses(curve->level, edge);
+
     return all > 0 ? fmin(curve->misses[edge] / all, 1) : 1;
 }
 
@@ -151,4 +158,20 @@ double curve_error(const struct curve *curve, double capacity_bytes)
                                misses - curve_misses(curve, (blocks + blur) * block_size));
 
     return fmin(hypot(in_counts, in_distances) / curve->references, 1);
+}
+
+/* Binomial, in sampled blocks, each of which brings all of its misses with it. */
+double curve_share_error(const struct curve *curve, double capacity_bytes)
+{
+    const struct level_histograms *level = curve->level;
+
+    if (!level->peak_shift || capacity_bytes < curve_capacity(curve, curve->first_bin))
+        return 0;
+
+    unsigned edge = bin_at_most(capacity_bytes / (double)curve->block_size);
+    double weight = ldexp(1, (int)level->peak_shift);
+    double per_block = fmax(all_misses(level, edge) / fmax((double)level->footprint_blocks, 1), 1);
+
+    return NORMAL_QUANTILE * sqrt((weight - 1) * per_block * curve->misses[edge] *
+                                  (1 - share_of_misses(curve, edge)));
 }

@@ -50,3 +50,6 @@ double curve_misses_at_most(const struct curve *curve, double capacity_bytes);
 double curve_miss_ratio(const struct curve *curve, double capacity_bytes);
 /* Half the width of the miss ratio's 95% sampling interval; 0 for exact counts. */
 double curve_error(const struct curve *curve, double capacity_bytes);
+/* The same, in misses, for how the sample divides the misses of all classes between these and the
+ * rest. The total can be known well while the few misses that start a request are not. */
+double curve_share_error(const struct curve *curve, double capacity_bytes);
