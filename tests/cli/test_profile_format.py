@@ -3,6 +3,7 @@
 The live one is of random and sequential, buffered and direct I/O on a scratch file system. The
 replayed one is of a synthetic trace, and is sampled. Never make them again: add new ones.
 """
+import gzip
 import json
 import re
 import subprocess
@@ -52,15 +53,19 @@ def test_the_manuals_example_agrees_with_curve(tmp_path):
 
 @pytest.mark.parametrize("save", [
     lambda text: text.replace("\n", "\r\n").encode("utf-16"),
-    lambda text: text.rstrip().encode("utf-8-sig"),
+    lambda text: gzip.compress(text.rstrip().encode("utf-8-sig")),
     lambda text: text.replace('"live"', '"Live"').encode(),
     lambda text: json.dumps(json.loads(text, parse_int=float), indent=4, sort_keys=True).encode()],
-    ids=["UTF-16", "byte-order mark", "letter case", "sorted floats"])
+    ids=["UTF-16", "compressed, with a mark", "letter case", "sorted floats"])
 def test_a_profile_as_other_tools_save_it(tmp_path, save):
     (tmp_path / "p.json").write_bytes(save(LIVE.read_text()))
     assert as_read(tmp_path / "p.json") == as_read(LIVE)
 
 
-def test_text_above_a_profile_is_named(tmp_path):
-    (tmp_path / "p.json").write_text("From the file server\n" + LIVE.read_text())
-    assert "damaged at line 1" in tierwise("curve", tmp_path / "p.json", status=1).stderr
+@pytest.mark.parametrize("change, cause", [
+    (lambda text: "From the file server\n" + text, "damaged at line 1"),
+    (lambda text: text.replace("{", '{"deep":' + "[" * 2048 + "]" * 2048 + ",", 1), "depth"),
+    (lambda text: text + " " * (16 << 20), "limit of 16 MiB")], ids=["title", "nesting", "size"])
+def test_a_refusal_names_its_cause(tmp_path, change, cause):
+    (tmp_path / "p.json").write_text(change(LIVE.read_text()))
+    assert cause in tierwise("curve", tmp_path / "p.json", status=1).stderr

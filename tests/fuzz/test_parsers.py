@@ -20,6 +20,7 @@ latency = 100us
 bandwidth = 2GiB/s
 block_size = 64K
 kind = lvmcache
+device = "/dev/a ;b" # quoted
 [tier hdd]
 latency = 8ms
 """
