@@ -89,6 +89,8 @@ def test_the_advice_is_that_of_advise_and_needs_no_script(browser, report):
     assert [amount(text) for text in browser.texts("h1 b")] == [
         shown(tier["size_bytes"]) for tier in advice["tiers"][:2]]
     assert amount(browser.texts("#advice .figures b")[1]) == shown(advice["mean_access_seconds"])
+    text = " ".join(tierwise("advise", report.profile, *report.options).stdout.split())
+    assert f"Margin {browser.texts('#advice .notes li')[-1].strip()} Why" in text
     assert browser.texts("#psi") == ["800"]  # (8 ms x 400) / (100 us x 40)
     assert browser.texts("svg") == []
 

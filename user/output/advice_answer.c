@@ -147,6 +147,13 @@ static void describe_question(const struct report *report, struct prose *prose)
         prose_add(prose, "The cheapest way to %s costs %s:", target.text, cost.text);
 }
 
+const char *keep_today_proviso(const struct advice *advice)
+{
+    return advice->budget_assumed && advice_speedup(advice) > 1 + SAME_SPEED
+               ? " would with RAM set aside for programs"
+               : "";
+}
+
 void write_purchase(const struct report *report)
 {
     const struct advice *advice = report->advice;
@@ -158,9 +165,7 @@ void write_purchase(const struct report *report)
         report_paragraph(report->out, report->style, label,
                          "Nothing: today's %s of page cache does as well as this plan%s.",
                          format_size((double)advice->today.tiers[0].cache_bytes).text,
-                         advice->budget_assumed && advice_speedup(advice) > 1 + SAME_SPEED
-                             ? " would with RAM set aside for programs"
-                             : "");
+                         keep_today_proviso(advice));
         label = "Anew";
     }
     describe_question(report, &prose);
@@ -290,13 +295,13 @@ static void describe_range(const struct advice *advice, size_t i, struct prose *
                       advice->model.tiers[other].name);
 }
 
-void write_margins(const struct report *report)
+struct prose describe_margins(const struct advice *advice)
 {
-    const struct advice *advice = report->advice;
+    const char *currency = advice->config->currency;
     struct prose prose = {""};
 
     if (!advice->price_case_count || advice->plan.cost == 0 || advice->plan.saturated)
-        return;
+        return prose;
     prose_add(&prose, "Within %s of the best:", format_percent(NEAR_BEST).text);
     for (size_t i = 0, listed = 0; i < advice->model.cache_count; i++) {
         if (!advice->plan.tiers[i].size_bytes)
@@ -307,8 +312,16 @@ void write_margins(const struct report *report)
     prose_add(&prose, ".");
     if (advice->thrifty.cost < 0.8 * advice->plan.cost && advice->plan.cost >= 10 * SMALLEST_COIN)
         prose_add(&prose, " Spending %s comes as close.",
-                  advice->thrifty.cost > 0 ? report_money(report, advice->thrifty.cost).text
+                  advice->thrifty.cost > 0 ? format_money(advice->thrifty.cost, currency).text
                                            : "nothing");
     describe_prices(advice, &prose);
-    report_paragraph(report->out, report->style, "Margin", "%s", prose.text);
+    return prose;
+}
+
+void write_margins(const struct report *report)
+{
+    struct prose prose = describe_margins(report->advice);
+
+    if (*prose.text)
+        report_paragraph(report->out, report->style, "Margin", "%s", prose.text);
 }

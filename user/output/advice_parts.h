@@ -16,6 +16,11 @@ void write_margins(const struct report *report);
 /* The tables that only --details shows. */
 void write_details(const struct report *report);
 
+/* Wording that the HTML report shares. Each is empty where there is nothing to say. */
+struct prose describe_margins(const struct advice *advice);
+/* Ends "today's page cache does as well as this plan". */
+const char *keep_today_proviso(const struct advice *advice);
+
 static inline struct short_text report_money(const struct report *report, double amount)
 {
     return format_money(amount, report->advice->config->currency);

@@ -27,8 +27,8 @@ static void write_curves(FILE *out, const struct advice *advice)
     markup(out,
            "<section id='curves' class='drawn'><h2>What a cache of each size would miss</h2>\n"
            "<p>The share of reads that an LRU cache misses, for each block size. A curve ends flat "
-           "at the first touches, which no cache can serve. Dashed lines mark the advised caches. "
-           "{}</p>\n"
+           "at the first touches, which no cache can serve. Dashed lines mark how much the advised "
+           "caches hold. {}</p>\n"
            "<figure></figure>\n"
            "<label class='option'><input type='checkbox' id='logarithmic'> Logarithmic scale"
            "</label></section>\n",

@@ -85,10 +85,10 @@ class Chart {
         this.caption = add(figure, "figcaption");
         this.drawAxes();
         plot.series.forEach(series => this.drawSeries(series));
+        this.cursor = add(this.svg, "g", {class: "cursor"});
         this.labels = [];
         upright.forEach((mark, row) => this.drawUpright(mark, row));
         plot.marks.filter(mark => mark.y !== undefined).forEach(mark => this.drawMark(mark));
-        this.cursor = add(this.svg, "g", {class: "cursor"});
         this.point(this.held);
         this.listen();
     }

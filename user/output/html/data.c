@@ -144,6 +144,7 @@ static void budget_range(const struct advice *advice, double *least, double *mos
     *least = (useful > 0 ? fmin(budget, useful) : budget) / 50;
     if (crossover > *least / 10)
         *least = fmin(*least, crossover / 3);
+    *least = fmax(*least, fmin(SMALLEST_COIN, budget / 10));
     *least = fmax(fmax(*least, frontier->points[0].cost), *most * pow(10, -MOST_DECADES));
 }
 
@@ -185,7 +186,8 @@ static json_t *tiers_data(const struct advice *advice)
         double enters_at = advice->tiers[i].enters_at;
 
         json_array_append_new(
-            tiers, json_pack("{s:s,s:o,s:s}", "name", advice->model.tiers[i].name, "enters_at",
+            tiers, json_pack("{s:s,s:I,s:o,s:s}", "name", advice->model.tiers[i].name, "owned",
+                             (json_int_t)advice->model.tiers[i].owned_bytes, "enters_at",
                              number(enters_at >= 0 ? enters_at : NAN), "enters_text",
                              format_money(fmax(0, enters_at), advice->config->currency).text));
     }

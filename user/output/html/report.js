@@ -111,12 +111,14 @@ function budgetPlots(choose) {
     if (plans.length > 1)
         Object.assign(x, {low: plans[0].money, high: plans.at(-1).money});
     // Below its crossover a tier gets only the change from another, which is not worth a line.
-    const drawn = (plan, i) => plan.money >= data.tiers[i].enters_at && plan.tiers[i].size || null;
-    const sizes = plans.flatMap(plan => plan.tiers.map((_, i) => drawn(plan, i)));
+    const drawn = (plan, i) =>
+        (plan.money >= data.tiers[i].enters_at ? plan.tiers[i].size : data.tiers[i].owned) || null;
+    const powers = plans.flatMap(plan => plan.tiers.map((_, i) => drawn(plan, i))).filter(Boolean)
+        .map(Math.log2).flatMap(bits => [2 ** Math.floor(bits), 2 ** Math.ceil(bits)]);
     return [{
         title: "Best tier sizes against the budget", x, choose, height: 260,
         caption: () => data.tiers.map((tier, i) => ({colour: `c${i}`, text: tier.name})),
-        y: axisAround(sizes.some(Boolean) ? sizes : [2 ** 20, 2 ** 30], 2, size, "Best size"),
+        y: axisAround(powers.length ? powers : [2 ** 20, 2 ** 30], 2, size, "Best size"),
         series: data.tiers.map((_, i) => ({
             colour: `c${i}`, points: plans.map(plan => [plan.money, drawn(plan, i)])})),
         marks: data.tiers.flatMap((tier, i) => tier.enters_at > 0

@@ -48,9 +48,9 @@ static void write_premise(FILE *out, const struct advice *advice)
         owns |= advice->model.tiers[i].owned_bytes > 0;
     if (advice->keep_today)
         markup(out,
-               "<p>Today's {} of page cache does as well as the plan below, which is what the "
-               "budget would buy from scratch.</p>\n",
-               today.text);
+               "<p>Today's {} of page cache does as well as the plan below{}. That plan is "
+               "what the budget would buy from scratch.</p>\n",
+               today.text, keep_today_proviso(advice));
     else if (owns)
         fputs("<p>The sizes below include what you already own.</p>\n", out);
     else if (advice->knows_today)
@@ -115,40 +115,6 @@ static void write_plan(FILE *out, const struct advice *advice)
            format_percent(advice->plan.tiers[caches].hit_ratio).text);
 }
 
-static void write_room_for_error(FILE *out, const struct advice *advice)
-{
-    const struct price_case *worst = advice->price_cases;
-
-    if (advice->price_case_count == 0 || advice->plan.cost == 0)
-        return;
-    fputs("<li>Splits within 5% of the best have", out);
-    for (size_t i = 0, listed = 0; i < advice->model.cache_count; i++) {
-        const struct tier_advice *range = &advice->tiers[i];
-
-        if (range->most_bytes == 0)
-            continue;
-        fputs(listed++ ? ", and " : " ", out);
-        if (range->least_bytes < range->most_bytes)
-            markup(out, range->least_bytes ? "{} to " : "up to ",
-                   size_or_none(range->least_bytes).text);
-        markup(out, "{} of {}", size_or_none(range->most_bytes).text, advice->model.tiers[i].name);
-    }
-    markup(out,
-           advice->thrifty.cost < 0.8 * advice->plan.cost ? ". Spending only {} comes as close.\n"
-                                                          : ".\n",
-           money_text(advice, advice->thrifty.cost).text);
-    for (size_t i = 0; i < advice->price_case_count; i++)
-        if (advice->price_cases[i].regret > worst->regret)
-            worst = &advice->price_cases[i];
-    if (advice->survives_prices)
-        fputs("<li>The advice holds if any one price is off by a factor of two.\n", out);
-    else
-        markup(out,
-               "<li>Check the price of {}: at {} that, this plan is {} slower than the best.\n",
-               advice->model.tiers[worst->tier].name, worst->factor < 1 ? "half" : "double",
-               format_percent(worst->regret).text);
-}
-
 static void write_other_times(FILE *out, const struct advice *advice)
 {
     const struct model *model = &advice->model;
@@ -175,8 +141,11 @@ static void write_notes(FILE *out, const struct advice *advice)
                advice->notes[i].warning ? "<li class='warning'><b>Warning.</b> {}\n" : "<li>{}\n",
                advice->notes[i].text);
     if (advice->status != ADVICE_TOO_LITTLE) {
+        struct prose margins = describe_margins(advice);
+
         write_other_times(out, advice);
-        write_room_for_error(out, advice);
+        if (*margins.text)
+            markup(out, "<li>{}\n", margins.text);
     }
     fputs("</ul>\n", out);
 }
