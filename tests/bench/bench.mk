@@ -3,7 +3,7 @@
 #   make bench BENCHMARKS=engine PEERS="--peer 'other=/opt/other {}'"
 
 BENCHMARKS ?= $(patsubst tests/bench/bench_%.py,%,$(sort $(wildcard tests/bench/bench_*.py)))
-BENCH_PROGRAMS := $(BUILD)/tests/bench/baseline $(BUILD)/tests/bench/paths
+BENCH_PROGRAMS := $(addprefix $(BUILD)/tests/bench/,baseline paths reader)
 
 .PHONY: bench bench-programs
 bench:

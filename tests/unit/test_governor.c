@@ -43,7 +43,7 @@ TEST(a_load_within_the_budget_and_a_short_burst_stay_exact)
     struct machine machine = machine_new();
 
     run(&machine, 600, 1.5e5, 0);
-    run(&machine, 2, 3e6, 0);
+    run(&machine, 0.6, 3e6, 0);
     assert_int_equal(machine.governor.shift, 0);
 }
 

@@ -10,7 +10,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#define GOVERNOR_BURST_SECONDS 1.0
+#define GOVERNOR_BURST_SECONDS 0.25
 #define GOVERNOR_MAX_SHIFT 24
 
 /* Running totals. */
