@@ -51,7 +51,7 @@ struct thread {
     struct streams streams;
     struct span read;
     struct span write;
-    __u64 fault, fault_object;
+    __u64 fault_first, fault_end; /* the sample addresses that faults last reported */
     /* A file that is being truncated: see deletes.h. */
     __u64 cut_call, cut_object, cut_page, cut_until;
     __u64 sized_object, sized_pages;

@@ -101,8 +101,6 @@ struct task_struct {
     unsigned int flags;
     int pid;
     int tgid;
-    unsigned long min_flt;
-    unsigned long maj_flt;
     struct task_io_accounting ioac;
     struct pipe_inode_info *splice_pipe;
     struct io_uring_task *io_uring;

@@ -73,9 +73,10 @@ def read_cases():
                + workload("read", "tiny", size=128 * KIB, passes=50) + "; "
                + workload("sendfile", "tiny", size=128 * KIB, passes=50),
                {"writes": 1, "reads": 100, "first_touches": 1})
-    for state, cold in ("warm", 0), ("cold", 1):
+    # A fault maps a whole large folio, of which the hook reports only a part.
+    for state, cold in ("cold", 1), ("warm", 0):
         yield Case(f"{state} mmap", workload("mmap", size=4 * MIB, length=1, cold=cold),
-                   {"reads": (32, 1200), "mmap_references": (32, 1200), "first_touches": 0})
+                   {"reads": (32, 1024), "mmap_references": (32, 1024), "first_touches": 0})
 
 
 def write_cases(kind):
