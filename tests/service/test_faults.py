@@ -33,16 +33,30 @@ def test_a_restart_resumes_warm(watch, data, tmp_path):
     assert (row["references"], row["misses"]) == (2048, 1024)
 
 
+def kill_while_starting(args, seconds):
+    with subprocess.Popen([BINARY, "run", *map(str, args)], stdout=subprocess.DEVNULL,
+                          stderr=subprocess.PIPE, text=True) as process:
+        time.sleep(seconds)
+        process.kill()
+        assert "warning" not in process.stderr.read()
+
+
 def kill_repeatedly(watch, state, seed, kills):
     """A report follows its save, so a restart must have at least what the last report showed."""
     chance, reported = random.Random(seed), 0
     args = (*watch, "--state-dir", state, "--interval", "10ms", "--history-interval", "30ms",
             "--history-keep", 2, "--block-sizes", "4K,64K")
     for kill in range(kills):
+        began = time.monotonic()
         with Service(*args) as agent:
+            start_seconds = time.monotonic() - began
             if kill % 5 == 0:
                 agent.report(references)
-            time.sleep(chance.uniform(0, 0.08))
+            if kill % 5 == 1:
+                agent.process.terminate()  # so that the kill may fall in the final save
+            time.sleep(chance.uniform(0, 0.02 if kill % 5 == 1 else 0.08))
+        if kill % 10 == 2:
+            kill_while_starting(args, chance.uniform(0.5, 1) * start_seconds)
         assert "warning" not in agent.log
         if reported:
             assert int(agent.log.split(": ")[2].split()[0].replace(",", "")) >= reported
