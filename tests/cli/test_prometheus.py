@@ -76,6 +76,17 @@ def test_the_series_do_not_depend_on_the_footprint(textfiles):
     assert small == large and len(small) < 200
 
 
+def test_a_host_that_should_buy_nothing_adds_no_cost_to_the_fleet(tmp_path):
+    profile = profiles.live(tmp_path / "p.json", [page * 7 % 4096 for page in range(4096)] * 10)
+    samples = parse(tierwise("report", profile, "--config", profiles.write_config(tmp_path),
+                             "--budget", 8, "--textfile", "-").stdout)
+    for tier, size in (("ram", 32 * MIB), ("ssd", 0)):
+        assert value(samples, "advised_size_bytes", period="all", tier=tier) == size
+        assert value(samples, "advised_cost", period="all", tier=tier) == 0
+    assert value(samples, "advised_access_seconds", period="all") == pytest.approx(
+        ADVISED_SECONDS["small"])
+
+
 def test_too_little_data_exports_no_advice(tmp_path):
     text = tierwise("report", replay_pages(tmp_path / "p.json", [1, 2]), "--textfile", "-").stdout
     assert promtool("check", "metrics", input=text) == ""

@@ -228,6 +228,12 @@ static void write_periods(struct writer *writer)
     write_curves(writer, true);
 }
 
+/* Where the report says to buy nothing, a fleet's sums must not count a plan from scratch. */
+static const struct plan *advised_plan(const struct advice *advice)
+{
+    return advice->keep_today ? &advice->today : &advice->plan;
+}
+
 static void write_advice(struct writer *writer)
 {
     PERIOD_GAUGE("advice_ready", "1 if enough was seen to give advice.", has_advice(period))
@@ -236,7 +242,7 @@ static void write_advice(struct writer *writer)
     ADVICE_GAUGE("budget", "The budget, in the currency of the prices.", ADVICE->budget)
     ADVICE_GAUGE("psi", "Jacob's ratio for the first two cache tiers.", if_known(ADVICE->psi))
     ADVICE_GAUGE("advised_access_seconds", "Mean time of a read reference with the advised sizes.",
-                 ADVICE->plan.mean_access_seconds)
+                 advised_plan(ADVICE)->mean_access_seconds)
     ADVICE_GAUGE("current_access_seconds", "Mean time of a read reference with today's sizes.",
                  ADVICE->knows_today ? ADVICE->today.mean_access_seconds : NAN)
 }
@@ -254,19 +260,19 @@ static void write_self_check(struct writer *writer)
 
 static double advised_size(const struct advice *advice, size_t tier)
 {
-    return (double)advice->plan.tiers[tier].size_bytes;
+    return (double)advised_plan(advice)->tiers[tier].size_bytes;
 }
 
 static double advised_block_size(const struct advice *advice, size_t tier)
 {
-    const struct plan_tier *advised = &advice->plan.tiers[tier];
+    const struct plan_tier *advised = &advised_plan(advice)->tiers[tier];
 
     return advised->size_bytes ? (double)advised->block_size : NAN;
 }
 
 static double advised_cost(const struct advice *advice, size_t tier)
 {
-    return advice->plan.tiers[tier].cost;
+    return advice->keep_today ? 0 : advice->plan.tiers[tier].cost;
 }
 
 static double current_size(const struct advice *advice, size_t tier)
