@@ -74,8 +74,8 @@ double curve_misses(const struct curve *curve, double capacity_bytes)
 
     unsigned bin = bin_at_most(blocks);
 
-    if (bin == BIN_COUNT - 1)
-        return curve->misses[bin];
+    if (bin >= BIN_COUNT - 1)
+        return curve->misses[BIN_COUNT - 1];
 
     double part = (blocks - (double)bin_edge(bin)) / (double)(bin_edge(bin + 1) - bin_edge(bin));
 
