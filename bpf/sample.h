@@ -35,11 +35,24 @@ SAMPLE_INLINE __u64 sample_salt(__u64 seed, unsigned int block_bits)
     return sample_mix(seed * 16 + block_bits + 1);
 }
 
+/*
+ * Pascal's triangle modulo 2, applied to the bits of a place in a stratum. Each bit takes in only
+ * higher ones, so a run still holds one sampled block, but at another place in each run: otherwise
+ * the first pages of aligned requests would be sampled all or none. It is its own inverse.
+ */
+SAMPLE_INLINE __u64 sample_scramble(__u64 place)
+{
+    place ^= place >> 1 & 0x155;
+    place ^= place >> 2 & 0x33;
+    place ^= place >> 4 & 0x0f;
+    return place ^ place >> 8;
+}
+
 SAMPLE_INLINE __u64 sample_ticket(__u64 block, __u64 salt)
 {
     __u64 place = block & ((1ULL << SAMPLE_STRATUM_BITS) - 1);
 
-    return place ^ sample_mix((block >> SAMPLE_STRATUM_BITS) ^ salt);
+    return sample_scramble(place) ^ sample_mix((block >> SAMPLE_STRATUM_BITS) ^ salt);
 }
 
 SAMPLE_INLINE int sample_holds(__u64 block, __u64 salt, unsigned int shift)
@@ -57,12 +70,13 @@ SAMPLE_INLINE int sample_may_hold(__u64 first, __u64 last, __u64 salt, unsigned 
     __u64 run = (1ULL << run_bits) - 1, all = (1ULL << shift) - 1;
     __u64 ticket = sample_ticket(first & ~run, salt);
 
-    if (!(ticket & all & ~run) && (first & ~run) + (ticket & run) - first <= last - first)
+    if (!(ticket & all & ~run) &&
+        (first & ~run) + sample_scramble(ticket & run) - first <= last - first)
         return 1;
     if ((first & ~run) == (last & ~run))
         return 0;
     if ((last & ~run) - (first & ~run) > run + 1)
         return 1;
     ticket = sample_ticket(last & ~run, salt);
-    return !(ticket & all & ~run) && (ticket & run) <= (last & run);
+    return !(ticket & all & ~run) && sample_scramble(ticket & run) <= (last & run);
 }

@@ -253,6 +253,19 @@ TEST(the_sampled_pages_of_a_range_are_found_without_visiting_each)
     }
 }
 
+/* They are the ones that pay for a seek, so the mean time rests on them. */
+TEST(the_first_pages_of_aligned_requests_get_their_share_of_the_sample)
+{
+    for (uint64_t seed = 0; seed < 50; seed++) {
+        struct sample sample = {.salt = sample_salt(seed, 0), .shift = 4};
+        unsigned sampled = 0;
+
+        for (uint64_t page = 0; page < 1024; page += 16)
+            sampled += sample_has(&sample, sample_address(7, page));
+        assert_int_equal(sampled, 64 / 16);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -263,6 +276,7 @@ int main(void)
         cmocka_unit_test(the_95_percent_interval_covers_about_that_often),
         cmocka_unit_test(counters_survive_more_than_2_to_the_32_references),
         cmocka_unit_test(the_sampled_pages_of_a_range_are_found_without_visiting_each),
+        cmocka_unit_test(the_first_pages_of_aligned_requests_get_their_share_of_the_sample),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -31,10 +31,11 @@ static inline uint64_t sample_next_page(const struct sample *sample, uint64_t ad
     while (from < end) {
         uint64_t block = (address + from) >> sample->block_bits, base = block & ~run;
         uint64_t ticket = sample_ticket(base, sample->salt) & all;
+        uint64_t chosen = base + sample_scramble(ticket & run);
 
-        if (ticket <= run && base + ticket == block)
+        if (ticket <= run && chosen == block)
             return from;
-        block = ticket <= run && base + ticket > block ? base + ticket : base + run + 1;
+        block = ticket <= run && chosen > block ? chosen : base + run + 1;
         from = (block << sample->block_bits) - address;
     }
     return end;
