@@ -13,6 +13,7 @@ $(BUILD)/gen/tierwise.bpf.o: bpf/tierwise.bpf.c $(wildcard bpf/*.h vmlinux/*.h)
 
 $(SKELETON): $(BUILD)/gen/tierwise.bpf.o
 	$(call say,SKELETON,$@)
-	$(Q)$(BPFTOOL) gen skeleton $< name tierwise_bpf >$@
+	$(Q){ echo '// NOLINTBEGIN' && $(BPFTOOL) gen skeleton $< name tierwise_bpf && \
+		echo '// NOLINTEND'; } >$@
 
 $(filter $(BUILD)/user/capture/%,$(OBJECTS)): $(SKELETON)

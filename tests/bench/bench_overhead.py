@@ -23,7 +23,8 @@ def read(file, threads, seconds, mode="plain"):
 
 
 def cpu_seconds(agent):
-    return sum(int(path.read_text().split()[0]) for path in agent.proc.glob("task/*/schedstat")) / 1e9
+    threads = agent.proc.glob("task/*/schedstat")
+    return sum(int(path.read_text().split()[0]) for path in threads) / 1e9
 
 
 def bpf_totals(agent):

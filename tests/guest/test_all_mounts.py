@@ -34,7 +34,8 @@ def test_check_covers_every_mounted_file_system(guest):
     guest.run(f"""cd /mnt; mkdir vfat tmpfs overlay again ext4/lower ext4/upper ext4/work
         mkfs.vfat -I {DISKS[3]}; mount -t vfat {DISKS[3]} vfat; mount -t tmpfs none tmpfs
         mount -o bind xfs again; cd ext4
-        mount -t overlay -o lowerdir=$PWD/lower,upperdir=$PWD/upper,workdir=$PWD/work x ../overlay""")
+        mount -t overlay -o lowerdir=$PWD/lower,upperdir=$PWD/upper,workdir=$PWD/work x ../overlay
+        """)
     report = json.loads(guest.run("tierwise check --json").stdout)
     found = {entry["mount"][5:]: entry for entry in report["file_systems"]
              if entry["mount"].startswith("/mnt/")}

@@ -6,10 +6,11 @@ from pathlib import Path
 
 import pytest
 
+from support import btf
 from support.product import BINARY
 from support.scratch import mounted, system
 
-BTF = Path("/sys/kernel/btf/vmlinux")
+BTF = Path(btf.PATH)
 
 
 @pytest.fixture
@@ -43,9 +44,7 @@ def test_no_btf(refusal):
 
 
 def test_a_missing_hook(refusal, tmp_path):
-    types = BTF.read_bytes()
-    for name in b"btf_trace_mm_filemap_get_pages", b"filemap_read":
-        types = types.replace(b"\0" + name + b"\0", b"\0" + name.upper() + b"\0")
+    types = btf.without(BTF.read_bytes(), btf.READ_TRACEPOINT, "filemap_read")
     (tmp_path / "vmlinux").write_bytes(types)
     message = refusal(before=f"mount --bind {tmp_path}/vmlinux {BTF}")
     assert "mm_filemap_get_pages" in message and "--device" in message

@@ -15,7 +15,7 @@ void uring_pass(const struct job *job, bool write)
     errno = -io_uring_queue_init((unsigned)job->depth, &ring, 0);
     require(!errno, "io_uring_setup");
     for (uint64_t done = 0; done < total; done++) {
-        struct io_uring_cqe *completion;
+        struct io_uring_cqe *completion = NULL;
 
         for (; submitted < total && submitted - done < job->depth; submitted++) {
             struct io_uring_sqe *entry = io_uring_get_sqe(&ring);
@@ -26,8 +26,8 @@ void uring_pass(const struct job *job, bool write)
         }
         require(io_uring_submit(&ring) >= 0 && io_uring_wait_cqe(&ring, &completion) == 0,
                 "io_uring_enter");
-        errno = -completion->res;
-        require(completion->res == (int)job->size, "a whole io_uring request");
+        errno = completion ? -completion->res : EAGAIN;
+        require(completion && completion->res == (int)job->size, "a whole io_uring request");
         io_uring_cqe_seen(&ring, completion);
     }
     io_uring_queue_exit(&ring);

@@ -86,7 +86,8 @@ def write_cases(kind):
     yield reading("io_uring writes", "uring-write", "writes", size=256 * KIB, length=4 * MIB)
     yield reading("threads writing", "write", "writes", size=64 * KIB, length=MIB, threads=8)
     # From offset 100, so that no file system can share the blocks instead of copying them.
-    yield Case("copy_file_range", workload("copy", offset=100, size=4 * MIB, length=1, target="copy"),
+    yield Case("copy_file_range",
+               workload("copy", offset=100, size=4 * MIB, length=1, target="copy"),
                {"reads": 1025, "writes": 1024, "first_touches": 1024})
     yield reading("direct 4K reads", "read", "direct_reads", length=MIB, direct=1, cold=1)
     yield reading("a direct 16M read", "read", "direct_reads", size=BIG, direct=1)
@@ -110,8 +111,8 @@ def deletion_cases(kind):
                    {"writes": 512, "first_touches": 512, "growth": 128})
         yield Case(f"replacing {state} data", workload("write", "gone", size=MIB, length=MIB)
                    + "; rm gone", {"writes": 256, "first_touches": 128, "growth": -128})
-    yield Case("reused inode numbers",
-               f"for i in 1 2 3 4; do {workload('write', 'f', length=8 * PAGE)}; rm f; sync -f .; done",
+    small = workload("write", "f", length=8 * PAGE)
+    yield Case("reused inode numbers", f"for i in 1 2 3 4; do {small}; rm f; sync -f .; done",
                {"writes": 32, "first_touches": 32, "growth": 0})
     if kind == "btrfs":
         yield Case("a snapshot's twin file", "btrfs -q subvolume snapshot . twin; "

@@ -8,6 +8,7 @@
 #include "base/request.h"
 #include "base/units.h"
 
+// NOLINTNEXTLINE(bugprone-macro-parentheses): `name` is a member
 #define TIMES(X, name) X(name.count) X(name.bytes) X(name.ns)
 /* clang-format off */
 #define COUNTERS(X)                                                                                \

@@ -125,9 +125,9 @@ size_t device_btrfs_members(const char *source, uint32_t *devices, size_t room)
     for (size_t i = 0; i < all.gl_pathc && !known; i++)
         if (device_in_file(all.gl_pathv[i]) == named)
             known = all.gl_pathv[i];
-    for (size_t i = 0; known && i < all.gl_pathc && count < room; i++)
-        if (strncmp(all.gl_pathv[i], known, file_system_part(known)) == 0)
-            devices[count++] = device_in_file(all.gl_pathv[i]);
+    for (char **path = all.gl_pathv; known && *path && count < room; path++)
+        if (strncmp(*path, known, file_system_part(known)) == 0)
+            devices[count++] = device_in_file(*path);
     globfree(&all);
     return count;
 }

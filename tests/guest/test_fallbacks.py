@@ -1,0 +1,40 @@
+"""The hooks that neither guest needs, on a 6.12 whose BTF hides the better ones."""
+import json
+from contextlib import contextmanager
+
+import pytest
+
+from support import btf, every_path
+from support.guest import DISKS
+from support.tally import guest_tally
+
+
+@contextmanager
+def hiding(guest, *names):
+    if guest.kernel == "6.1":
+        pytest.skip("6.1 has no tracepoint to hide or to fall back on")
+    guest.write("/tmp/vmlinux", btf.without(guest.read(btf.PATH), *names))
+    guest.run(f"mount -o bind /tmp/vmlinux {btf.PATH}")
+    try:
+        yield
+    finally:
+        guest.run(f"umount {btf.PATH}")
+
+
+def test_reads_as_from_6_5_to_6_11(guest):
+    """Those kernels have no read tracepoint, and splice no longer passes through filemap_read."""
+    cases = [case for case in every_path.cases("ext4")
+             if case.name == "a 16M write" or case.name.startswith("cold") or "send" in case.name]
+    with hiding(guest, btf.READ_TRACEPOINT):
+        point = guest.mount()
+        steps = guest_tally(guest, [case.command for case in cases], "--path", point, folder=point)
+    assert not (faults := every_path.faults(cases, steps)), "\n".join(faults)
+
+
+def test_writes_with_no_function_hook(guest):
+    with hiding(guest, "generic_perform_write"):
+        guest.install("mkfs.vfat")
+        guest.run(f"mkfs.vfat -I {DISKS[0]}; mkdir /mnt/fat; mount -t vfat {DISKS[0]} /mnt/fat")
+        report = json.loads(guest.run("tierwise check --path /mnt/fat --json").stdout)
+    [entry] = report["file_systems"]
+    assert (entry["reads"], entry["writes"]) == ("seen", "partly")
