@@ -1,13 +1,13 @@
 """Compares tierwise's predictions with real caches in guests, and prints the tables of
-docs/accuracy.md. The status is 1 if the page cache misses a target, other than
-by a gap that is published there."""
+docs/accuracy.md. The status is 1 if the page cache misses a target, other than by a gap that is
+published there, or if the allowance for an SSD cache's policy is not the measured one."""
 import argparse
 import csv
 import sys
 from statistics import mean
 
 from support.guest import KERNELS, Guest, side_by_side
-from support.product import BUILD, MIB
+from support.product import BUILD
 from validate import page_cache, ssd_cache
 from validate.page_cache import KNOWN_GAPS, MEAN_TARGET, WORST_TARGET
 
@@ -39,45 +39,54 @@ def error(row):
     return row["predicted"] - row["measured"]
 
 
-def print_table(rows, kernels):
-    """A line for each workload and size, with the kernels beside each other."""
-    lines = {}
-    for row in rows:
-        lines.setdefault((row["workload"], row["size_mib"]), []).append(row)
-    print("| Workload | Size, MiB | Usable, MiB | Predicted |"
-          + "".join(f" Linux {kernel} | Error |" for kernel in kernels))
-    print("|---|" + "--:|" * (3 + 2 * len(kernels)))
-    for (workload, size), line in lines.items():
-        usable = mean(row["capacity_bytes"] for row in line) / MIB
-        print(f"| {workload} | {size} | {usable:.1f} | "
-              f"{mean(row['predicted'] for row in line):.3f} |"
-              + "".join(f" {row['measured']:.3f} | {error(row):+.3f} |" for row in line))
+def grouped(rows, key):
+    return {value: [row for row in rows if row[key] == value]
+            for value in dict.fromkeys(row[key] for row in rows)}
 
 
-def by_workload(rows):
-    return {name: [row for row in rows if row["workload"] == name]
-            for name in dict.fromkeys(row["workload"] for row in rows)}
+def print_table(rows, heading, summarise):
+    """A line for each workload. A cell has the prediction, and then each kernel's measurement."""
+    sizes = [f"{size} MiB" for size in grouped(rows, "size_mib")]
+    print("| " + " | ".join(["Workload", *sizes, heading]) + " |\n|" + "---|" * (len(sizes) + 2))
+    for name, own in grouped(rows, "workload").items():
+        cells = [f"**{mean(row['predicted'] for row in cell):.3f}** "
+                 + " ".join(f"{row['measured']:.3f}" for row in cell)
+                 for cell in grouped(own, "size_mib").values()]
+        print("| " + " | ".join([name, *cells, summarise(own)]) + " |")
+    print("| all |" + " |" * len(sizes) + f" {summarise(rows)} |")
 
 
-def print_verdicts(rows):
-    """Returns whether every workload meets the targets, or stays within its known gap."""
+def mean_and_worst(rows):
+    errors = [abs(error(row)) for row in rows]
+    return mean(errors), max(errors)
+
+
+def judge_page_cache(rows):
+    """Whether every workload meets the targets, or stays within its known gap."""
+    print_table(rows, "Mean, worst error", lambda own: "%.3f, %.3f" % mean_and_worst(own))
     passed = True
-    print(f"\n| Workload | Mean error | Worst | Targets of {MEAN_TARGET} and {WORST_TARGET} |")
-    print("|---|--:|--:|---|")
-    for name, own in {**by_workload(rows), "all": rows}.items():
-        errors = [abs(error(row)) for row in own]
-        met = mean(errors) <= MEAN_TARGET and max(errors) <= WORST_TARGET
-        print(f"| {name} | {mean(errors):.3f} | {max(errors):.3f} | {'met' if met else 'missed'} |")
-        passed &= met or name == "all" or max(errors) <= KNOWN_GAPS.get(name, 0)
+    for name, own in grouped(rows, "workload").items():
+        average, worst = mean_and_worst(own)
+        if average > MEAN_TARGET or worst > WORST_TARGET:
+            known = worst <= KNOWN_GAPS.get(name, 0)
+            print(f"\n{name} misses the targets of {MEAN_TARGET} and {WORST_TARGET}, "
+                  + ("as published." if known else "and that is a failure."))
+            passed &= known
     return passed
 
 
-def print_gaps(rows):
-    """The share of LRU's hits that the software loses, which is a tier's policy_gap."""
-    print("\n| Workload | Mean share of predicted hits lost | Worst |\n|---|--:|--:|")
-    for name, own in {**by_workload(rows), "all": rows}.items():
-        lost = [-error(row) / (1 - row["predicted"]) for row in own]
-        print(f"| {name} | {mean(lost):.1%} | {max(lost):.1%} |")
+def hits_lost(rows):
+    """The share of the predicted hits that the software loses, which is a tier's policy_gap."""
+    return mean(-error(row) / (1 - row["predicted"]) for row in rows)
+
+
+def judge_ssd_cache(rows):
+    """Whether reports allow for as much as the software really loses."""
+    print_table(rows, "Hits lost", lambda own: f"{hits_lost(own):.0%}")
+    allowed = ssd_cache.allowed_gap(rows[0]["cache"])
+    passed = abs(hits_lost(rows) - allowed) <= WORST_TARGET
+    print(f"\nReports allow for {allowed:.0%}" + ("." if passed else ", and that is a failure."))
+    return passed
 
 
 def main():
@@ -96,14 +105,9 @@ def main():
         writer.writerows(rows)
 
     met = True
-    for cache in dict.fromkeys(row["cache"] for row in rows):
-        print(f"\n## Read miss ratios: {cache}\n")
-        own = [row for row in rows if row["cache"] == cache]
-        print_table(own, kernels)
-        if cache in ssd_cache.CACHES:
-            print_gaps(own)
-        else:
-            met = print_verdicts(own)
+    for cache, own in grouped(rows, "cache").items():
+        print(f"\n## {cache}: read miss ratios predicted, and on Linux {' and '.join(kernels)}\n")
+        met &= judge_ssd_cache(own) if cache in ssd_cache.CACHES else judge_page_cache(own)
     print(f"\nThe rows are also in {RESULTS}.")
     return 0 if met else 1
 

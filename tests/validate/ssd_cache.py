@@ -3,18 +3,22 @@
 The reads are direct, so that no page cache stands in front. Each cache is warmed by one run and
 measured over a second, with another seed: a buyer cares little for how it starts.
 """
+import tempfile
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
+from pathlib import Path
 
 from support import debian
 from support.guest import DISKS
-from support.product import KIB, MIB
+from support.product import KIB, MIB, replay_pages, tierwise_json
 from validate.workload import Prediction, Workload, pages_read
 
 WORKLOADS = ("chunks", "clustered", "scattered", "rescan", "drifting", "drifting-fast")
 DATA_MIB = 256
-SIZES_MIB = (40, 80)
+# dm-cache's cases run side by side, and bcache's in turn.
+SIZES_MIB = {"dm-cache": (40, 80), "bcache": (40,)}
+KINDS = {"dm-cache": "lvmcache", "bcache": "bcache"}
 ORIGIN, SSD = DISKS[:2]
 WIPE = f"blkdiscard {ORIGIN}; blkdiscard {SSD}"
 WARM_SEED, MEASURED_SEED = 1, 2
@@ -108,9 +112,9 @@ def compare(guest, caches):
         workload = Workload(guest, name, ORIGIN, DATA_MIB)
         warm[name] = workload.watch("--device", WARM_SEED)
         end[name] = workload.watch("--device", MEASURED_SEED)
-    cases = [Case(name, size, warm[name].totals["reads"])
-             for name, size in product(WORKLOADS, SIZES_MIB)]
     for cache in caches:
+        cases = [Case(name, size, warm[name].totals["reads"])
+                 for name, size in product(WORKLOADS, SIZES_MIB[cache])]
         measure, predict = CACHES[cache]
         for case, measured in zip(cases, measure(guest, cases)):
             before, after = warm[case.workload], end[case.workload]
@@ -119,3 +123,15 @@ def compare(guest, caches):
             yield {"cache": cache, "kernel": guest.kernel, "workload": case.workload,
                    "size_mib": case.size_mib, "capacity_bytes": size, "measured": measured,
                    "predicted": missed / before.totals["read_pages"]}
+
+
+def allowed_gap(cache):
+    """The share of its hits that a report expects this software to lose."""
+    with tempfile.TemporaryDirectory() as folder:
+        profile = replay_pages(Path(folder, "profile.json"), list(range(0, 1 << 16, 16)) * 2)
+        config = Path(folder, "tiers.conf")
+        config.write_text(f"[tier ssd]\nkind = {KINDS[cache]}\nprice = 1/GiB\nlatency = 1us\n"
+                          "[tier hdd]\nlatency = 1s\n")
+        advice = tierwise_json("advise", profile, "--config", config, "--sizes", "ssd=1G")
+    lost = advice["mean_access_seconds_with_policy_gap"] - advice["mean_access_seconds"]
+    return lost / advice["hit_ratio"]

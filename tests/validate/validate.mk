@@ -5,7 +5,7 @@ ACCURACY_WORKLOAD := $(BUILD)/tests/validate/accuracy-workload
 
 .PHONY: validate
 validate:
-	$(Q)scripts/install-packages.sh build check validate
+	$(Q)scripts/install-packages.sh build check
 	$(Q)$(SUBMAKE) all $(ACCURACY_WORKLOAD)
 	$(Q)TIERWISE_BUILD=$(abspath $(BUILD)) PYTHONPATH=tests $(PYTHON) -m validate $(VALIDATE_ARGS)
 

@@ -77,10 +77,10 @@ const char *tier_kind_name(enum tier_kind kind)
     return names[kind];
 }
 
-/* From the comparison with the real software in docs/accuracy.md. */
+/* The means in docs/accuracy.md. `make validate` fails if the real software strays from them. */
 double tier_kind_policy_gap(enum tier_kind kind)
 {
-    static const double gaps[] = {[KIND_LRU] = 0, [KIND_LVMCACHE] = 0, [KIND_BCACHE] = 0};
+    static const double gaps[] = {[KIND_LRU] = 0, [KIND_LVMCACHE] = 0.18, [KIND_BCACHE] = 0.02};
 
     return gaps[kind];
 }

@@ -221,7 +221,7 @@ static void describe_gap(const struct advice *advice, struct prose *prose)
         const struct tier *tier = &advice->model.tiers[i];
 
         if (tier->policy_gap && advice->plan.tiers[i].cache_bytes) {
-            prose_add(prose, " As %s is not true LRU, allow for up to %s.",
+            prose_add(prose, " As %s is not true LRU, allow for about %s.",
                       tier->kind == KIND_LRU ? tier->name : tier_kind_name(tier->kind),
                       format_duration(advice->gap_seconds).text);
             return;

@@ -120,7 +120,7 @@ static void write_other_times(FILE *out, const struct advice *advice)
     const struct model *model = &advice->model;
 
     if (advice->gap_seconds > 1.01 * advice->plan.mean_access_seconds && !advice->plan.saturated)
-        markup(out, "<li>The cache software is not true LRU, so allow for up to {} a read.\n",
+        markup(out, "<li>The cache software is not true LRU, so allow for about {} a read.\n",
                format_duration(advice->gap_seconds).text);
     if (model->times_writes && model->writes > 0)
         markup(out,
