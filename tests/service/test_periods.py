@@ -1,10 +1,12 @@
 """Months in a few seconds: recent periods, dated files and reloads."""
 import gzip
 import json
+import os
+import re
 import time
 
 from support.product import ROOT, curve, tierwise
-from support.service import Service, read_pages, references
+from support.service import PAGE, Service, read_pages, references
 
 HOUR, DAY = 3600, 86400
 TIERS = "[tier ram]\nprice = {}/GiB\nlatency = 100ns\n[tier ssd]\nprice = 0.10/GiB\n" \
@@ -31,10 +33,27 @@ def test_each_period_holds_its_own_references_across_a_restart(watch, data, cloc
         agent.stop()
     for name, count in (("hour", 1501), ("day", 2001), ("week", 4001), ("all", 5001)):
         assert curve(tmp_path / f"state/{name}.json")[0]["references"] == count
-    assert [line.split()[0] for line in agent.lines if " as advised " in line] == [
-        "Hour", "Day", "Week"]
+    assert "best for the last hour, day and week too" in "".join(agent.lines)
     assert len(agent.lines) <= 30
-    assert "Settled" in (tmp_path / "state/report.txt").read_text()
+    full = (tmp_path / "state/report.txt").read_text()
+    assert re.findall(r"^(\w+) .* as advised ", full, re.M) == ["Hour", "Day", "Week"]
+    assert "Settled" in full
+
+
+def test_the_nights_work_does_not_hide_the_last_hour(watch, data, clock, tmp_path):
+    """$1 buys either 8 MiB of SSD, which holds the night's loop, or 1 MiB of RAM for the day's."""
+    (tmp_path / "c.conf").write_text(TIERS.format(1024).replace("0.10", "128"))
+    with Service(*watch, "--config", tmp_path / "c.conf", "--budget", 1, "--block-sizes", "4K",
+                 json_reports=False, env=clock.env) as agent, open(data, "rb") as file:
+        for reports, pages in enumerate((2048, 256, 256), 1):
+            for page in range(4 * 2048):
+                os.pread(file.fileno(), PAGE, page * 7 % pages * PAGE)
+            clock.pass_time(HOUR)
+            agent.until(lambda: "".join(agent.lines).count("Settled") >= reports, "a report")
+        agent.stop()
+    last = " ".join("".join(agent.lines).split("Final")[1].split())
+    assert "ram none" in last and "ssd 8 MiB" in last
+    assert "Hour best 1 MiB ram, 100 ns a read; as advised 100 us" in last
 
 
 def test_dated_profiles_are_bounded_and_add_up(watch, data, clock, tmp_path):

@@ -7,6 +7,7 @@
 #include "base/alloc.h"
 #include "config/values.h"
 #include "output/advice_json.h"
+#include "output/layout.h"
 
 struct text {
     FILE *stream;
@@ -72,6 +73,35 @@ static void write_recent(FILE *out, const struct text_style *style, const struct
     free(list);
 }
 
+static bool overall_suits(const struct review *review, const struct advice *period)
+{
+    return period->status != ADVICE_TOO_LITTLE &&
+           seconds_with_overall(review, period) <=
+               period->plan.mean_access_seconds * (1 + NEAR_BEST);
+}
+
+/* On one screen, only a period that wants other advice gets a line to itself. */
+static void write_recents(FILE *out, const struct text_style *style, const struct review *review)
+{
+    const char *suited[RECENT_COUNT];
+    struct prose list = {""};
+    size_t count = 0;
+
+    for (enum series series = 0; series < RECENT_COUNT; series++) {
+        if (review->recent[series] == &review->all)
+            continue;
+        if (!style->details && overall_suits(review, review->recent[series]))
+            suited[count++] = recent_name(series);
+        else
+            write_recent(out, style, review, series);
+    }
+    for (size_t i = 0; i < count; i++)
+        prose_add(&list, "%s%s", i == 0 ? "" : i + 1 == count ? " and " : ", ", suited[i]);
+    if (count)
+        report_paragraph(out, style, "Recent", "Within %s of the best for the last %s too.",
+                         format_percent(NEAR_BEST).text, list.text);
+}
+
 static void write_settling(FILE *out, const struct text_style *style, const struct review *review)
 {
     struct short_text early = format_duration(review->early_seconds);
@@ -110,9 +140,7 @@ static char *closing_lines(const struct review *review, const struct text_style 
 
     if (review->all.status == ADVICE_TOO_LITTLE)
         return end_text(&text);
-    for (enum series series = 0; series < RECENT_COUNT; series++)
-        if (review->recent[series] != &review->all)
-            write_recent(out, style, review, series);
+    write_recents(out, style, review);
     write_settling(out, style, review);
     return end_text(&text);
 }
