@@ -165,10 +165,12 @@ def test_the_sampling_error_is_shown(tmp_path):
     assert "were not resolved" in flowed(tierwise("advise", profile, "--sizes", "ram=4K").stdout)
 
 
-def test_the_interval_holds_when_few_misses_pay_for_a_seek(tmp_path):
+@pytest.mark.parametrize("aligned", [False, True])
+def test_the_interval_holds_when_few_misses_pay_for_a_seek(tmp_path, aligned):
     rng = np.random.default_rng(1)
     trace, profile = tmp_path / "t.lis", tmp_path / "p.json"
-    write_arc(trace, (rng.random(10_000) ** 3 * 10**6).astype(int), rng.integers(1, 64, 10_000))
+    starts, lengths = (rng.random(10_000) ** 3 * 10**6).astype(int), rng.integers(1, 64, 10_000)
+    write_arc(trace, *((starts // 32 * 32, np.full(10_000, 32)) if aligned else (starts, lengths)))
 
     def answers(*options):
         tierwise("replay", trace, "--block-sizes", "4K,64K", "-o", profile, *options)
