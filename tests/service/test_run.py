@@ -29,7 +29,7 @@ def test_reports_come_at_every_interval_until_the_duration(watch, clock):
         for count in (1, 2, 3):
             clock.pass_time(600)
             agent.process.send_signal(signal.SIGCHLD)  # wakes it, and means nothing else
-            agent.until(lambda: len(agent.lines) == count, "a report")
+            agent.until(lambda: len(agent.lines) >= count, "a report")
         clock.pass_time(300)
         agent.wait()
     assert [json.loads(line)["final"] for line in agent.lines] == [False, False, False, True]

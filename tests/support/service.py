@@ -19,7 +19,8 @@ def eventually(condition, what, pause=0.005):
     """Returns the first true value of condition()."""
     deadline = time.monotonic() + PATIENCE
     while not (value := condition()):
-        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"gave up waiting for {what}")
         time.sleep(pause)
     return value
 
@@ -70,7 +71,10 @@ class Service:
             value = condition()
             assert value or not ended, f"it ended before {what}:\n{self.log}"
             return value
-        return eventually(met, what)
+        try:
+            return eventually(met, what)
+        except TimeoutError as error:
+            raise TimeoutError(f"{error} after {len(self.lines)} lines:\n{self.log}") from None
 
     def wait_for(self, words, times=1):
         self.until(lambda: self.log.count(words) >= times, f'"{words}"')
@@ -148,11 +152,12 @@ class ShiftedClock:
     """The clocks of the processes that are given `env`."""
 
     def __init__(self, folder):
+        library = BUILD / "tests/service/shifted_clock.so"
+        assert library.exists(), f"{library} is missing; run `make test-programs`"
         self._file = Path(folder, "shifted-clock")
         self._file.write_bytes(bytes(16))
         self._shifts = [0, 0]
-        self.env = {**os.environ, "SHIFTED_CLOCK": str(self._file),
-                    "LD_PRELOAD": str(BUILD / "tests/service/shifted_clock.so")}
+        self.env = {**os.environ, "SHIFTED_CLOCK": str(self._file), "LD_PRELOAD": str(library)}
 
     def _add(self, which, seconds):
         self._shifts[which] += seconds
