@@ -13,7 +13,7 @@ from support.service import Service, references
 from support.timing import show
 
 Reads = namedtuple("Reads", "count ns control_ns")
-SETTLE_SECONDS = 4
+SETTLE_SECONDS = 6
 
 
 def read(file, threads, seconds, mode="plain"):
@@ -34,23 +34,32 @@ def bpf_totals(agent):
             for name in ("run_cnt", "run_time_ns")]
 
 
+def paired(file, threads, seconds, mode="paired"):
+    """The median of several processes, whose speeds differ with their memory's layout."""
+    runs = [read(file, threads, seconds / 5, mode) for _ in range(5)]
+    return (statistics.median(run.ns / run.control_ns for run in runs),
+            statistics.median(run.ns for run in runs))
+
+
 def slowdown(file, threads, rounds, seconds):
-    """The file's reads against the control's, with an agent and without."""
-    shares, alone_ns = [], []
+    """The file's reads against the control's: alone, with an empty program, and with an agent."""
+    shares, floors, alone_ns = [], [], []
     for _ in range(rounds):
-        alone = read(file, threads, seconds, "paired")
+        alone, ns = paired(file, threads, seconds)
+        alone_ns.append(ns)
+        floors.append(1 - alone / paired(file, threads, seconds, "floor")[0])
         with Service("--path", file.parent) as agent:
             read(file, threads, SETTLE_SECONDS)
             start, cpu = time.monotonic(), cpu_seconds(agent)
-            watched = read(file, threads, seconds, "paired")
+            watched, _ = paired(file, threads, seconds)
             load = (cpu_seconds(agent) - cpu) / (time.monotonic() - start)
         # With no core to spare, the agent takes time from the control too, which hides it.
         stolen = load / threads if threads >= len(os.sched_getaffinity(0)) else 0
-        shares.append(1 - alone.ns / alone.control_ns / (watched.ns / watched.control_ns) + stolen)
-        alone_ns.append(alone.ns)
+        shares.append(1 - alone / watched + stolen)
     median = statistics.median(shares)
     show(f"  {threads} thread(s), {statistics.median(alone_ns):.0f} ns a read",
-         f"{median:.1%} slower ({min(shares):.1%} to {max(shares):.1%})", "3%", median <= 0.03)
+         f"{median:.1%} slower ({min(shares):.1%} to {max(shares):.1%}); an empty BPF program: "
+         f"{statistics.median(floors):.1%}", "3%", median <= 0.03)
 
 
 def flood(file, threads, seconds):
@@ -72,11 +81,11 @@ def flood(file, threads, seconds):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--seconds", type=int, default=3)
     args = parser.parse_args()
-    with scratch_mount(size=2 * GIB) as point:
-        for size in GIB, 4 * MIB:
+    with scratch_mount(size=GIB) as point:
+        for size in GIB // 2, 4 * MIB:
             file = point / str(size)
             system("dd", "if=/dev/urandom", f"of={file}", "bs=4k", f"count={size // 4096}",
                    "conv=fsync")

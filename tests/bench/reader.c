@@ -1,11 +1,12 @@
 /*
- * reader FILE THREADS SECONDS plain|paired|statistics
+ * reader FILE THREADS SECONDS plain|paired|floor|statistics
  *
  * Reads random 4 KiB pages of a cached file as fast as it can, and prints the number of reads, the
  * nanoseconds that one took, and those of a control read. When paired, every few hundred
  * microseconds it changes between the file and a control: a tmpfs file of the same size, which
- * reaches no hook. Their ratio holds steady while the machine's speed drifts. With "statistics"
- * the kernel times BPF programs for as long as this one runs.
+ * reaches no hook. Their ratio holds steady while the machine's speed drifts. "floor" is paired
+ * too, with an empty BPF program on the read tracepoint. With "statistics" the kernel times BPF
+ * programs for as long as this one runs.
  */
 #include <bpf/bpf.h>
 #include <fcntl.h>
@@ -86,6 +87,17 @@ static int control_file(void)
     return fd;
 }
 
+static void attach_empty_program(void)
+{
+    static const struct bpf_insn return_zero[] = {{.code = BPF_ALU64 | BPF_MOV | BPF_K},
+                                                  {.code = BPF_JMP | BPF_EXIT}};
+    int program =
+        bpf_prog_load(BPF_PROG_TYPE_RAW_TRACEPOINT, NULL, "Dual MIT/GPL", return_zero, 2, NULL);
+
+    require(program >= 0 && bpf_raw_tracepoint_open("mm_filemap_get_pages", program) >= 0,
+            "the read tracepoint of Linux 6.12 or later");
+}
+
 int main(int argc, char **argv)
 {
     static struct reader readers[MOST_THREADS];
@@ -93,13 +105,15 @@ int main(int argc, char **argv)
     double reads = 0, seconds[2] = {0};
 
     if (!threads || threads > MOST_THREADS) {
-        fputs("usage: reader FILE THREADS SECONDS plain|paired|statistics\n", stderr);
+        fputs("usage: reader FILE THREADS SECONDS plain|paired|floor|statistics\n", stderr);
         return 2;
     }
     require((job.fds[0] = open(argv[1], O_RDONLY)) >= 0, argv[1]);
     job.pages = (uint64_t)lseek(job.fds[0], 0, SEEK_END) / PAGE;
     job.seconds = strtod(argv[3], NULL);
-    job.paired = strcmp(argv[4], "paired") == 0;
+    job.paired = strcmp(argv[4], "paired") == 0 || strcmp(argv[4], "floor") == 0;
+    if (strcmp(argv[4], "floor") == 0)
+        attach_empty_program();
     job.fds[1] = job.paired ? control_file() : -1;
     require(strcmp(argv[4], "statistics") != 0 || bpf_enable_stats(BPF_STATS_RUN_TIME) >= 0,
             "BPF statistics");

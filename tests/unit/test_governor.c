@@ -5,7 +5,7 @@
 
 #define BUDGET 0.02
 #define TICK_SECONDS 0.1
-#define EVENT_SECONDS 100e-9
+#define EVENT_SECONDS 50e-9
 
 struct machine {
     struct governor governor;
@@ -20,30 +20,31 @@ static struct machine machine_new(void)
     return machine;
 }
 
-/* Returns the share of a core that was used. */
+/* Returns the share of a core that was used, in the agent and in the kernel. */
 static double run(struct machine *machine, double seconds, double events_per_second, double other)
 {
     struct governor_usage *usage = &machine->usage;
-    double before = usage->cpu_seconds;
+    double before = usage->cpu_seconds, kernel_seconds = 0;
 
     for (long tick = lround(seconds / TICK_SECONDS); tick > 0; tick--) {
         double events = ldexp(events_per_second * TICK_SECONDS, -(int)machine->governor.shift);
 
         usage->seconds += TICK_SECONDS;
+        kernel_seconds += events * GOVERNOR_KERNEL_EVENT_SECONDS;
         usage->events += (uint64_t)events;
         usage->event_cpu_seconds += events * EVENT_SECONDS;
         usage->cpu_seconds += events * EVENT_SECONDS + other * TICK_SECONDS;
         governor_update(&machine->governor, usage, false);
     }
-    return (usage->cpu_seconds - before) / seconds;
+    return (usage->cpu_seconds - before + kernel_seconds) / seconds;
 }
 
 TEST(a_load_within_the_budget_and_a_short_burst_stay_exact)
 {
     struct machine machine = machine_new();
 
-    run(&machine, 600, 1.5e5, 0);
-    run(&machine, 0.6, 3e6, 0);
+    run(&machine, 600, 1e5, 0);
+    run(&machine, 0.6, 2e6, 0);
     assert_int_equal(machine.governor.shift, 0);
 }
 

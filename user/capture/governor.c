@@ -30,18 +30,18 @@ static void close_window(struct governor *governor, const struct governor_usage 
 {
     const struct governor_usage *start = &governor->window_start;
     double seconds = now->seconds - start->seconds;
-    double load = (now->cpu_seconds - start->cpu_seconds) / seconds;
-    double event_load = (now->event_cpu_seconds - start->event_cpu_seconds) / seconds;
+    double rate = (double)(now->events - start->events) / seconds;
+    double kernel_load = rate * GOVERNOR_KERNEL_EVENT_SECONDS;
+    double load = (now->cpu_seconds - start->cpu_seconds) / seconds + kernel_load;
+    double event_load = (now->event_cpu_seconds - start->event_cpu_seconds) / seconds + kernel_load;
     double allowed =
         fmax(governor->budget - (load - event_load), governor->budget * LEAST_EVENT_SHARE);
-    bool few = (double)(now->events - start->events) < FEW_EVENTS_PER_SECOND * seconds;
 
     governor->credit_seconds += (governor->budget - load) * seconds;
     governor->credit_seconds = fmin(fmax(governor->credit_seconds, 0), GOVERNOR_BURST_SECONDS);
-    if (!few && event_load > allowed && governor->credit_seconds <= 0) {
+    if (rate >= FEW_EVENTS_PER_SECOND && event_load > allowed && governor->credit_seconds <= 0) {
         raise_shift(governor, (unsigned)fmin(ceil(log2(event_load / allowed)), MOST_STEPS));
-    } else if (2 * event_load < FALL_MARGIN * allowed ||
-               (double)(now->events - start->events) * 4 < FEW_EVENTS_PER_SECOND * seconds) {
+    } else if (2 * event_load < FALL_MARGIN * allowed || 4 * rate < FEW_EVENTS_PER_SECOND) {
         governor->calm_seconds += seconds;
         if (governor->calm_seconds >= CALM_SECONDS && governor->shift)
             governor->shift--;

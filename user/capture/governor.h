@@ -11,6 +11,8 @@
 #include <stdint.h>
 
 #define GOVERNOR_BURST_SECONDS 0.25
+/* What an event costs the program that caused it, to be put in the ring. The budget covers that. */
+#define GOVERNOR_KERNEL_EVENT_SECONDS 100e-9
 #define GOVERNOR_MAX_SHIFT 24
 
 /* Running totals. */
