@@ -55,7 +55,7 @@ def compare(folder, pages, count, peers, rounds):
     per_block = (runs[ONE].peak_bytes - idle_bytes) / distinct
     show(f"One size against {rival}", f"{speedup:.1f} times as fast", "5, aim 20", speedup >= 5)
     show("Five sizes against its one", f"{five_share:.2f} of the time", "1", five_share <= 1)
-    show("Peak RSS above a replay of ten pages", f"{per_block:.1f} bytes a block", "32", per_block <= 32)
+    show("Peak RSS above ten pages'", f"{per_block:.1f} bytes a block", "32", per_block <= 32)
     print("The engine alone, on the first quarter:", flush=True)
     with open(trace, "r+b") as file:
         file.truncate(count // 4 * 8)
