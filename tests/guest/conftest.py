@@ -5,6 +5,13 @@ from support.guest import KERNELS, Guest
 from support.product import BINARY
 
 
+def pytest_collection_modifyitems(items):
+    """A test marked only_on("6.1") does not exist for the other kernel."""
+    items[:] = [item for item in items
+                if all(item.callspec.params["kernel"] in mark.args
+                       for mark in item.iter_markers("only_on"))]
+
+
 @pytest.fixture(scope="session", params=KERNELS)
 def kernel(request):
     return request.param

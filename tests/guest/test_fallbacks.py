@@ -8,11 +8,11 @@ from support import btf, every_path
 from support.guest import DISKS
 from support.tally import guest_tally
 
+pytestmark = pytest.mark.only_on("6.12")
+
 
 @contextmanager
 def hiding(guest, *names):
-    if guest.kernel == "6.1":
-        pytest.skip("6.1 has no tracepoint to hide or to fall back on")
     guest.write("/tmp/vmlinux", btf.without(guest.read(btf.PATH), *names))
     guest.run(f"mount -o bind /tmp/vmlinux {btf.PATH}")
     try:

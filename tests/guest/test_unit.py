@@ -35,9 +35,8 @@ PRELUDE = """
 """
 
 
+@pytest.mark.only_on("6.1")  # the kernel that Debian 12's systemd goes with
 def test_the_unit_attaches_sees_later_mounts_reloads_and_resumes(guest, tmp_path):
-    if guest.kernel != "6.1":
-        pytest.skip("this systemd goes with Debian 12's own kernel, and one boot of it is enough")
     systemd = Systemd()
     guest.install("unshare", "nsenter", "mkfs.xfs", "mount")
     guest.install(systemd.root / "lib/systemd/systemd", "systemctl", tree=systemd)
