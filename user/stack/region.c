@@ -4,6 +4,16 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#define HUGE_PAGE_BYTES ((size_t)2 << 20)
+/* In a smaller table, one huge page more during a resize would pass 32 bytes a block. */
+#define LEAST_HUGE_REGION_BYTES ((size_t)12 << 20)
+#define SMALL_PIECE_BYTES ((size_t)256 << 10)
+
+size_t region_piece_bytes(size_t size)
+{
+    return size >= LEAST_HUGE_REGION_BYTES ? HUGE_PAGE_BYTES : SMALL_PIECE_BYTES;
+}
+
 /* The same on every machine, so that the sampling rate does not depend on the page size. */
 size_t region_bytes(size_t size)
 {
@@ -13,7 +23,7 @@ size_t region_bytes(size_t size)
 void *region_new(size_t size)
 {
     size_t page = (size_t)sysconf(_SC_PAGESIZE);
-    size_t slack = size >= HUGE_PAGE_BYTES ? HUGE_PAGE_BYTES : 0;
+    size_t slack = size >= LEAST_HUGE_REGION_BYTES ? HUGE_PAGE_BYTES : 0;
 
     size = (size + page - 1) / page * page;
 

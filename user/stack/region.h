@@ -6,10 +6,10 @@
 
 #include <stddef.h>
 
-#define HUGE_PAGE_BYTES ((size_t)2 << 20)
-
 /* What a region of this size really takes. */
 size_t region_bytes(size_t size);
+/* The pieces in which a region of this size is best given back. */
+size_t region_piece_bytes(size_t size);
 /* NULL if the system refuses. */
 void *region_new(size_t size);
 /* Also frees a part that starts on a page. Harmless on NULL. */

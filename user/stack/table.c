@@ -2,8 +2,6 @@
 
 #include "stack/region.h"
 
-#define BUCKETS_PER_HUGE_PAGE (HUGE_PAGE_BYTES / sizeof(struct bucket))
-
 /* At most 3.6 entries to a bucket: beyond that, spills cost more time than they save memory. */
 static uint64_t buckets_for(uint64_t capacity)
 {
@@ -18,13 +16,15 @@ uint64_t table_bytes(uint64_t capacity)
 bool table_resize(struct table *table, uint64_t capacity)
 {
     struct table fresh = {.bucket_count = (uint32_t)buckets_for(capacity)};
+    size_t piece =
+        region_piece_bytes(table->bucket_count * sizeof(struct bucket)) / sizeof(struct bucket);
 
     fresh.buckets = region_new(fresh.bucket_count * sizeof(struct bucket));
     if (!fresh.buckets)
         return false;
-    for (size_t start = 0; start < table->bucket_count; start += BUCKETS_PER_HUGE_PAGE) {
+    for (size_t start = 0; start < table->bucket_count; start += piece) {
         size_t left = table->bucket_count - start;
-        size_t count = left < BUCKETS_PER_HUGE_PAGE ? left : BUCKETS_PER_HUGE_PAGE;
+        size_t count = left < piece ? left : piece;
         struct bucket *part = &table->buckets[start];
 
         for (const struct bucket *bucket = part; bucket < part + count; bucket++) {
