@@ -67,7 +67,9 @@ def make_cases(folder, size, count):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="tiny sizes, to see that it works")
-    size, count, rounds = (10**5, 500, 1) if parser.parse_args().quick else (10**8, 50_000, 5)
+    quick = parser.parse_args().quick
+    # Even a tenth must fill blktrace's sorting window, or filling it would look like growth.
+    size, count, rounds = (10**5, 500, 1) if quick else (2 * 10**8, 50_000, 3)
     with tempfile.TemporaryDirectory() as folder:
         cases = make_cases(Path(folder), size, count)
         runs = [{name: measure(case[0]) for name, case in cases.items()} for _ in range(rounds)]

@@ -56,7 +56,11 @@ bool deep_has_room(const struct deep_stack *deep, uint64_t messages)
 }
 
 /* Returns how many times are in use. The timeline is then out of date, and must be reset. */
-static uint32_t renumber(struct deep_stack *deep)
+#ifdef __x86_64__
+__attribute__((target_clones("popcnt", "default")))
+#endif
+static uint32_t
+renumber(struct deep_stack *deep)
 {
     const struct timeline timeline = deep->timeline;
 

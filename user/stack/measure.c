@@ -43,6 +43,7 @@ INLINE void look_up_chunk(struct pass *pass, size_t from, size_t count, struct r
     size_t known = left < count + LOOKAHEAD ? left : count + LOOKAHEAD;
     uint32_t homes[CHUNK + LOOKAHEAD] = {0}, now = deep->timeline.now;
 
+#pragma omp simd
     for (size_t i = 0; i < known; i++)
         homes[i] = table_home(&table, blocks[i]);
     for (size_t i = 0; i < count; i++) {
