@@ -27,7 +27,7 @@ groups:
           severity: info
         annotations:
           summary: The miss curves of {{ $labels.instance }} are uncertain by more than 0.05
-          description: The sample is too small. Raise --memory, or measure fewer block sizes.
+          description: The sample is too small. Raise --memory or --cpu-budget.
 
       - alert: TierwiseModelDisagrees
         expr: tierwise_self_check_failed{period="day"} == 1

@@ -162,7 +162,10 @@ def test_the_sampling_error_is_shown(tmp_path):
     assert abs(sampled["mean_access_seconds"] - exact["mean_access_seconds"]) < 2 * error
     text = flowed(tierwise("advise", profile, "--sizes", "ram=128M").stdout)
     assert "+/-" in text and "sampled 1 in" in text
-    assert "were not resolved" in flowed(tierwise("advise", profile, "--sizes", "ram=4K").stdout)
+    for source, remedy in ("replay", "more --memory."), ("live", "or --cpu-budget."):
+        profile.write_text(json.dumps({**json.loads(profile.read_text()), "source": source}))
+        text = flowed(tierwise("advise", profile, "--sizes", "ram=4K").stdout)
+        assert "were not resolved" in text and remedy in text
 
 
 @pytest.mark.parametrize("aligned", [False, True])

@@ -12,6 +12,12 @@
 #define MOSTLY 0.5
 #define NOTABLE 0.1
 
+/* A profile does not say which limit lowered its sampling rate. */
+static const char *sampling_limits(const struct advice *advice)
+{
+    return advice->profile->source == PROFILE_LIVE ? "--memory or --cpu-budget" : "--memory";
+}
+
 static void tier_curve(struct curve *curve, const struct advice *advice, size_t tier,
                        uint64_t block_size, unsigned classes)
 {
@@ -104,7 +110,7 @@ static void warn_of_data(struct advice *advice)
                     "The profile has no duration, so nothing queues; give --rate a number.");
     if (advice->error_seconds > NOTABLE * advice->plan.mean_access_seconds)
         note_format(next_note(advice), "sampling", true,
-                    "Sampling blurs these times; measure with more --memory.");
+                    "Sampling blurs these times; measure with more %s.", sampling_limits(advice));
 }
 
 static void warn_of_load(struct advice *advice)
@@ -145,8 +151,9 @@ static void warn_of_resolution(struct advice *advice, size_t i)
         ((planned->cache_bytes <= smallest && matters) || (today && today < smallest)))
         note_format(next_note(advice), "unresolved", true,
                     "Sizes of %s under %s were not resolved, and count as no cache; measure with "
-                    "more --memory.",
-                    model->tiers[i].name, format_size((double)smallest).text);
+                    "more %s.",
+                    model->tiers[i].name, format_size((double)smallest).text,
+                    sampling_limits(advice));
 }
 
 static void warn_of_tiers(struct advice *advice)
