@@ -6,6 +6,7 @@
 
 #include "base/alloc.h"
 #include "base/printable.h"
+#include "output/advice_json.h"
 #include "output/json_parts.h"
 
 #define NAME_BYTES 4096
@@ -114,7 +115,5 @@ void survey_write_json(FILE *out, const struct survey *survey)
         json_array_append_new(never, json_string(never_seen[i].key));
     json = json_pack("{ss? so so}", "read_hook", survey->read_hook, "file_systems", entries,
                      "never_seen", never);
-    json_dumpf(json, out, JSON_INDENT(2));
-    fputc('\n', out);
-    json_decref(json);
+    advice_json_write(out, json, false);
 }
