@@ -19,7 +19,7 @@ struct {
     __uint(type, BPF_MAP_TYPE_TASK_STORAGE);
     __uint(map_flags, BPF_F_NO_PREALLOC);
     __type(key, int);
-    __type(value, struct span);
+    __type(value, struct page_range);
 } long_reads SEC(".maps");
 
 /* The latest sendfile of one file to one socket. */
@@ -69,9 +69,10 @@ GLOBAL __u64 guess_first_page(__u64 object, __u64 first, __u64 last)
 }
 
 /* Stores the thread's new span, and returns its previous one. */
-INLINE struct span swap_span(struct task_struct *task, struct thread *thread, struct span now)
+INLINE struct page_range swap_span(struct task_struct *task, struct thread *thread,
+                                   struct page_range now)
 {
-    struct span before = thread->read, *kept = 0;
+    struct page_range before = thread->read, *kept = 0;
 
     thread->read = now;
     if (now.last - now.first >= LONG_READ_PAGES)
@@ -90,7 +91,7 @@ GLOBAL int read_pages(__u64 object, __u64 file_pages, __u64 first, __u64 last, i
     struct task_struct *task = bpf_get_current_task_btf();
     struct thread *thread = thread_of(task);
     __u64 base = sample_address(object, 0), end = smaller(last + 1, file_pages);
-    struct span before, now = {call_of(task), base + first, base + last};
+    struct page_range before, now = {call_of(task), base + first, base + last};
     __s64 submitted = URING_UNKNOWN;
     struct call call = {0};
     int same_call;

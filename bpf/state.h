@@ -42,15 +42,15 @@ struct streams {
 };
 
 /* The pages, as sample addresses, that one system call or page fault last reported. */
-struct span {
+struct page_range {
     __u64 call;
     __u64 first, last;
 };
 
 struct thread {
     struct streams streams;
-    struct span read;
-    struct span write;
+    struct page_range read;
+    struct page_range write;
     __u64 fault_first, fault_end; /* the sample addresses that faults last reported */
     /* A file that is being truncated: see deletes.h. */
     __u64 cut_call, cut_object, cut_page, cut_until;

@@ -15,13 +15,13 @@ struct slot {
     uint32_t time; /* from 1; 0 marks an empty slot */
 };
 
-struct table {
+struct baseline_table {
     struct slot *slots;
     unsigned bits;
     size_t used;
 };
 
-static struct slot *find(const struct table *table, uint64_t page)
+static struct slot *find(const struct baseline_table *table, uint64_t page)
 {
     size_t index = (page * 0x9e3779b97f4a7c15U) >> (64 - table->bits);
 
@@ -30,9 +30,9 @@ static struct slot *find(const struct table *table, uint64_t page)
     return &table->slots[index];
 }
 
-static void grow(struct table *table)
+static void grow(struct baseline_table *table)
 {
-    struct table old = *table;
+    struct baseline_table old = *table;
 
     table->slots = xcalloc((size_t)1 << ++table->bits, sizeof(struct slot));
     for (size_t i = 0; i < (size_t)1 << old.bits; i++)
@@ -58,7 +58,7 @@ static size_t fenwick_sum(const int32_t *tree, size_t at)
 
 static void measure(FILE *file, size_t count)
 {
-    struct table table = {xcalloc(1024, sizeof(struct slot)), 10, 0};
+    struct baseline_table table = {xcalloc(1024, sizeof(struct slot)), 10, 0};
     int32_t *tree = xcalloc(count + 1, sizeof(*tree));
     uint64_t hits[64] = {0}, page, misses = count;
 

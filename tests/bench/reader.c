@@ -30,7 +30,7 @@ static struct {
     bool paired;
 } job;
 
-struct reader {
+struct bench_reader {
     pthread_t thread;
     uint64_t random, batches;
     double seconds[2];
@@ -69,7 +69,7 @@ static double time_batch(int fd, uint64_t *seed)
 
 static void *work(void *argument)
 {
-    struct reader *reader = argument;
+    struct bench_reader *reader = argument;
 
     for (double end = now() + job.seconds; now() < end; reader->batches++)
         for (int side = 0; side <= job.paired; side++)
@@ -100,7 +100,7 @@ static void attach_empty_program(void)
 
 int main(int argc, char **argv)
 {
-    static struct reader readers[MOST_THREADS];
+    static struct bench_reader readers[MOST_THREADS];
     unsigned long threads = argc == 5 ? strtoul(argv[2], NULL, 10) : 0;
     double reads = 0, seconds[2] = {0};
 

@@ -1,7 +1,7 @@
 /* Curve CSVs. */
 #include "fuzz.h"
 
-#include "profile/points_csv.h"
+#include "curve/points_csv.h"
 
 static void check_points(const struct points *points)
 {

@@ -1,8 +1,8 @@
 /* Profiles. One that is accepted gives curves, and can be written and read again. */
 #include "fuzz.h"
 
-#include "profile/curve.h"
-#include "profile/file.h"
+#include "curve/curve.h"
+#include "profile/profile_file.h"
 
 static void use(const struct profile *profile)
 {

@@ -4,7 +4,7 @@
 #include <jansson.h>
 
 #include "base/alloc.h"
-#include "base/csv.h"
+#include "input/csv.h"
 
 static void read_table(struct input *input)
 {

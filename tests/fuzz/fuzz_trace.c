@@ -1,7 +1,7 @@
 /* The parser of the format named by --format=NAME; without that, detection and then any parser. */
 #include "fuzz.h"
 
-#include "profile/recording.h"
+#include "profile/recording_notes.h"
 #include "trace/reader.h"
 
 static const char *format;
@@ -18,7 +18,7 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
     return 0;
 }
 
-struct tally {
+struct fuzz_tally {
     bool recording;
     uint64_t requests;
 };
@@ -26,7 +26,7 @@ struct tally {
 static int check_requests(void *context, const struct request *requests, size_t count,
                           struct error *err)
 {
-    struct tally *tally = context;
+    struct fuzz_tally *tally = context;
 
     (void)err;
     for (const struct request *request = requests; request < requests + count; request++) {
@@ -42,7 +42,7 @@ static int check_requests(void *context, const struct request *requests, size_t 
 
 static int run(struct trace *trace, struct error *err)
 {
-    struct tally tally = {.recording = trace_opening_note(trace)};
+    struct fuzz_tally tally = {.recording = trace_opening_note(trace)};
     struct engine_config config = engine_default_config();
     struct trace_summary summary;
     struct profile profile = {0};

@@ -17,7 +17,7 @@
 #include <unistd.h>
 
 #include "capture/capture.h"
-#include "profile/curve.h"
+#include "curve/curve.h"
 #include "profile/observed_json.h"
 #include "stack/engine.h"
 

@@ -53,18 +53,18 @@ char *job_buffer(const struct job *job)
     return buffer;
 }
 
-struct worker {
+struct workload_thread {
     const struct job *job;
     char *buffer;
     int out, pipe[2], sockets[2];
 };
 
-static void by_read(struct worker *worker, off_t at, size_t size)
+static void by_read(struct workload_thread *worker, off_t at, size_t size)
 {
     require(pread(worker->job->fd, worker->buffer, size, at) >= 0, "pread");
 }
 
-static void by_readv(struct worker *worker, off_t at, size_t size)
+static void by_readv(struct workload_thread *worker, off_t at, size_t size)
 {
     struct iovec parts[] = {{worker->buffer, size / 3}, {worker->buffer, size - size / 3}};
 
@@ -72,24 +72,24 @@ static void by_readv(struct worker *worker, off_t at, size_t size)
 }
 
 /* The request, and then its last page alone: two reads that end on the same page. */
-static void by_read_and_tail(struct worker *worker, off_t at, size_t size)
+static void by_read_and_tail(struct workload_thread *worker, off_t at, size_t size)
 {
     by_read(worker, at, size);
     by_read(worker, at + (off_t)size - PAGE, PAGE);
 }
 
-static void by_write(struct worker *worker, off_t at, size_t size)
+static void by_write(struct workload_thread *worker, off_t at, size_t size)
 {
     require(pwrite(worker->job->fd, worker->buffer, size, at) == (ssize_t)size, "pwrite");
 }
 
-static void by_sendfile(struct worker *worker, off_t at, size_t size)
+static void by_sendfile(struct workload_thread *worker, off_t at, size_t size)
 {
     require(sendfile(worker->out, worker->job->fd, &at, size) >= 0, "sendfile");
 }
 
 /* As a web server does for a slow client: each call sends only what the socket has room for. */
-static void by_slow_sendfile(struct worker *worker, off_t at, size_t size)
+static void by_slow_sendfile(struct workload_thread *worker, off_t at, size_t size)
 {
     for (off_t end = at + (off_t)size; at < end;) {
         require(sendfile(worker->sockets[0], worker->job->fd, &at, (size_t)(end - at)) > 0,
@@ -99,7 +99,7 @@ static void by_slow_sendfile(struct worker *worker, off_t at, size_t size)
     }
 }
 
-static void by_splice(struct worker *worker, off_t at, size_t size)
+static void by_splice(struct workload_thread *worker, off_t at, size_t size)
 {
     for (ssize_t moved = 1; size && moved; size -= (size_t)moved) {
         moved = splice(worker->job->fd, &at, worker->pipe[1], NULL, size, 0);
@@ -110,7 +110,7 @@ static void by_splice(struct worker *worker, off_t at, size_t size)
     }
 }
 
-static void by_copy(struct worker *worker, off_t at, size_t size)
+static void by_copy(struct workload_thread *worker, off_t at, size_t size)
 {
     off_t to = at - (off_t)worker->job->offset;
 
@@ -118,7 +118,7 @@ static void by_copy(struct worker *worker, off_t at, size_t size)
             "copy_file_range");
 }
 
-static void by_mmap(struct worker *worker, off_t at, size_t size)
+static void by_mmap(struct workload_thread *worker, off_t at, size_t size)
 {
     volatile char *mapped = mmap(NULL, size, PROT_READ, MAP_SHARED, worker->job->fd, at);
 
@@ -130,7 +130,7 @@ static void by_mmap(struct worker *worker, off_t at, size_t size)
 
 static const struct method {
     const char *name;
-    void (*request)(struct worker *worker, off_t at, size_t size); /* NULL for io_uring */
+    void (*request)(struct workload_thread *worker, off_t at, size_t size); /* NULL for io_uring */
     bool writes;
 } methods[] =
     {
@@ -151,7 +151,7 @@ static const struct method {
 static void *work(void *argument)
 {
     const struct job *job = argument;
-    struct worker worker = {.job = job, .buffer = job_buffer(job)};
+    struct workload_thread worker = {.job = job, .buffer = job_buffer(job)};
     uint64_t requests = job_requests(job);
     int room = 40 << 10;
 

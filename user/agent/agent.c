@@ -7,9 +7,9 @@
 #include <sys/signalfd.h>
 #include <unistd.h>
 
-#include "agent/clock.h"
 #include "agent/publish.h"
 #include "base/alloc.h"
+#include "base/clock.h"
 #include "base/units.h"
 
 /* How long a command may take to end once told to, and a reader to take the last report. */

@@ -6,10 +6,9 @@
 #include <zlib.h>
 
 #include "base/alloc.h"
-#include "profile/file.h"
+#include "base/clock.h"
+#include "profile/profile_file.h"
 
-#define HOUR 3600.0
-#define DAY (24 * HOUR)
 #define BIT(series) (1U << (series))
 
 /* A period is right to within half a step. The steps trade that against some 20 marks in memory. */

@@ -5,11 +5,11 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "agent/agent_report.h"
 #include "agent/history.h"
-#include "agent/report.h"
 #include "base/alloc.h"
 #include "output/prometheus.h"
-#include "profile/file.h"
+#include "profile/profile_file.h"
 
 /* One pass over the outlets. */
 struct round {

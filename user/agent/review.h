@@ -1,8 +1,8 @@
 /* The agent's view of a run at one moment: advice for each period, and whether it has settled. */
 #pragma once
 
+#include "advice/advice.h"
 #include "agent/marks.h"
-#include "model/advice.h"
 
 #define SETTLE_SECONDS 86400
 #define SETTLE_COST_SHARE 0.25

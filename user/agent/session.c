@@ -9,14 +9,14 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "agent/clock.h"
+#include "advice/advice.h"
 #include "agent/history.h"
 #include "agent/privileges.h"
 #include "base/alloc.h"
+#include "base/clock.h"
 #include "base/printable.h"
 #include "base/units.h"
-#include "model/advice.h"
-#include "profile/recording.h"
+#include "profile/recording_notes.h"
 
 void session_signals(sigset_t *signals)
 {

@@ -8,7 +8,7 @@
 #include "agent/console.h"
 #include "agent/settings.h"
 #include "agent/state_dir.h"
-#include "trace/recorder.h"
+#include "trace/recording/recorder.h"
 
 /* Each fails and recovers by itself. */
 enum outlet {

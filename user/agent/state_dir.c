@@ -10,7 +10,7 @@
 
 #include "base/alloc.h"
 #include "base/safe_path.h"
-#include "profile/file.h"
+#include "profile/profile_file.h"
 
 #define STATE_NAME "state"
 #define MAX_SET_ASIDE 10000

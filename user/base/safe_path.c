@@ -12,12 +12,12 @@
 
 #define MAX_LINKS 40 /* as in the kernel */
 
-struct walk {
+struct path_walk {
     mode_t create_mode; /* 0 if a missing folder is an error */
     unsigned links_left;
 };
 
-static int walk_folders(struct walk *walk, int start, const char *path, size_t length,
+static int walk_folders(struct path_walk *walk, int start, const char *path, size_t length,
                         struct error *err);
 
 static bool is_trusted(uid_t owner)
@@ -33,7 +33,7 @@ static bool could_be_planted(int folder, const struct stat *link)
            (holder.st_mode & (S_IWGRP | S_IWOTH));
 }
 
-static int follow_link(struct walk *walk, int folder, int link, struct error *err)
+static int follow_link(struct path_walk *walk, int folder, int link, struct error *err)
 {
     char target[PATH_MAX];
     ssize_t length = readlinkat(link, "", target, sizeof(target));
@@ -67,7 +67,7 @@ static int open_entry(int folder, const char *name, mode_t create_mode, struct s
     return -1;
 }
 
-static int enter(struct walk *walk, int folder, const char *name, struct error *err)
+static int enter(struct path_walk *walk, int folder, const char *name, struct error *err)
 {
     struct stat status;
     int fd = open_entry(folder, name, walk->create_mode, &status, err), next;
@@ -87,7 +87,7 @@ static int enter(struct walk *walk, int folder, const char *name, struct error *
     return next;
 }
 
-static int walk_folders(struct walk *walk, int start, const char *path, size_t length,
+static int walk_folders(struct path_walk *walk, int start, const char *path, size_t length,
                         struct error *err)
 {
     char *copy = memcpy(xcalloc(length + 1, 1), path, length), *rest;
@@ -109,7 +109,7 @@ static int walk_folders(struct walk *walk, int start, const char *path, size_t l
 static int walk_to_parent(const char *path, mode_t create_mode, const char **name,
                           struct error *err)
 {
-    struct walk walk = {.create_mode = create_mode, .links_left = MAX_LINKS};
+    struct path_walk walk = {.create_mode = create_mode, .links_left = MAX_LINKS};
     const char *slash = strrchr(path, '/');
 
     *name = slash ? slash + 1 : path;

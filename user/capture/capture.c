@@ -7,13 +7,13 @@
 #include <sys/capability.h>
 #include <sys/epoll.h>
 #include <sys/syscall.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "base/alloc.h"
-#include "capture/internal.h"
+#include "capture/capture_state.h"
 #include "capture/sysfs.h"
 
+#include "base/clock.h"
 #include "bpf/sample.h"
 
 #define DEFAULT_CPU_BUDGET 0.02
@@ -23,19 +23,10 @@
 _Static_assert(GOVERNOR_MAX_SHIFT == EVENT_MAX_SHIFT && EVENT_MAX_SHIFT <= SAMPLE_MAX_SHIFT,
                "both sides stop at the same shift");
 
-static double clock_seconds(clockid_t clock)
-{
-    struct timespec now;
-
-    clock_gettime(clock, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
-}
-
 static struct governor_usage usage_now(const struct capture *capture)
 {
-    return (struct governor_usage){clock_seconds(CLOCK_MONOTONIC),
-                                   clock_seconds(CLOCK_PROCESS_CPUTIME_ID),
-                                   capture->event_cpu_seconds, capture->relay.accesses};
+    return (struct governor_usage){clock_steady(), clock_cpu(), capture->event_cpu_seconds,
+                                   capture->relay.accesses};
 }
 
 static struct settings settings_for(const struct capture_config *config)
@@ -142,7 +133,7 @@ int capture_fd(const struct capture *capture)
 /* Stops at what was there when it began, so that a flood cannot hold the caller for ever. */
 static int empty_ring(struct capture *capture, struct error *err)
 {
-    double cpu_before = clock_seconds(CLOCK_PROCESS_CPUTIME_ID);
+    double cpu_before = clock_cpu();
     uint64_t end = ring_end(&capture->ring);
     struct event events[RELAY_BATCH];
     size_t count;
@@ -151,7 +142,7 @@ static int empty_ring(struct capture *capture, struct error *err)
         if (relay_events(&capture->relay, events, count, err) != 0)
             return -1;
     __atomic_store_n(&hooks_control(capture->hooks)->wake_sent, 0, __ATOMIC_SEQ_CST);
-    capture->event_cpu_seconds += clock_seconds(CLOCK_PROCESS_CPUTIME_ID) - cpu_before;
+    capture->event_cpu_seconds += clock_cpu() - cpu_before;
     return 0;
 }
 
@@ -189,7 +180,7 @@ static uint64_t leading_group(const struct control *control)
 static void follow_group(struct capture *capture)
 {
     uint64_t id = leading_group(hooks_control(capture->hooks));
-    double now = clock_seconds(CLOCK_MONOTONIC);
+    double now = clock_steady();
 
     if (!id || (capture->group.id && now - capture->group_read_seconds < GROUP_READ_SECONDS))
         return;

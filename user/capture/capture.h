@@ -2,8 +2,8 @@
 #pragma once
 
 #include "base/error.h"
-#include "base/observed.h"
-#include "base/request.h"
+#include "stream/observed.h"
+#include "stream/request.h"
 
 /* The strings and arrays are copied. With no path and no device, every disk-backed mount. */
 struct capture_config {

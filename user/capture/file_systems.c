@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-#include "base/observed.h"
 #include "capture/devices.h"
+#include "stream/observed.h"
 
 /* Lists of types, each between spaces. */
 #define IOMAP_WRITERS " xfs gfs2 zonefs "

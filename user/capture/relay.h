@@ -6,8 +6,8 @@
 
 #include <linux/types.h>
 
-#include "base/request.h"
 #include "bpf/event.h"
+#include "stream/request.h"
 
 #define RELAY_BATCH 512
 

@@ -16,18 +16,18 @@
 #define DEFAULT_READAHEAD_BYTES (128 * KIB)
 
 /* A walk over the file systems whose page cache holds a mount's files. */
-struct walk {
+struct mount_walk {
     const struct mount_table *table;
     void (*visit)(void *context, const struct mount *mount);
     void *context;
     unsigned depth;
 };
 
-static void walk_mount(struct walk *walk, const struct mount *mount);
+static void walk_mount(struct mount_walk *walk, const struct mount *mount);
 
 static void walk_layer(void *context, const char *directory)
 {
-    struct walk *walk = context;
+    struct mount_walk *walk = context;
     char *real = directory[0] == '/' ? realpath(directory, NULL) : NULL;
     const struct mount *mount = NULL;
 
@@ -39,7 +39,7 @@ static void walk_layer(void *context, const char *directory)
     free(real);
 }
 
-static void walk_mount(struct walk *walk, const struct mount *mount)
+static void walk_mount(struct mount_walk *walk, const struct mount *mount)
 {
     if (mount->kind == MOUNT_DISK || mount->kind == MOUNT_REMOTE) {
         walk->visit(walk->context, mount);
@@ -63,7 +63,7 @@ const struct mount *targets_backing_mount(const struct mount_table *table,
 {
     const struct mount *first = NULL;
 
-    walk_mount(&(struct walk){table, keep_first, &first, 0}, mount);
+    walk_mount(&(struct mount_walk){table, keep_first, &first, 0}, mount);
     return first;
 }
 
@@ -194,7 +194,7 @@ bool targets_include_files(const struct targets *targets)
 }
 
 /* One pass over the mount table. */
-struct plan {
+struct watch_pass {
     struct targets *targets;
     struct hooks *hooks;
     uint64_t readahead_bytes;
@@ -211,7 +211,7 @@ static void describe(struct targets *targets, const char *name, const char *type
         snprintf(targets->text + used, room, "%s", used ? more : more + 2);
 }
 
-static void watch_device(struct plan *plan, uint32_t device, uint32_t flags)
+static void watch_device(struct watch_pass *plan, uint32_t device, uint32_t flags)
 {
     watch_list_add(&plan->targets->watched, device, WATCH_TRAFFIC | flags);
     watch_list_add(&plan->targets->watched, device_whole_disk(device), WATCH_TIMING);
@@ -228,7 +228,7 @@ uint64_t targets_blind_spots_of(const struct targets *targets, const struct hook
 
 static void watch_file_system(void *context, const struct mount *mount)
 {
-    struct plan *plan = context;
+    struct watch_pass *plan = context;
     struct targets *targets = plan->targets;
     uint32_t devices[MOST_MEMBERS], flags;
     size_t count;
@@ -255,7 +255,7 @@ static void watch_file_system(void *context, const struct mount *mount)
     }
 }
 
-static void watch_path(struct plan *plan, const struct mount_table *table,
+static void watch_path(struct watch_pass *plan, const struct mount_table *table,
                        struct path_target *target)
 {
     const struct mount *mount = mounts_holder(table, target->path);
@@ -263,7 +263,7 @@ static void watch_path(struct plan *plan, const struct mount_table *table,
         mount && strlen(mount->point) >= target->point_bytes && targets_backing_mount(table, mount);
 
     if (mounted)
-        walk_mount(&(struct walk){table, watch_file_system, plan, 0}, mount);
+        walk_mount(&(struct mount_walk){table, watch_file_system, plan, 0}, mount);
     else
         plan->targets->blind_spots |= BLIND_UNMOUNTED;
     if (mounted && !target->mounted)
@@ -273,7 +273,7 @@ static void watch_path(struct plan *plan, const struct mount_table *table,
     target->mounted = mounted;
 }
 
-static void watch_every_disk(struct plan *plan, const struct mount_table *table)
+static void watch_every_disk(struct watch_pass *plan, const struct mount_table *table)
 {
     for (size_t i = 0; i < table->count; i++) {
         if (table->mounts[i].kind == MOUNT_DISK)
@@ -285,7 +285,7 @@ static void watch_every_disk(struct plan *plan, const struct mount_table *table)
 
 int targets_follow(struct targets *targets, struct hooks *hooks, struct error *err)
 {
-    struct plan plan = {targets, hooks, DEFAULT_READAHEAD_BYTES};
+    struct watch_pass plan = {targets, hooks, DEFAULT_READAHEAD_BYTES};
     struct control *control = hooks_control(hooks);
     struct mount_table table;
     size_t left_out;

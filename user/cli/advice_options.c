@@ -5,8 +5,8 @@
 #include <unistd.h>
 
 #include "base/alloc.h"
-#include "base/request.h"
-#include "config/values.h"
+#include "base/money.h"
+#include "stream/request.h"
 
 #define AT(member) offsetof(struct advice_options, member)
 #define MOST_WEIGHT 100

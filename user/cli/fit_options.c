@@ -3,12 +3,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/text.h"
+#include "advice/advice.h"
+#include "base/money.h"
 #include "base/units.h"
-#include "config/values.h"
-#include "model/advice.h"
-#include "profile/file.h"
-#include "profile/points_csv.h"
+#include "curve/points_csv.h"
+#include "input/text.h"
+#include "profile/profile_file.h"
 
 #define MAX_FILE_BYTES (64 * MIB)
 
@@ -59,7 +59,7 @@ const struct option_spec fit_option_specs[] = {
 };
 
 static int parse_csv(const struct fit_options *options, const char *text, size_t length,
-                     struct workload *workload, struct error *err)
+                     struct fitted_workload *workload, struct error *err)
 {
     struct input *input = input_open_memory(workload->name, text, length, err);
     uint64_t skipped = 0;
@@ -78,7 +78,7 @@ static int parse_csv(const struct fit_options *options, const char *text, size_t
 }
 
 static int parse_profile(const struct fit_options *options, const char *text, size_t length,
-                         struct workload *workload, struct error *err)
+                         struct fitted_workload *workload, struct error *err)
 {
     if (profile_parse(&workload->profile, text, length, err))
         return error_context(err, "%s", workload->name);
@@ -89,8 +89,8 @@ static int parse_profile(const struct fit_options *options, const char *text, si
     return 0;
 }
 
-int fit_options_load(const struct fit_options *options, const char *path, struct workload *workload,
-                     struct error *err)
+int fit_options_load(const struct fit_options *options, const char *path,
+                     struct fitted_workload *workload, struct error *err)
 {
     size_t length;
     char *text = text_read_file(path, MAX_FILE_BYTES, &length, err);
@@ -114,8 +114,8 @@ int fit_options_load(const struct fit_options *options, const char *path, struct
                         err);
 }
 
-int fit_options_budget(const struct workload *workload, const struct config *config, double *budget,
-                       struct error *err)
+int fit_options_budget(const struct fitted_workload *workload, const struct config *config,
+                       double *budget, struct error *err)
 {
     if (!config->has_budget && !workload->profile.observed.memory_bytes)
         return error_usage(err, "give the money to split with --budget");

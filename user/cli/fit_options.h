@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cli/advice_options.h"
-#include "model/papers/workload.h"
+#include "papers/fitted_workload.h"
 
 struct fit_options {
     unsigned models; /* a bit for each enum locality_model; 0 if --model was not given */
@@ -24,9 +24,9 @@ extern const struct option_spec fit_option_specs[];
  * Reads a profile or a CSV, told apart by their content, and fits options->models. The caller frees
  * the workload, which starts zeroed, even after a failure.
  */
-int fit_options_load(const struct fit_options *options, const char *path, struct workload *workload,
-                     struct error *err);
+int fit_options_load(const struct fit_options *options, const char *path,
+                     struct fitted_workload *workload, struct error *err);
 
 /* The configured budget, or else what the profiled machine's RAM costs. */
-int fit_options_budget(const struct workload *workload, const struct config *config, double *budget,
-                       struct error *err);
+int fit_options_budget(const struct fitted_workload *workload, const struct config *config,
+                       double *budget, struct error *err);

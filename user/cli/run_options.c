@@ -8,7 +8,7 @@
 
 #include "base/alloc.h"
 #include "base/atomic_file.h"
-#include "config/values.h"
+#include "base/money.h"
 
 #define DEFAULT_INTERVAL 60
 #define DEFAULT_SAVE_INTERVAL 600

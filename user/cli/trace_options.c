@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "base/text.h"
+#include "input/text.h"
 #include "trace/reader.h"
 
 static int option_format(const char *text, void *target, struct error *err)

@@ -15,7 +15,7 @@
 #define BAND_BITS 10
 #define MOST_TOP_UPS 32
 
-struct problem {
+struct knapsack {
     const struct tradeoff *lists;
     size_t count;
     double budget;
@@ -29,7 +29,7 @@ struct step {
     size_t to;
 };
 
-static struct tradeoff_point total(const struct problem *problem, const size_t *chosen)
+static struct tradeoff_point total(const struct knapsack *problem, const size_t *chosen)
 {
     struct tradeoff_point sum = {0};
 
@@ -40,7 +40,7 @@ static struct tradeoff_point total(const struct problem *problem, const size_t *
     return sum;
 }
 
-static struct step step_between(const struct problem *problem, size_t list, size_t from, size_t to)
+static struct step step_between(const struct knapsack *problem, size_t list, size_t from, size_t to)
 {
     const struct tradeoff_point *points = problem->lists[list].points;
 
@@ -50,7 +50,7 @@ static struct step step_between(const struct problem *problem, size_t list, size
 }
 
 /* Writes the steps of a list's lower convex hull, and returns their number. */
-static size_t hull_steps(const struct problem *problem, size_t list, struct step *steps)
+static size_t hull_steps(const struct knapsack *problem, size_t list, struct step *steps)
 {
     size_t count = 0;
 
@@ -74,7 +74,7 @@ static int by_slope(const void *left, const void *right)
 }
 
 /* Also sets the bound: the sum if the first step that does not fit could be taken in part. */
-static void choose_greedily(struct problem *problem, size_t *chosen)
+static void choose_greedily(struct knapsack *problem, size_t *chosen)
 {
     size_t most = 0, count = 0;
 
@@ -108,7 +108,7 @@ static void choose_greedily(struct problem *problem, size_t *chosen)
 }
 
 /* Spends what is left, each time on the list where it saves the most. */
-static void top_up(const struct problem *problem, size_t *chosen)
+static void top_up(const struct knapsack *problem, size_t *chosen)
 {
     for (int round = 0; round < MOST_TOP_UPS; round++) {
         double spent = total(problem, chosen).cost, best = 0;
@@ -135,7 +135,7 @@ static void top_up(const struct problem *problem, size_t *chosen)
 }
 
 /* A binary tree in an array: node n is the sum of nodes 2n and 2n + 1, and the lists are leaves. */
-static void choose_by_sums(const struct problem *problem, size_t *chosen)
+static void choose_by_sums(const struct knapsack *problem, size_t *chosen)
 {
     size_t count = problem->count;
     struct tradeoff *nodes = xcalloc(2 * count, sizeof(*nodes));
@@ -169,7 +169,7 @@ static void choose_by_sums(const struct problem *problem, size_t *chosen)
 
 void allocate(const struct tradeoff *lists, size_t count, double budget, size_t *chosen)
 {
-    struct problem problem = {lists, count, budget, 0};
+    struct knapsack problem = {lists, count, budget, 0};
 
     choose_greedily(&problem, chosen);
     top_up(&problem, chosen);

@@ -1,7 +1,7 @@
 /* The time and the cost of given sizes. */
 #include <math.h>
 
-#include "model/software.h"
+#include "cache/software.h"
 #include "model/stage.h"
 
 static double least(double a, double b)

@@ -10,7 +10,7 @@
 #include <stdlib.h>
 
 #include "base/alloc.h"
-#include "model/software.h"
+#include "cache/software.h"
 #include "model/stage.h"
 #include "model/tradeoff.h"
 

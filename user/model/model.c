@@ -6,7 +6,7 @@
 
 #include "base/alloc.h"
 #include "base/units.h"
-#include "model/software.h"
+#include "cache/software.h"
 
 /* A 7,200 rpm disk. */
 #define ASSUMED_LATENCY_SECONDS 8e-3

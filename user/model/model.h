@@ -2,7 +2,7 @@
 #pragma once
 
 #include "config/config.h"
-#include "model/misses.h"
+#include "model/miss_table.h"
 
 /* The utilisation at which a tier counts as saturated. */
 #define SATURATED 0.99

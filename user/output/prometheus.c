@@ -3,9 +3,9 @@
 #include <inttypes.h>
 #include <math.h>
 
+#include "advice/advice.h"
 #include "base/atomic_file.h"
 #include "base/printable.h"
-#include "model/advice.h"
 
 /* The same capacities on every host and at all times, so that series last and can be compared. */
 #define FIRST_CAPACITY_BITS 24 /* 16 MiB */

@@ -4,7 +4,7 @@
 #include <jansson.h>
 
 #include "base/error.h"
-#include "base/observed.h"
+#include "stream/observed.h"
 
 json_t *observed_to_json(const struct observed *observed);
 /* A member that is absent stays zero. */

@@ -1,8 +1,8 @@
 /* A profile: the histograms of one workload over one period, and how they were obtained. */
 #pragma once
 
-#include "base/observed.h"
 #include "stack/histogram.h"
+#include "stream/observed.h"
 
 enum profile_source {
     PROFILE_REPLAY,

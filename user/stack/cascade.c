@@ -55,7 +55,7 @@ void cascade_init(struct engine *engine, const struct engine_config *config)
     if (!config->window)
         engine->config.window = DEFAULT_WINDOW;
     engine->batch = batch < MIN_BATCH ? MIN_BATCH : batch > MAX_BATCH ? MAX_BATCH : batch;
-    engine->measure = measure_for(config->isa);
+    engine->measure = distances_for(config->isa);
     messages_init(&engine->pending, engine->batch);
     for (size_t i = 0; i < config->level_count; i++)
         bits = add_level(engine, config->block_sizes[i], bits)->deep.sample.block_bits;

@@ -3,7 +3,7 @@
 
 #include <stdatomic.h>
 
-#include "stack/measure.h"
+#include "stack/distances.h"
 
 struct level {
     struct window window;
@@ -32,7 +32,7 @@ struct engine {
     uint64_t page_after_last; /* for engine_submit_pages */
     bool has_last_page;
 
-    measure_function *measure;
+    distances_function *measure;
     struct worker *worker;
     atomic_size_t next_level;
 };

@@ -1,6 +1,6 @@
 /*
  * The part of a level's stack that lies below its window, to any depth. It keeps only sampled
- * blocks, in the order in which the window released them. stack/measure.h feeds it; this module
+ * blocks, in the order in which the window released them. stack/distances.h feeds it; this module
  * keeps it in shape.
  *
  * Gaps. A deleted block leaves a gap, because a cache does not get back what it has already
@@ -13,10 +13,10 @@
 #pragma once
 
 #include "stack/gaps.h"
-#include "stack/sample.h"
-#include "stack/table.h"
+#include "stack/hash_table.h"
 #include "stack/timeline.h"
 #include "stack/window.h"
+#include "stream/sampling.h"
 
 #define DEEP_MAX_CAPACITY (UINT64_C(1) << 30)
 #define MAX_EPOCHS (SAMPLE_MAX_SHIFT + 1)
@@ -29,9 +29,9 @@ struct epoch {
 };
 
 struct deep_stack {
-    struct sample sample; /* its shift is that of the last epoch */
-    uint64_t capacity;    /* blocks that the table has room for */
-    struct table table;   /* the sampled blocks of the window too, whose times mean nothing */
+    struct sample sample;    /* its shift is that of the last epoch */
+    uint64_t capacity;       /* blocks that the table has room for */
+    struct hash_table table; /* the sampled blocks of the window too, whose times mean nothing */
     struct timeline timeline;
     struct gaps gaps;
     unsigned epoch_count;

@@ -4,7 +4,7 @@
 
 #include "base/alloc.h"
 #include "base/units.h"
-#include "stack/budget.h"
+#include "stack/memory_budget.h"
 
 _Static_assert(ENGINE_MAX_WINDOW <= WINDOW_MAX, "a window's slots are the bits of a word");
 
@@ -20,7 +20,7 @@ struct engine_config engine_default_config(void)
 
 bool engine_isa_available(enum engine_isa isa)
 {
-    return measure_for(isa) != NULL;
+    return distances_for(isa) != NULL;
 }
 
 int engine_check_config(const struct engine_config *config, struct error *err)

@@ -6,8 +6,8 @@
 #pragma once
 
 #include "base/error.h"
-#include "base/request.h"
 #include "stack/histogram.h"
+#include "stream/request.h"
 
 #define ENGINE_MIN_MEMORY (UINT64_C(1) << 20)
 #define ENGINE_MAX_WINDOW 64

@@ -10,7 +10,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "base/request.h"
+#include "stream/request.h"
 
 #define MAX_LEVELS 8
 #define BINS_PER_OCTAVE 32

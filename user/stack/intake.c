@@ -1,5 +1,5 @@
 /* Turns requests into the references that enter the cascade. */
-#include "stack/budget.h"
+#include "stack/memory_budget.h"
 
 static void enqueue(struct engine *engine, uint64_t address, unsigned class_id)
 {

@@ -3,7 +3,7 @@
 
 #include <endian.h>
 
-#include "base/csv.h"
+#include "input/csv.h"
 
 static inline uint16_t load_le16(const char *bytes)
 {

@@ -2,7 +2,7 @@
 
 #include <stdio.h>
 
-#include "base/input/source.h"
+#include "input/byte_source.h"
 
 /* A text file has no NUL this near its start. */
 #define TEXT_HEAD_BYTES 256
@@ -87,44 +87,44 @@ static int take_only(struct trace_file *file, const struct candidates *list, str
     return 0;
 }
 
-static int choose_table(struct trace_file *file, struct sample *sample,
+static int choose_table(struct trace_file *file, struct preview *preview,
                         const struct trace_options *options, struct error *err)
 {
     struct candidates fitting = {0};
     struct table trial;
 
-    table_survey(&file->table, sample, options);
+    table_survey(&file->table, preview, options);
     if (file->format)
-        return table_plan(&file->table, file->format->layout, sample, options, err);
+        return table_plan(&file->table, file->format->layout, preview, options, err);
     for (const struct trace_format *const *format = trace_formats; *format; format++) {
         trial = file->table;
-        if ((*format)->layout && table_fits(&trial, (*format)->layout, sample, options))
+        if ((*format)->layout && table_fits(&trial, (*format)->layout, preview, options))
             add_candidate(&fitting, *format);
     }
     if (!fitting.count && (file->table.has_header || options->columns))
         add_candidate(&fitting, &format_csv);
     if (take_only(file, &fitting, err) ||
-        table_plan(&file->table, file->format->layout, sample, options, err))
+        table_plan(&file->table, file->format->layout, preview, options, err))
         return -1;
-    return table_check_units(&file->table, file->format->name, sample, options, err);
+    return table_check_units(&file->table, file->format->name, preview, options, err);
 }
 
 static int choose_text(struct trace_file *file, const struct trace_options *options,
                        struct error *err)
 {
-    struct sample *sample = sample_take(file->input, err);
+    struct preview *preview = preview_take(file->input, err);
     int status = 0;
 
-    if (!sample)
+    if (!preview)
         return -1;
     for (const struct trace_format *const *format = trace_formats; *format; format++)
-        if (!file->format && (*format)->has_lines && (*format)->has_lines(sample))
+        if (!file->format && (*format)->has_lines && (*format)->has_lines(preview))
             file->format = *format;
-    if (sample->blank)
+    if (preview->blank)
         file->format = NULL;
-    else if ((!file->format || file->format->layout) && choose_table(file, sample, options, err))
+    else if ((!file->format || file->format->layout) && choose_table(file, preview, options, err))
         status = error_context(err, "%s", file->input->name);
-    sample_free(sample);
+    preview_free(preview);
     return status;
 }
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "trace/reader.h"
-#include "trace/table.h"
+#include "trace/table/table.h"
 
 /* A file whose format is known, and of which nothing has been delivered. */
 struct trace_file {
@@ -18,7 +18,7 @@ struct trace_format {
 
     /* One of these three says how the format is recognised. */
     bool (*has_bytes)(const char *bytes, size_t size);
-    bool (*has_lines)(struct sample *sample);
+    bool (*has_lines)(struct preview *preview);
     const struct layout *layout;
     bool unmarked; /* only plausible values show it, so a format with a mark goes first */
 

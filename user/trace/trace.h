@@ -1,8 +1,8 @@
 /* Trace files of any format in, requests out. docs/traces.md describes the formats. */
 #pragma once
 
-#include "base/input.h"
-#include "base/request.h"
+#include "input/input.h"
+#include "stream/request.h"
 
 /* Zeroed, it detects the format, and stops at the first bad row. */
 struct trace_options {
@@ -63,7 +63,8 @@ int trace_run(struct trace *trace, struct trace_sink sink, struct trace_summary 
 int trace_read(char *const *paths, size_t count, const struct trace_options *options,
                struct request_sink sink, struct trace_summary *summary, struct error *err);
 
-/* The notes of a recording (see trace/recorder.h), or NULL. The closing one follows trace_run(). */
+/* The notes of a recording (see trace/recording/recorder.h), or NULL. The closing one follows
+ * trace_run(). */
 const char *trace_opening_note(const struct trace *trace);
 const char *trace_closing_note(const struct trace *trace);
 

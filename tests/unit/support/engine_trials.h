@@ -1,7 +1,7 @@
 /* Seeded request streams, and shortcuts for running them through the engine. */
 #pragma once
 
-#include "profile/curve.h"
+#include "curve/curve.h"
 #include "stack/engine.h"
 
 struct stream_shape {

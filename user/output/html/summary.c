@@ -1,9 +1,9 @@
 #include "output/html/summary.h"
 
-#include "output/advice_parts.h"
-#include "output/html/data.h"
+#include "output/html/chart_data.h"
 #include "output/html/markup.h"
 #include "output/setup.h"
+#include "output/text/advice_parts.h"
 
 static struct short_text money_text(const struct advice *advice, double amount)
 {

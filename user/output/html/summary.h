@@ -3,7 +3,7 @@
 
 #include <stdio.h>
 
-#include "model/advice.h"
+#include "advice/advice.h"
 
 /* What to buy, what it gives, and what casts doubt on it. */
 void html_write_advice(FILE *out, const struct advice *advice);

@@ -1,0 +1,42 @@
+/* How a workload differs between two profiles. */
+#pragma once
+
+#include "advice/advice.h"
+
+#define MAX_CAPACITIES 48
+#define NOTABLE_CHANGE 0.01 /* in a miss ratio */
+
+struct workload_summary {
+    double seconds; /* 0 if unknown */
+    double references;
+    double write_share; /* of the references, as are the next three */
+    double sequential_share;
+    double direct_share;
+    double first_touch_share;
+    double footprint_bytes;
+};
+
+struct ratio_change {
+    double capacity_bytes;
+    double miss_ratio[2]; /* before and after */
+    double error;         /* half the 95% sampling interval of their difference */
+};
+
+struct change {
+    uint64_t block_size;
+    struct workload_summary workloads[2];
+    size_t row_count;
+    struct ratio_change rows[MAX_CAPACITIES]; /* at the powers of two that both resolve */
+    struct ratio_change largest;              /* beyond its error, over every bin's edge */
+    bool changed; /* `largest` is its error plus NOTABLE_CHANGE or more */
+
+    /* Set by compare_advice(), if both profiles hold enough for advice. */
+    const struct advice *advice[2];
+    struct plan kept; /* the earlier advice under the later workload */
+};
+
+/* Both profiles must have the block size, and references of these classes. */
+void compare_curves(struct change *change, const struct profile profiles[2], uint64_t block_size,
+                    unsigned classes);
+/* Both are for the same tiers and budget, and must outlive the change. */
+void compare_advice(struct change *change, const struct advice advice[2]);

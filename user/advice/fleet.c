@@ -1,0 +1,257 @@
+#include "advice/fleet.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "advice/explain.h"
+#include "base/alloc.h"
+#include "base/money.h"
+#include "base/printable.h"
+#include "cache/software.h"
+#include "model/allocate.h"
+
+/* In a larger fleet each server's rounding matters less than the time to load them all. */
+#define SMALL_FLEET 64
+
+static void keep_plans(struct server *server, const struct model *model,
+                       const struct frontier *frontier)
+{
+    server->plan_count = frontier->count;
+    server->plans = xcalloc(frontier->count, sizeof(*server->plans));
+    for (size_t i = 0; i < frontier->count; i++) {
+        const struct frontier_point *point = &frontier->points[i];
+        struct plan plan;
+
+        plan.mean_access_seconds = point->value;
+        if (model->times_writes)
+            model_evaluate(model, &point->sizing, &plan);
+        server->plans[i] = (struct server_plan){point->cost, point->value, plan.mean_access_seconds,
+                                                point->sizing};
+    }
+}
+
+int server_init(struct server *server, const char *name, const struct profile *profile,
+                const struct config *config, size_t fleet_size, struct error *err)
+{
+    struct model model;
+    struct frontier frontier;
+    struct plan owned;
+
+    if (model_init(&model, profile, config, err))
+        return -1;
+    *server = (struct server){
+        .name = name,
+        .model = model,
+        .default_budget = default_budget(profile, config),
+        .too_little = too_little_seen(&model),
+        .knows_today = profile->observed.page_cache_bytes != 0,
+    };
+    copy_printable(server->host, sizeof(server->host), profile->host);
+    plan_owned(&model, &owned);
+    server->psi = model.cache_count > 1 ? model_psi(&model, &owned, 0, 1) : 0;
+    if (server->too_little)
+        frontier = frontier_of(&owned);
+    else
+        frontier_build(&frontier, &model, OBJECTIVE_TIME,
+                       fleet_size <= SMALL_FLEET ? PRECISION_FINE : PRECISION_COARSE);
+    keep_plans(server, &model, &frontier);
+    memset(server->model.table_count, 0, sizeof(server->model.table_count));
+    server->model.storage = NULL;
+    frontier_free(&frontier);
+    model_free(&model);
+    return 0;
+}
+
+const struct server_plan *server_chosen(const struct server *server)
+{
+    return &server->plans[server->chosen];
+}
+
+struct plan_tier server_tier(const struct server *server, size_t tier)
+{
+    const struct model *model = &server->model;
+    const struct sizing *sizing = &server_chosen(server)->sizing;
+
+    if (tier == model->cache_count)
+        return (struct plan_tier){0};
+    return (struct plan_tier){
+        .size_bytes = sizing->size_bytes[tier],
+        .block_size = software_layout(model->tiers[tier].kind, sizing->size_bytes[tier],
+                                      sizing->block_size[tier])
+                          .block_size,
+        .cost = model_cost(model, tier, sizing->size_bytes[tier]),
+    };
+}
+
+struct plan_tier fleet_tier(const struct fleet *fleet, size_t tier)
+{
+    struct plan_tier sum = {0}, largest = {0};
+
+    for (size_t i = 0; i < fleet->count; i++) {
+        struct plan_tier part = server_tier(&fleet->servers[i], tier);
+
+        sum.size_bytes += part.size_bytes;
+        sum.cost += part.cost;
+        if (!i || part.size_bytes > largest.size_bytes)
+            largest = part;
+    }
+    sum.block_size = largest.block_size;
+    return sum;
+}
+
+bool fleet_saw_too_little(const struct fleet *fleet)
+{
+    for (size_t i = 0; i < fleet->count; i++)
+        if (!fleet->servers[i].too_little)
+            return false;
+    return true;
+}
+
+double server_saving(const struct server *server)
+{
+    return server->weight *
+           (server->plans[0].total_seconds - server->plans[server->chosen].total_seconds);
+}
+
+static int by_saving(const void *left, const void *right)
+{
+    double a = server_saving(left), b = server_saving(right);
+
+    if (a != b)
+        return a > b ? -1 : 1;
+    return strcmp(((const struct server *)left)->name, ((const struct server *)right)->name);
+}
+
+static void choose_plans(struct fleet *fleet)
+{
+    struct tradeoff *lists = xcalloc(fleet->count, sizeof(*lists));
+    size_t *chosen = xcalloc(fleet->count, sizeof(*chosen));
+
+    for (size_t i = 0; i < fleet->count; i++) {
+        const struct server *server = &fleet->servers[i];
+
+        lists[i] = (struct tradeoff){server->plan_count,
+                                     xcalloc(server->plan_count, sizeof(struct tradeoff_point))};
+        for (size_t j = 0; j < server->plan_count; j++)
+            lists[i].points[j] =
+                (struct tradeoff_point){.cost = server->plans[j].cost,
+                                        .value = server->weight * server->plans[j].total_seconds};
+    }
+    allocate(lists, fleet->count, fleet->budget, chosen);
+    for (size_t i = 0; i < fleet->count; i++) {
+        fleet->servers[i].chosen = chosen[i];
+        free(lists[i].points);
+    }
+    free(chosen);
+    free(lists);
+}
+
+static void add_up(struct fleet *fleet)
+{
+    double weight = 0;
+
+    for (size_t i = 0; i < fleet->count; i++)
+        weight += fleet->servers[i].weight;
+    for (size_t i = 0; i < fleet->count; i++) {
+        const struct server *server = &fleet->servers[i];
+        double share = weight > 0 ? server->weight / weight : 0;
+
+        fleet->cost += server->plans[server->chosen].cost;
+        fleet->psi += server->psi / (double)fleet->count;
+        fleet->mean_access_seconds += share * server->plans[server->chosen].mean_access_seconds;
+        fleet->before_seconds += share * server->plans[0].mean_access_seconds;
+    }
+}
+
+static const char *repeated_host(const struct fleet *fleet)
+{
+    for (size_t i = 0; i < fleet->count; i++)
+        for (size_t j = 0; j < i && *fleet->servers[i].host; j++)
+            if (strcmp(fleet->servers[i].host, fleet->servers[j].host) == 0)
+                return fleet->servers[i].host;
+    return NULL;
+}
+
+#define ADD_NOTE(fleet, ...) note_format(&(fleet)->notes[(fleet)->note_count++], __VA_ARGS__)
+
+static void write_fleet_notes(struct fleet *fleet, const struct config *config)
+{
+    size_t too_little = 0, assumed = 0, from_scratch = 0, unknown = 0;
+    const char *host = repeated_host(fleet);
+    double assumed_latency = 0;
+
+    for (size_t i = 0; i < fleet->count; i++) {
+        const struct server *server = &fleet->servers[i];
+        const struct model *model = &server->model;
+
+        too_little += server->too_little;
+        from_scratch += server->knows_today && !model->tiers[0].owned_bytes;
+        unknown += config->add_to_today && !model->tiers[0].owned_bytes;
+        if (model->backing_source == LATENCY_ASSUMED) {
+            assumed++;
+            assumed_latency = model->tiers[model->cache_count].latency_seconds;
+        }
+    }
+    if (too_little)
+        ADD_NOTE(fleet, "too_little", true,
+                 "Too little has been seen on %zu of the servers, so they get nothing.",
+                 too_little);
+    if (host)
+        ADD_NOTE(fleet, "repeated_host", true,
+                 "%s has several profiles, which count as separate servers; merge them first.",
+                 host);
+    if (!fleet->per_second)
+        ADD_NOTE(fleet, "no_rate", true,
+                 "Not every profile has a duration, so all are taken to cover the same time.");
+    if (unknown)
+        ADD_NOTE(fleet, "nothing_owned", true,
+                 "%zu of the profiles do not say how much RAM the server has.", unknown);
+    if (config->built_in)
+        ADD_NOTE(fleet, "assumed_prices", false, "Prices are assumed; give yours with --config.");
+    if (assumed)
+        ADD_NOTE(fleet, "assumed_latency", false,
+                 "A latency of %s is assumed for the %zu backing stores that were not measured.",
+                 format_duration(assumed_latency).text, assumed);
+    if (from_scratch)
+        ADD_NOTE(fleet, "from_scratch", false,
+                 "This equips the servers from nothing; --add keeps the RAM that they have.");
+}
+
+int fleet_spread(struct fleet *fleet, const struct config *config, struct error *err)
+{
+    double least = 0;
+
+    fleet->per_second = true;
+    fleet->budget = config->has_budget ? config->budget : 0;
+    for (size_t i = 0; i < fleet->count; i++) {
+        const struct server *server = &fleet->servers[i];
+
+        fleet->per_second &= server->model.measured_rate > 0 || server->too_little;
+        fleet->budget += config->has_budget ? 0 : server->default_budget;
+        least += server->plans[0].cost;
+    }
+    if (!affordable(least, fleet->budget))
+        return error_set(err,
+                         "a budget of %s does not cover the RAM that the servers reserve, which "
+                         "costs %s; raise the budget, or use --add",
+                         format_money(fleet->budget, config->currency).text,
+                         format_money(least, config->currency).text);
+    for (size_t i = 0; i < fleet->count; i++) {
+        struct server *server = &fleet->servers[i];
+
+        server->weight = fleet->per_second ? server->model.measured_rate : server->model.reads;
+    }
+    choose_plans(fleet);
+    qsort(fleet->servers, fleet->count, sizeof(*fleet->servers), by_saving);
+    add_up(fleet);
+    write_fleet_notes(fleet, config);
+    return 0;
+}
+
+void fleet_free(struct fleet *fleet)
+{
+    for (size_t i = 0; i < fleet->count; i++)
+        free(fleet->servers[i].plans);
+    free(fleet->servers);
+    *fleet = (struct fleet){0};
+}

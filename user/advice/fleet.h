@@ -1,0 +1,57 @@
+/* One budget over many servers, spent where it saves the most waiting. */
+#pragma once
+
+#include "advice/advice.h"
+
+struct server_plan {
+    double cost;
+    double total_seconds; /* these two are per read reference, as in struct plan */
+    double mean_access_seconds;
+    struct sizing sizing;
+};
+
+/* What is kept of one profile: its best plan for every budget. */
+struct server {
+    const char *name; /* the caller's */
+    char host[128];
+    struct model model; /* with no miss tables */
+    double psi;
+    double default_budget;
+    bool too_little;
+    bool knows_today;
+    size_t plan_count;
+    struct server_plan *plans; /* by rising cost */
+
+    /* Set by fleet_spread(). */
+    double weight; /* read references a second, or in all if any profile has no duration */
+    size_t chosen;
+};
+
+struct fleet {
+    size_t count;
+    struct server *servers; /* after fleet_spread(), by the time that they save */
+    bool per_second;        /* what the weights are */
+    double budget;
+    double cost;
+    double psi;                 /* the mean of the servers' */
+    double mean_access_seconds; /* over all the fleet's reads */
+    double before_seconds;      /* the same with nothing bought */
+    size_t note_count;
+    struct note notes[8];
+};
+
+/* Does not refer to the profile afterwards, and may run on several threads at once. */
+int server_init(struct server *server, const char *name, const struct profile *profile,
+                const struct config *config, size_t fleet_size, struct error *err);
+/* These describe what fleet_spread() chose. A tier has only its size, block size and cost. */
+const struct server_plan *server_chosen(const struct server *server);
+struct plan_tier server_tier(const struct server *server, size_t tier);
+/* The sum over the servers, with the block size of the one that has the most. */
+struct plan_tier fleet_tier(const struct fleet *fleet, size_t tier);
+bool fleet_saw_too_little(const struct fleet *fleet);
+/* Waiting that the chosen plan saves: seconds a second, or seconds in all. */
+double server_saving(const struct server *server);
+
+int fleet_spread(struct fleet *fleet, const struct config *config, struct error *err);
+/* Frees `servers` too, of which some may still be zeroed. */
+void fleet_free(struct fleet *fleet);

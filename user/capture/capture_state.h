@@ -1,0 +1,28 @@
+/* The inside of a capture, for this folder only. */
+#pragma once
+
+#include "capture/governor.h"
+#include "capture/host_memory.h"
+#include "capture/relay.h"
+#include "capture/ring.h"
+#include "capture/targets.h"
+
+struct capture {
+    struct targets targets;
+    struct hooks *hooks;
+    struct ring ring;
+    struct relay relay;
+    struct counters counters;
+
+    bool exact;
+    struct governor governor;
+    double event_cpu_seconds;
+
+    int epoll_fd;
+    /* Polling the mount table clears its event, so the caller's poll and ours have one each. */
+    int mounts_wake_fd, mounts_fd;
+
+    struct memory_group group;
+    double group_read_seconds;
+    uint64_t cached_at_start_bytes;
+};

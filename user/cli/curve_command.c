@@ -1,0 +1,172 @@
+/* tierwise curve: a profile's miss curves or histograms, as CSV. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/alloc.h"
+#include "base/units.h"
+#include "cli/block_size_choice.h"
+#include "cli/command.h"
+#include "output/curve_csv.h"
+#include "profile/profile_file.h"
+
+struct size_list {
+    uint64_t *sizes;
+    size_t count;
+};
+
+struct curve_options {
+    uint64_t block_size; /* 0 for all */
+    struct size_list at;
+    bool reads, writes, page_cache, histogram;
+};
+
+static int option_size_list(const char *text, void *target, struct error *err)
+{
+    struct size_list *list = target;
+    char *copy = xstrdup(text), *rest = copy;
+    int status = 0;
+
+    while (rest && status == 0) {
+        list->sizes = xreallocarray(list->sizes, list->count + 1, sizeof(*list->sizes));
+        status = parse_size(strsep(&rest, ","), &list->sizes[list->count++], err);
+    }
+    free(copy);
+    return status;
+}
+
+#define AT(member) offsetof(struct curve_options, member)
+
+static const struct option_spec specs[] = {
+    {"block-size", 0, "SIZE", "only this block size (default: every one in the profile)",
+     option_block_size, AT(block_size)},
+    {"at", 0, "SIZE,...", "only these capacities (default: every edge of the histogram)",
+     option_size_list, AT(at)},
+    {"reads", 0, NULL, "count reads alone", option_flag, AT(reads)},
+    {"writes", 0, NULL, "count writes alone", option_flag, AT(writes)},
+    {"page-cache", 0, NULL,
+     "the page cache's view, at the smallest block size: direct I/O always misses, and takes no "
+     "room",
+     option_flag, AT(page_cache)},
+    {"histogram", 0, NULL, "print the raw stack-distance histogram instead", option_flag,
+     AT(histogram)},
+    {0},
+};
+
+static void warn_of_inexact_point(const struct curve *curve, const struct curve_point *point)
+{
+    struct short_text block = format_size((double)curve->block_size);
+    struct short_text capacity = format_size(point->capacity_bytes);
+
+    if (point->quality == POINT_UNRESOLVED) {
+        log_warning("with %s blocks, capacities under %s are not resolved: the row for %s is an "
+                    "upper bound, and the miss ratio may be as low as %.4f",
+                    block.text, format_size(curve_capacity(curve, curve->first_bin)).text,
+                    capacity.text, point->low);
+    } else if (point->quality == POINT_INSIDE_A_BIN) {
+        unsigned bin = bin_of((uint64_t)point->capacity_bytes / curve->block_size);
+
+        log_warning("with %s blocks, %s lies between the measured capacities %.0fK and %.0fK: its "
+                    "row is that of the smaller, and the miss ratio may be as low as %.4f",
+                    block.text, capacity.text, curve_capacity(curve, bin - 1) / KIB,
+                    curve_capacity(curve, bin) / KIB, point->low);
+    }
+}
+
+static void print_curve(const struct curve *curve, const struct size_list *at)
+{
+    size_t count = at->count ? at->count : curve->last_bin - curve->first_bin + 1;
+
+    for (size_t i = 0; i < count; i++) {
+        struct curve_point point = curve_point_at(
+            curve, at->count ? (double)at->sizes[i]
+                             : curve_capacity(curve, curve->first_bin + (unsigned)i));
+
+        csv_curve_row(stdout, curve, &point);
+        warn_of_inexact_point(curve, &point);
+    }
+}
+
+static void print_level(const struct profile *profile, size_t level, unsigned classes,
+                        const struct curve_options *options)
+{
+    unsigned bypassing = options->page_cache ? classes & CLASSES_DIRECT : 0;
+    struct curve curve;
+
+    curve_build(&curve, profile, level, classes,
+                options->page_cache ? CURVE_PAGE_CACHE : CURVE_ANY_CACHE);
+    if (options->histogram)
+        csv_histogram_rows(stdout, &curve, classes & ~bypassing,
+                           profile_references(profile, bypassing));
+    else
+        print_curve(&curve, &options->at);
+}
+
+static int print_profile(const struct profile *profile, const char *path,
+                         const struct curve_options *options, struct error *err)
+{
+    unsigned classes = options->reads    ? CLASSES_READS
+                       : options->writes ? CLASSES_WRITES
+                                         : CLASSES_ALL;
+    bool one_level = options->block_size || options->page_cache;
+    size_t first = 0;
+
+    if (options->block_size && choose_level(profile, path, options->block_size, &first, err))
+        return -1;
+    if (options->page_cache && first > 0)
+        return error_usage(err, "--page-cache is measured at the smallest block size only; leave "
+                                "out --block-size");
+    if (profile_references(profile, classes) == 0)
+        log_warning("%s holds no %s, so its miss ratios mean nothing", path,
+                    options->reads    ? "reads"
+                    : options->writes ? "writes"
+                                      : "references");
+    if (options->histogram)
+        csv_histogram_header(stdout);
+    else
+        csv_curve_header(stdout);
+    for (size_t i = first; i < profile->histograms.level_count && (i == first || !one_level); i++)
+        print_level(profile, i, classes, options);
+    return 0;
+}
+
+static int check_call(const struct curve_options *options, size_t operand_count, struct error *err)
+{
+    if (operand_count != 1)
+        return error_usage(err, "name one profile");
+    if (options->reads && options->writes)
+        return error_usage(err, "give --reads or --writes, or neither to count both");
+    if (options->histogram && options->at.count)
+        return error_usage(err, "--histogram prints every bin, so leave out --at");
+    return 0;
+}
+
+extern const struct command command_curve;
+
+static int run(int argc, char **argv, struct error *err)
+{
+    struct curve_options options = {0};
+    const struct option_group groups[] = {{specs, &options}, {0}};
+    struct profile profile = {0};
+    struct operands operands;
+    bool failed = options_parse(&command_curve, groups, argc, argv, &operands, err) ||
+                  check_call(&options, operands.all.count, err) ||
+                  profile_read(&profile, operands.all.words[0], err) ||
+                  print_profile(&profile, operands.all.words[0], &options, err);
+
+    profile_free(&profile);
+    free(options.at.sizes);
+    return failed ? -1 : 0;
+}
+
+const struct command command_curve = {
+    .name = "curve",
+    .summary = "print a profile's miss curves or histograms as CSV",
+    .usage = "PROFILE [OPTION]...",
+    .about = "Prints how many references an LRU cache of each capacity would miss. First\n"
+             "touches count as misses. The true ratio lies between miss_ratio_low and\n"
+             "miss_ratio_high, which differ under sampling and between measured capacities.\n",
+    .examples = "  tierwise curve srv.json > curves.csv\n"
+                "  tierwise curve srv.json --block-size 4K --at 16G,32G,64G --reads\n"
+                "  tierwise curve srv.json --block-size 64K --histogram\n",
+    .run = run,
+};

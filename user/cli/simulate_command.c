@@ -1,0 +1,133 @@
+#include <string.h>
+#include <strings.h>
+#include <unistd.h>
+
+#include "cli/command.h"
+#include "cli/trace_options.h"
+#include "output/json/simulation_json.h"
+#include "output/text/simulation_text.h"
+
+extern const struct command command_simulate;
+
+struct simulate_options {
+    struct simulation_config config;
+    bool json;
+};
+
+static int option_tier(const char *text, void *target, struct error *err)
+{
+    return staging_tiers_append(target, text, err);
+}
+
+static int option_policy(const char *text, void *target, struct error *err)
+{
+    bool *policies = target, all = strcasecmp(text, "all") == 0, known = all;
+
+    for (size_t i = 0; i < POLICY_COUNT; i++)
+        if (all || strcasecmp(text, policy_names[i]) == 0)
+            known = policies[i] = true;
+    return known ? 0
+                 : error_set(err, "\"%s\" is not a policy; choose opt, lfu, bound or all", text);
+}
+
+static int option_limit(const char *text, void *target, struct error *err)
+{
+    if (option_whole(text, target, err))
+        return -1;
+    return *(uint64_t *)target ? 0 : error_set(err, "the limit must be 1 or more");
+}
+
+static const struct option_spec specs[] = {
+    {"level", 0, "BLOCK:CAPACITY", "a cache level, such as 64K:100G; repeat it, fastest first",
+     option_tier, offsetof(struct simulate_options, config.tiers)},
+    {"policy", 0, "NAME",
+     "also run opt or lfu by joint stack processing, or bound, the most that any policy could "
+     "gain, or all; may be repeated",
+     option_policy, offsetof(struct simulate_options, config.policies)},
+    {"limit", 0, "COUNT", "use only the first COUNT references", option_limit,
+     offsetof(struct simulate_options, config.limit)},
+    {"json", 0, NULL, "print JSON", option_flag, offsetof(struct simulate_options, json)},
+    {0},
+};
+
+/* `--tier 4K:1G 64K:10G` is as good as repeating the option. A file's name has no such form. */
+static int take_bare_tiers(struct operands *operands, struct staging_tiers *tiers,
+                           struct error *err)
+{
+    size_t kept = 0;
+
+    for (size_t i = 0; i < operands->all.count; i++) {
+        char *word = operands->all.words[i];
+        bool is_tier = tiers->count && i < operands->before_dashes && *word >= '0' &&
+                       *word <= '9' && strchr(word, ':') && access(word, F_OK) != 0;
+
+        if (!is_tier) {
+            operands->all.words[kept++] = word;
+        } else if (staging_tiers_append(tiers, word, err)) {
+            err->usage = true;
+            return error_context(err, "--level");
+        }
+    }
+    operands->all.count = kept;
+    return 0;
+}
+
+static int simulate(const struct word_list *traces, const struct trace_options *reading,
+                    const struct simulation_config *config, struct simulation_result *result,
+                    struct staging_prediction *prediction, struct error *err)
+{
+    struct simulation *simulation = simulation_new(config, err);
+    struct profile profile = {0};
+
+    if (!simulation)
+        return -1;
+
+    int status =
+        trace_read(traces->words, traces->count, reading, simulation_sink(simulation), NULL, err);
+
+    if (status == 0 || simulation_cut_short(simulation))
+        status = simulation_finish(simulation, result, &profile.histograms, err);
+    if (status == 0)
+        *prediction = gecsei_predict(&config->tiers, &profile);
+    profile_free(&profile);
+    simulation_free(simulation);
+    return status;
+}
+
+static int run(int argc, char **argv, struct error *err)
+{
+    struct simulate_options options = {0};
+    struct trace_options reading = trace_default_options();
+    const struct option_group groups[] = {{specs, &options}, {trace_option_specs, &reading}, {0}};
+    struct operands operands;
+    struct simulation_result result;
+    struct staging_prediction prediction;
+
+    if (options_parse(&command_simulate, groups, argc, argv, &operands, err) ||
+        take_bare_tiers(&operands, &options.config.tiers, err))
+        return -1;
+    if (!operands.all.count)
+        return error_usage(err, "name a trace, or - for standard input");
+    if (!options.config.tiers.count)
+        return error_usage(err, "give at least one level, such as --level 4K:1G");
+    if (simulate(&operands.all, &reading, &options.config, &result, &prediction, err))
+        return -1;
+    if (options.json)
+        json_print(stdout, simulation_to_json(&result, &prediction), false);
+    else
+        simulation_write_text(stdout, &result, &prediction);
+    return 0;
+}
+
+const struct command command_simulate = {
+    .name = "simulate",
+    .summary = "run a trace through caches of given sizes",
+    .usage = "TRACE... --level BLOCK:CAPACITY... [OPTION]...",
+    .about = "Runs a trace through a staging hierarchy of fixed capacities, and prints each\n"
+             "level's hit ratio and traffic beside what the histograms predict. --policy\n"
+             "takes at most 2^27 references. With opt or lfu and two levels or more,\n"
+             "references times distinct first-level blocks may be at most 2^37.\n",
+    .examples = "  tierwise simulate trace.csv --level 4K:1G --level 64K:100G\n"
+                "  tierwise simulate trace.csv --level 4K:64M --level 16K:1G --policy all\n",
+    .run = run,
+};

@@ -1,0 +1,48 @@
+/*
+ * Text as people save it: UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, with LF, CRLF
+ * or CR between lines, and with or without one at the end.
+ */
+#pragma once
+
+#include <string.h>
+
+#include "input/input.h"
+
+#define TEXT_MAX_LINE (64 << 10)
+
+/*
+ * A whole small file, such as a configuration or a profile, as valid UTF-8 with LF between lines
+ * and a NUL at the end. Text that is not UTF-8 is read as Windows-1252, with a notice. A NUL inside
+ * it, or more than `limit` bytes, is an error. `length` may be NULL. The caller frees the result.
+ */
+char *text_read_file(const char *path, size_t limit, size_t *length, struct error *err);
+/* The same from an input on which text_begin() has not been called. */
+char *text_read_all(struct input *input, size_t limit, size_t *length, struct error *err);
+
+/* Part of a buffer, with no NUL at its end. */
+struct span {
+    char *text;
+    size_t length;
+};
+
+/* Call this once, before text_line(). It drops a byte-order mark, and converts to UTF-8. */
+int text_begin(struct input *input, struct error *err);
+
+/*
+ * Returns 1 with the next line, 0 at the end, or -1. The line lasts until the next call, may be
+ * changed in place, and is followed by INPUT_PADDING readable bytes. Its number is input->line.
+ */
+int text_line(struct input *input, struct span *line, struct error *err);
+
+static inline bool is_blank(char c)
+{
+    return c == ' ' || c == '\t';
+}
+
+/* Without the spaces, tabs and no-break spaces at either end. */
+struct span span_trim(struct span span);
+/* Whether it is one of `words`, which are lower case and parted by '|', in any letter case. */
+bool span_is(struct span span, const char *words);
+
+/* For "%.*s" in a message: no more than fits on a line. */
+#define SPAN_SHOWN(span) (int)((span).length < 60 ? (span).length : 60), (span).text

@@ -1,0 +1,92 @@
+#include "model/miss_table.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/alloc.h"
+
+static const struct {
+    unsigned classes;
+    size_t offset;
+} parts[] = {
+    {CLASSES_READS & CLASSES_RANDOM, offsetof(struct traffic, random_reads)},
+    {CLASSES_READS & CLASSES_SEQUENTIAL, offsetof(struct traffic, sequential_reads)},
+    {CLASSES_WRITES & CLASSES_RANDOM, offsetof(struct traffic, random_writes)},
+    {CLASSES_WRITES & CLASSES_SEQUENTIAL, offsetof(struct traffic, sequential_writes)},
+};
+
+static double *part_of(struct traffic *traffic, size_t part)
+{
+    return (double *)((char *)traffic + parts[part].offset);
+}
+
+static size_t row_count(const struct miss_table *table)
+{
+    return table->last_bin - table->first_bin + 1;
+}
+
+void miss_table_build(struct miss_table *table, const struct profile *profile, size_t level,
+                      enum curve_cache cache, bool with_writes)
+{
+    size_t part_count = with_writes ? 4 : 2;
+    struct curve *curves = xcalloc(part_count, sizeof(*curves));
+    double reads = fmax((double)profile_references(profile, CLASSES_READS), 1);
+
+    *table = (struct miss_table){0};
+    for (size_t part = 0; part < part_count; part++) {
+        curve_build(&curves[part], profile, level, parts[part].classes, cache);
+        *part_of(&table->all, part) = curves[part].references / reads;
+        if (curves[part].first_bin > table->first_bin)
+            table->first_bin = curves[part].first_bin;
+        if (curves[part].last_bin > table->last_bin)
+            table->last_bin = curves[part].last_bin;
+    }
+    table->block_size = table->read_size = curves[0].block_size;
+    table->rows = xcalloc(row_count(table), sizeof(*table->rows));
+    for (size_t row = 0; row < row_count(table); row++)
+        for (size_t part = 0; part < part_count; part++)
+            *part_of(&table->rows[row], part) = curves[part].misses[table->first_bin + row] / reads;
+    free(curves);
+}
+
+void miss_table_bound(struct miss_table *table, const struct miss_table *pages)
+{
+    struct miss_table own = *table;
+    uint64_t flat = miss_table_capacity(pages, pages->last_bin);
+
+    while (miss_table_capacity(table, table->last_bin) < flat)
+        table->last_bin++;
+    table->read_size = pages->block_size;
+    table->rows = xcalloc(row_count(table), sizeof(*table->rows));
+    for (unsigned bin = table->first_bin; bin <= table->last_bin; bin++) {
+        uint64_t capacity = miss_table_capacity(table, bin);
+        struct traffic row = miss_table_at(&own, capacity), least = miss_table_at(pages, capacity);
+
+        row.random_reads = fmax(row.random_reads, least.random_reads);
+        row.sequential_reads = fmax(row.sequential_reads, least.sequential_reads);
+        table->rows[bin - table->first_bin] = row;
+    }
+    miss_table_free(&own);
+}
+
+void miss_table_free(struct miss_table *table)
+{
+    free(table->rows);
+    *table = (struct miss_table){0};
+}
+
+struct traffic miss_table_at(const struct miss_table *table, uint64_t capacity_bytes)
+{
+    uint64_t blocks = capacity_bytes >> __builtin_ctzll(table->block_size);
+
+    if (blocks < bin_edge(table->first_bin))
+        return table->all;
+    if (blocks >= bin_edge(table->last_bin))
+        return table->rows[row_count(table) - 1];
+    return table->rows[bin_of(blocks + 1) - 1 - table->first_bin];
+}
+
+uint64_t miss_table_capacity(const struct miss_table *table, unsigned bin)
+{
+    return (uint64_t)fmin((double)bin_edge(bin) * (double)table->block_size, 0x1p61);
+}

@@ -1,0 +1,52 @@
+/* A profile's miss curves at one block size, reduced to what the cost model reads. */
+#pragma once
+
+#include "curve/curve.h"
+
+/* The most by which one measured capacity exceeds the one before. */
+#define BIN_WIDTH_SHARE (1.0 / BINS_PER_OCTAVE)
+
+/* References that pass from one tier to the next, each as a share of all read references. */
+struct traffic {
+    double random_reads;
+    double sequential_reads;
+    double random_writes;
+    double sequential_writes;
+};
+
+struct miss_table {
+    uint64_t block_size;
+    uint64_t read_size; /* what one read miss waits for: the block, unless it is bounded by pages */
+    struct traffic all; /* every reference */
+    unsigned first_bin;
+    unsigned last_bin;
+    struct traffic *rows; /* from first_bin to last_bin */
+};
+
+/* Writes are left out unless `with_writes`. The table does not refer to the profile. */
+void miss_table_build(struct miss_table *table, const struct profile *profile, size_t level,
+                      enum curve_cache cache, bool with_writes);
+/*
+ * For a cache that reads through on a miss and copies the block later, if at all: it is credited
+ * with no more read hits than one of the same capacity in the smaller blocks of `pages`.
+ */
+void miss_table_bound(struct miss_table *table, const struct miss_table *pages);
+void miss_table_free(struct miss_table *table);
+
+/*
+ * What a cache of this capacity misses, as of the last bin edge that fits: a cliff may stand
+ * anywhere inside a bin. A capacity too small to be resolved misses everything.
+ */
+struct traffic miss_table_at(const struct miss_table *table, uint64_t capacity_bytes);
+/* The capacity at a bin's edge. Beyond that of last_bin, nothing more is gained. */
+uint64_t miss_table_capacity(const struct miss_table *table, unsigned bin);
+
+static inline double traffic_reads(struct traffic traffic)
+{
+    return traffic.random_reads + traffic.sequential_reads;
+}
+
+static inline double traffic_writes(struct traffic traffic)
+{
+    return traffic.random_writes + traffic.sequential_writes;
+}

@@ -1,0 +1,47 @@
+#include "output/curve_csv.h"
+
+#include <inttypes.h>
+
+void csv_curve_header(FILE *out)
+{
+    fputs("block_size,capacity_bytes,references,misses,miss_ratio,"
+          "miss_ratio_low,miss_ratio_high,first_touches,exact\n",
+          out);
+}
+
+void csv_curve_row(FILE *out, const struct curve *curve, const struct curve_point *point)
+{
+    bool exact = point->quality == POINT_MEASURED && curve->level->peak_shift == 0;
+
+    fprintf(out, "%" PRIu64 ",%.0f,%.0f,%.0f,%.12g,%.12g,%.12g,%.0f,%d\n", curve->block_size,
+            point->capacity_bytes, curve->references, point->misses, point->miss_ratio, point->low,
+            point->high, curve->first_touches, exact);
+}
+
+void csv_histogram_header(FILE *out)
+{
+    fputs("block_size,min_distance_blocks,max_distance_blocks,references\n", out);
+}
+
+void csv_histogram_rows(FILE *out, const struct curve *curve, unsigned classes, uint64_t bypassing)
+{
+    struct histogram sum = {.first_touches = bypassing};
+    unsigned last = curve->first_bin;
+
+    for (unsigned c = 0; c < CLASS_COUNT; c++) {
+        const struct histogram *part = &curve->level->classes[c];
+
+        if (!(classes & 1U << c))
+            continue;
+        sum.first_touches += part->first_touches;
+        for (unsigned bin = 0; bin < BIN_COUNT; bin++) {
+            sum.bins[bin < curve->first_bin ? curve->first_bin : bin] += part->bins[bin];
+            if (part->bins[bin] && bin > last)
+                last = bin;
+        }
+    }
+    for (unsigned bin = curve->first_bin; bin <= last; bin++)
+        fprintf(out, "%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%" PRIu64 "\n", curve->block_size,
+                bin == curve->first_bin ? 1 : bin_edge(bin - 1) + 1, bin_edge(bin), sum.bins[bin]);
+    fprintf(out, "%" PRIu64 ",inf,inf,%" PRIu64 "\n", curve->block_size, sum.first_touches);
+}

@@ -1,0 +1,225 @@
+#include "output/json/advice_json.h"
+
+#include <math.h>
+
+#include "output/setup.h"
+
+json_t *tier_to_json(const struct tier *tier, uint64_t size_bytes, uint64_t block_size, double cost)
+{
+    return json_pack("{so sI sI sf}", "name", json_printable(tier->name), "size_bytes",
+                     (json_int_t)size_bytes, "block_size", (json_int_t)block_size, "cost", cost);
+}
+
+json_t *plan_to_json(const struct model *model, const struct plan *plan)
+{
+    json_t *tiers = json_array();
+
+    for (size_t i = 0; i <= model->cache_count; i++) {
+        const struct plan_tier *tier = &plan->tiers[i];
+
+        json_array_append_new(
+            tiers, tier_to_json(&model->tiers[i], tier->size_bytes, tier->block_size, tier->cost));
+    }
+    return json_pack("{sf sf sf so}", "cost", plan->cost, "mean_access_seconds",
+                     plan->mean_access_seconds, "hit_ratio", plan->hit_ratio, "tiers", tiers);
+}
+
+static void add_setup(json_t *json, const struct advice *advice, size_t tier)
+{
+    json_t *commands = json_array();
+    struct setup setup;
+
+    setup_commands(&setup, &advice->model, &advice->plan, tier);
+    for (size_t i = 0; i < setup.count; i++)
+        json_array_append_new(commands, json_printable(setup.commands[i]));
+    json_object_update_new(
+        json, json_pack("{so ss?}", "setup_commands", commands, "setup_caution", setup.caution));
+}
+
+static void add_cache_members(json_t *json, const struct advice *advice, size_t i)
+{
+    const struct tier *tier = &advice->model.tiers[i];
+    const struct plan_tier *planned = &advice->plan.tiers[i];
+    const struct tier_advice *range = &advice->tiers[i];
+    json_t *near_best = advice->price_case_count
+                            ? json_pack("{sI sI}", "least_bytes", (json_int_t)range->least_bytes,
+                                        "most_bytes", (json_int_t)range->most_bytes)
+                            : json_null();
+
+    json_object_update_new(
+        json,
+        json_pack(
+            "{ss sf sI sI sI sI so so}", "kind", tier_kind_name(tier->kind), "price_per_byte",
+            tier->price_per_byte, "owned_bytes", (json_int_t)tier->owned_bytes, "reserved_bytes",
+            (json_int_t)tier->reserved_bytes, "cache_bytes", (json_int_t)planned->cache_bytes,
+            "metadata_ram_bytes", (json_int_t)planned->metadata_ram_bytes, "crossover_budget",
+            json_number_or_null(range->enters_at >= 0, range->enters_at), "near_best", near_best));
+    add_setup(json, advice, i);
+}
+
+static json_t *tiers_to_json(const struct advice *advice)
+{
+    static const char *const sources[] = {"configured", "measured", "assumed"};
+    const struct model *model = &advice->model;
+    json_t *tiers = json_array();
+
+    for (size_t i = 0; i <= model->cache_count; i++) {
+        const struct tier *tier = &model->tiers[i];
+        const struct plan_tier *planned = &advice->plan.tiers[i];
+        json_t *json = tier_to_json(tier, planned->size_bytes, planned->block_size, planned->cost);
+
+        json_object_update_new(
+            json, json_pack("{sb sf so sf sf sf so}", "backing", i == model->cache_count,
+                            "latency_seconds", tier->latency_seconds, "bandwidth_bytes_per_second",
+                            json_number_or_null(tier->bandwidth > 0, tier->bandwidth), "hit_ratio",
+                            planned->hit_ratio, "miss_ratio", planned->miss_ratio, "seconds",
+                            planned->seconds, "utilisation",
+                            json_number_or_null(model->queue_rate || model->measured_rate,
+                                                planned->utilisation)));
+        if (i < model->cache_count)
+            add_cache_members(json, advice, i);
+        else
+            json_object_set_new(json, "latency_source",
+                                json_string(sources[model->backing_source]));
+        json_array_append_new(tiers, json);
+    }
+    return tiers;
+}
+
+static json_t *psi_matrix(const struct advice *advice)
+{
+    json_t *rows = json_array();
+
+    for (size_t i = 0; i < advice->model.cache_count; i++) {
+        json_t *row = json_array();
+
+        for (size_t j = 0; j < advice->model.cache_count; j++)
+            json_array_append_new(
+                row, json_number_or_null(true, model_psi(&advice->model, &advice->plan, i, j)));
+        json_array_append_new(rows, row);
+    }
+    return rows;
+}
+
+static json_t *ladder_to_json(const struct advice *advice)
+{
+    json_t *ladder = json_array();
+
+    for (size_t i = 0; i < advice->rung_count; i++) {
+        json_t *rung = json_pack("{sf}", "budget", advice->ladder[i].budget);
+
+        json_object_update_new(rung, plan_to_json(&advice->model, &advice->ladder[i].plan));
+        json_array_append_new(ladder, rung);
+    }
+    return ladder;
+}
+
+static json_t *prices_to_json(const struct advice *advice)
+{
+    if (!advice->price_case_count)
+        return json_null();
+
+    json_t *cases = json_array();
+
+    for (size_t i = 0; i < advice->price_case_count; i++) {
+        const struct price_case *result = &advice->price_cases[i];
+        json_t *sizes = json_array();
+
+        for (size_t tier = 0; tier < advice->model.cache_count; tier++)
+            json_array_append_new(sizes, json_integer((json_int_t)result->best.size_bytes[tier]));
+        json_array_append_new(
+            cases, json_pack("{so sf sf so}", "tier",
+                             json_printable(advice->model.tiers[result->tier].name), "factor",
+                             result->factor, "regret", result->regret, "best_size_bytes", sizes));
+    }
+    return json_pack("{sb so}", "survives", advice->survives_prices, "cases", cases);
+}
+
+static json_t *self_check_to_json(const struct advice *advice)
+{
+    const struct self_check *check = &advice->self_check;
+
+    if (!check->available)
+        return json_null();
+    return json_pack("{sI sf sf sf sf sb}", "page_cache_bytes",
+                     (json_int_t)advice->profile->observed.page_cache_bytes, "predicted_miss_ratio",
+                     check->predicted, "predicted_miss_ratio_if_warm", check->predicted_if_warm,
+                     "predicted_miss_ratio_with_readahead", check->predicted_with_readahead,
+                     "observed_miss_ratio", check->observed, "agrees", check->agrees);
+}
+
+static json_t *observed_to_summary(const struct advice *advice)
+{
+    const struct profile *profile = advice->profile;
+
+    return json_pack("{so so so sI sI sI sf sf sf sf sI}", "host", json_printable(profile->host),
+                     "targets", json_printable(profile->targets), "seconds",
+                     json_number_or_null(profile->seconds > 0, profile->seconds), "read_references",
+                     (json_int_t)profile_references(profile, CLASSES_READS), "write_references",
+                     (json_int_t)profile_references(profile, CLASSES_WRITES), "footprint_bytes",
+                     (json_int_t)fmin(advice->footprint_bytes, 0x1p62), "first_touch_share",
+                     advice->first_touch_share, "sequential_share", advice->sequential_share,
+                     "direct_share", advice->direct_share, "sampling_rate",
+                     profile_sampling_rate(profile), "lost_events",
+                     (json_int_t)profile->observed.lost_events);
+}
+
+json_t *notes_to_json(const struct note *notes, size_t count)
+{
+    json_t *list = json_array();
+
+    for (size_t i = 0; i < count; i++)
+        json_array_append_new(list,
+                              json_pack("{ss sb so}", "code", notes[i].code, "warning",
+                                        notes[i].warning, "text", json_printable(notes[i].text)));
+    return list;
+}
+
+json_t *advice_to_json(const struct advice *advice)
+{
+    static const char *const statuses[] = {"ok", "too_little", "unreachable"};
+    static const char *const goals[] = {"budget", "latency", "hit_ratio",
+                                        "value",  "sizes",   "shrink"};
+    const struct model *model = &advice->model;
+    const struct plan *plan = &advice->plan;
+    bool advised = advice->status != ADVICE_TOO_LITTLE, compared = advised && advice->knows_today;
+    const struct {
+        const char *name;
+        json_t *value;
+    } members[] = {
+        {"version", json_integer(ADVICE_JSON_VERSION)},
+        {"status", json_string(statuses[advice->status])},
+        {"goal", json_string(goals[advice->config->goal])},
+        {"psi", json_number_or_null(model->cache_count > 1, advice->psi)},
+        {"budget", json_real(advice->budget)},
+        {"budget_assumed", json_boolean(advice->budget_assumed)},
+        {"prices_assumed", json_boolean(advice->config->built_in)},
+        {"currency", json_printable(advice->config->currency)},
+        {"cost", json_real(plan->cost)},
+        {"unspent", json_real(fmax(advice->budget - plan->cost, 0))},
+        {"mean_access_seconds", json_real(plan->mean_access_seconds)},
+        {"mean_access_error_seconds", json_real(advice->error_seconds)},
+        {"mean_access_seconds_with_policy_gap", json_number_or_null(advised, advice->gap_seconds)},
+        {"mean_write_seconds", json_number_or_null(model->times_writes, plan->mean_write_seconds)},
+        {"hit_ratio", json_real(plan->hit_ratio)},
+        {"queue_rate", json_number_or_null(model->queue_rate > 0, model->queue_rate)},
+        {"saturated", json_boolean(plan->saturated)},
+        {"tiers", tiers_to_json(advice)},
+        {"today", compared ? plan_to_json(model, &advice->today) : json_null()},
+        {"speedup", json_number_or_null(compared, advice_speedup(advice))},
+        {"keep_today", json_boolean(advice->keep_today)},
+        {"cheapest_near_best",
+         advice->price_case_count ? plan_to_json(model, &advice->thrifty) : json_null()},
+        {"psi_matrix", psi_matrix(advice)},
+        {"price_sensitivity", prices_to_json(advice)},
+        {"ladder", ladder_to_json(advice)},
+        {"observed", observed_to_summary(advice)},
+        {"self_check", self_check_to_json(advice)},
+        {"notes", notes_to_json(advice->notes, advice->note_count)},
+    };
+    json_t *json = json_object();
+
+    for (size_t i = 0; i < sizeof(members) / sizeof(members[0]); i++)
+        json_object_set_new(json, members[i].name, members[i].value);
+    return json;
+}

@@ -1,0 +1,24 @@
+#include "output/json/json_values.h"
+
+#include <math.h>
+
+#include "base/printable.h"
+
+json_t *json_number_or_null(bool known, double value)
+{
+    return known && isfinite(value) ? json_real(value) : json_null();
+}
+
+json_t *json_printable(const char *text)
+{
+    char copy[4096];
+
+    return json_string(copy_printable(copy, sizeof(copy), text));
+}
+
+void json_print(FILE *out, json_t *json, bool one_line)
+{
+    json_dumpf(json, out, JSON_REAL_PRECISION(13) | (one_line ? JSON_COMPACT : JSON_INDENT(2)));
+    fputc('\n', out);
+    json_decref(json);
+}

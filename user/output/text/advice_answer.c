@@ -1,0 +1,327 @@
+/* The top of the report: what to buy, how fast it is, and how much room for error there is. */
+#include <math.h>
+
+#include "output/text/advice_parts.h"
+
+#define MOST_NAME_COLUMNS 16
+#define SAME_SPEED 0.01
+
+static void describe_absence(const struct report *report, size_t i, struct prose *prose)
+{
+    const struct advice *advice = report->advice;
+    double enters_at = advice->tiers[i].enters_at;
+
+    if (advice->config->goal == GOAL_SIZES || advice->config->goal == GOAL_SHRINK)
+        return;
+    if (advice->model.tiers[i].owned_bytes)
+        prose_add(prose, "the %s you own only adds time",
+                  format_size((double)advice->model.tiers[i].owned_bytes).text);
+    else if (enters_at < 0)
+        prose_add(prose, "no such cache pays, at any budget");
+    else if (enters_at > advice->budget)
+        prose_add(prose, "it pays from a budget of %s", report_money(report, enters_at).text);
+    else
+        prose_add(prose, "not needed with this budget");
+}
+
+static void describe_tier(const struct report *report, size_t i, struct prose *prose)
+{
+    const struct tier *tier = &report->advice->model.tiers[i];
+    const struct plan_tier *planned = &report->advice->plan.tiers[i];
+
+    if (!planned->size_bytes) {
+        describe_absence(report, i, prose);
+        return;
+    }
+    if (tier->owned_bytes && planned->size_bytes > tier->owned_bytes)
+        prose_add(prose, "add %s, ",
+                  format_size((double)(planned->size_bytes - tier->owned_bytes)).text);
+    else if (tier->owned_bytes)
+        prose_add(prose, "owned, ");
+    if (!planned->cache_bytes) {
+        prose_add(prose, "for %s alone", tier->reserved_bytes ? "programs" : "cache metadata");
+        return;
+    }
+    if (tier->reserved_bytes)
+        prose_add(prose, "%s of cache, ", format_size((double)planned->cache_bytes).text);
+    if (tier->kind == KIND_BCACHE)
+        prose_add(prose, "bcache, ");
+    else if (!tier->page_cache || planned->block_size != PAGE_BYTES)
+        prose_add(prose, "%s %s, ", format_size((double)planned->block_size).text,
+                  tier->kind == KIND_LVMCACHE ? "lvmcache chunks" : "blocks");
+    prose_add(prose, "serves %s", format_percent(planned->hit_ratio).text);
+}
+
+static void write_tier_rows(const struct report *report)
+{
+    const struct model *model = &report->advice->model;
+    int name_columns = 0, cost_columns = 0;
+
+    for (size_t i = 0; i < model->cache_count; i++) {
+        double cost = report->advice->plan.tiers[i].cost;
+
+        name_columns = (int)fmax(name_columns, text_columns(model->tiers[i].name));
+        cost_columns = (int)fmax(cost_columns, text_columns(report_money(report, cost).text));
+    }
+    name_columns = (int)fmin(name_columns, MOST_NAME_COLUMNS);
+    for (size_t i = 0; i < model->cache_count; i++) {
+        const struct plan_tier *planned = &report->advice->plan.tiers[i];
+        int room = SCREEN_COLUMNS - (LABEL_COLUMNS + 2 + name_columns + 10 + cost_columns + 4);
+        struct prose prose = {""};
+
+        describe_tier(report, i, &prose);
+        fprintf(report->out, "%*s", LABEL_COLUMNS + 2, "");
+        layout_bold(report->out, report->style, true);
+        layout_cell(report->out, model->tiers[i].name, -name_columns);
+        layout_cell(report->out, size_or_none(planned->size_bytes).text, 10);
+        layout_bold(report->out, report->style, false);
+        layout_cell(report->out, report_money(report, planned->cost).text, cost_columns + 2);
+        if (text_columns(prose.text) > room) {
+            fputc('\n', report->out);
+            fprintf(report->out, "%*s", LABEL_COLUMNS + 2, "");
+        }
+        fprintf(report->out, "%s%s\n", *prose.text ? "  " : "", prose.text);
+    }
+}
+
+static void describe_budget(const struct report *report, struct prose *prose)
+{
+    const struct advice *advice = report->advice;
+    bool live = advice->profile->observed.memory_bytes;
+    bool leaves_some = notable_rest(advice->budget, advice->plan.cost) > 0;
+
+    prose_add(prose, "%s %s",
+              advice->plan.cost == 0 ? "Nothing:"
+              : leaves_some          ? "Of"
+                                     : "For",
+              report_money(report, advice->budget).text);
+    if (advice->budget_assumed)
+        prose_add(prose, " (what %s RAM costs)", live ? "the server's" : "this machine's");
+    if (advice->plan.cost == 0) {
+        prose_add(prose, " buys no speed.");
+        return;
+    }
+    if (leaves_some)
+        prose_add(prose, ", spend only %s", report_money(report, advice->plan.cost).text);
+    if (advice->today.tiers[0].size_bytes && !advice->model.tiers[0].owned_bytes &&
+        !advice->keep_today)
+        prose_add(prose, ", from scratch");
+    prose_add(prose, ":");
+}
+
+static void describe_shrink(const struct report *report, struct prose *prose)
+{
+    const struct advice *advice = report->advice;
+    uint64_t today = advice->today.tiers[0].size_bytes;
+    uint64_t spare = today - advice->plan.tiers[0].size_bytes;
+
+    prose_add(prose, "%s of the %s of %s can go, for at most %s more time:",
+              spare ? format_size((double)spare).text : "None", format_size((double)today).text,
+              advice->model.tiers[0].name, format_percent(advice->config->target).text);
+}
+
+static void describe_question(const struct report *report, struct prose *prose)
+{
+    const struct advice *advice = report->advice;
+    const struct config *config = advice->config;
+    struct short_text cost = report_money(report, advice->plan.cost);
+    struct prose target = {""};
+
+    if (config->goal == GOAL_LATENCY)
+        prose_add(&target, "%s a read", format_duration(config->target).text);
+    else
+        prose_add(&target, "a hit ratio of %s", format_percent(config->target).text);
+    if (config->goal == GOAL_BUDGET)
+        describe_budget(report, prose);
+    else if (config->goal == GOAL_SHRINK)
+        describe_shrink(report, prose);
+    else if (config->goal == GOAL_SIZES)
+        prose_add(prose, "These sizes cost %s:", cost.text);
+    else if (config->goal == GOAL_VALUE)
+        prose_add(prose, "The best value, with time weighted by %g, costs %s:", config->target,
+                  cost.text);
+    else if (advice->status == ADVICE_UNREACHABLE)
+        prose_add(prose, "No cache reaches %s on this workload. The closest costs %s:", target.text,
+                  cost.text);
+    else
+        prose_add(prose, "The cheapest way to %s costs %s:", target.text, cost.text);
+}
+
+const char *keep_today_proviso(const struct advice *advice)
+{
+    return advice->budget_assumed && advice_speedup(advice) > 1 + SAME_SPEED
+               ? " would with RAM set aside for programs"
+               : "";
+}
+
+void write_purchase(const struct report *report)
+{
+    const struct advice *advice = report->advice;
+    enum goal goal = advice->config->goal;
+    const char *label = goal == GOAL_SIZES ? "What if" : goal == GOAL_SHRINK ? "Remove" : "Buy";
+    struct prose prose = {""};
+
+    if (advice->keep_today) {
+        report_paragraph(report->out, report->style, label,
+                         "Nothing: today's %s of page cache does as well as this plan%s.",
+                         format_size((double)advice->today.tiers[0].cache_bytes).text,
+                         keep_today_proviso(advice));
+        label = "Anew";
+    }
+    describe_question(report, &prose);
+    report_paragraph(report->out, report->style, label, "%s", prose.text);
+    write_tier_rows(report);
+}
+
+static void compare(const struct report *report, struct prose *prose)
+{
+    const struct advice *advice = report->advice;
+    const char *other = advice->knows_today ? "today" : "no cache";
+    double speedup = advice_speedup(advice),
+           ratio = speedup < 1 && speedup > 0 ? 1 / speedup : speedup;
+
+    if (fabs(speedup - 1) < SAME_SPEED)
+        prose_add(prose, "As fast as %s", other);
+    else if (speedup == 0)
+        prose_add(prose, "Slower than %s", other);
+    else if (ratio >= 9.95)
+        prose_add(prose, "%s times %s than %s", format_count(ratio).text,
+                  speedup > 1 ? "faster" : "slower", other);
+    else
+        prose_add(prose, "%.*f times %s than %s", ratio < 2 ? 2 : 1, ratio,
+                  speedup > 1 ? "faster" : "slower", other);
+}
+
+static void describe_time(const struct report *report, struct prose *prose)
+{
+    const struct advice *advice = report->advice;
+    double seconds = advice->plan.mean_access_seconds;
+
+    if (advice->today.saturated)
+        prose_add(prose, "It keeps up, where %s",
+                  advice->knows_today ? "today's server would not"
+                                      : "the backing store alone would not");
+    else
+        compare(report, prose);
+    prose_add(prose, ": %s", format_duration(seconds).text);
+    if (advice->error_seconds > 0 && seconds > 0)
+        prose_add(prose, " (%s%.0f%%)", report->style->unicode ? "±" : "+/-",
+                  ceil(100 * advice->error_seconds / seconds));
+    prose_add(prose, " a page read");
+    if (!advice->today.saturated && fabs(advice_speedup(advice) - 1) >= SAME_SPEED)
+        prose_add(prose, ", against %s", format_duration(advice->today.mean_access_seconds).text);
+    prose_add(prose, ".");
+}
+
+static void describe_gap(const struct advice *advice, struct prose *prose)
+{
+    if (advice->gap_seconds <= advice->plan.mean_access_seconds * (1 + SAME_SPEED))
+        return;
+    for (size_t i = advice->model.cache_count; i-- > 0;) {
+        const struct tier *tier = &advice->model.tiers[i];
+
+        if (tier->policy_gap && advice->plan.tiers[i].cache_bytes) {
+            prose_add(prose, " As %s is not true LRU, allow for about %s.",
+                      tier->kind == KIND_LRU ? tier->name : tier_kind_name(tier->kind),
+                      format_duration(advice->gap_seconds).text);
+            return;
+        }
+    }
+}
+
+void write_speed(const struct report *report)
+{
+    const struct advice *advice = report->advice;
+    const struct plan *plan = &advice->plan;
+    struct prose prose = {""};
+
+    if (plan->saturated) {
+        report_paragraph(report->out, report->style, "Speed",
+                         "This plan cannot keep up with %s reads a second.",
+                         format_count(advice->model.queue_rate).text);
+        return;
+    }
+    describe_time(report, &prose);
+    if (advice->config->goal == GOAL_HIT_RATIO || advice->config->goal == GOAL_SIZES)
+        prose_add(&prose, " The hit ratio is %s.", format_percent(plan->hit_ratio).text);
+    if (advice->model.times_writes && advice->model.writes)
+        prose_add(&prose, " A page written takes %s.",
+                  format_duration(plan->mean_write_seconds).text);
+    if (advice->model.queue_rate)
+        prose_add(&prose, " That is with queueing at %s reads a second.",
+                  format_count(advice->model.queue_rate).text);
+    describe_gap(advice, &prose);
+    report_paragraph(report->out, report->style, "Speed", "%s", prose.text);
+}
+
+static void describe_prices(const struct advice *advice, struct prose *prose)
+{
+    const struct price_case *worst = &advice->price_cases[0];
+
+    for (size_t i = 1; i < advice->price_case_count; i++)
+        if (advice->price_cases[i].regret > worst->regret)
+            worst = &advice->price_cases[i];
+    if (advice->survives_prices)
+        prose_add(prose, " The advice survives a halved or doubled price.");
+    else
+        prose_add(prose, " Check the %s price: at %s, this plan is %s slower than the best.",
+                  advice->model.tiers[worst->tier].name, worst->factor < 1 ? "half" : "double",
+                  format_percent(worst->regret).text);
+}
+
+static void describe_range(const struct advice *advice, size_t i, struct prose *prose)
+{
+    const struct tier_advice *range = &advice->tiers[i];
+    /* With so much to spare, the upper end would only say what the whole budget buys. */
+    bool open_ended = advice->plan.cost < advice->budget / 2 &&
+                      range->most_bytes > 2 * advice->plan.tiers[i].size_bytes;
+    size_t listed = 0;
+
+    prose_add(prose, " %s", advice->model.tiers[i].name);
+    if (!range->least_bytes && open_ended)
+        prose_add(prose, " of any size");
+    else if (!range->least_bytes)
+        prose_add(prose, " up to %s", format_size((double)range->most_bytes).text);
+    else if (open_ended)
+        prose_add(prose, " %s or more", format_size((double)range->least_bytes).text);
+    else if (range->most_bytes > range->least_bytes)
+        prose_add(prose, " %s to %s", format_size((double)range->least_bytes).text,
+                  format_size((double)range->most_bytes).text);
+    else
+        prose_add(prose, " %s", format_size((double)range->least_bytes).text);
+    for (size_t other = 0; other < advice->model.cache_count; other++)
+        if (range->stand_ins & 1U << other)
+            prose_add(prose, " %s %s", listed++ ? "and" : "if the rest goes to",
+                      advice->model.tiers[other].name);
+}
+
+struct prose describe_margins(const struct advice *advice)
+{
+    const char *currency = advice->config->currency;
+    struct prose prose = {""};
+
+    if (!advice->price_case_count || advice->plan.cost == 0 || advice->plan.saturated)
+        return prose;
+    prose_add(&prose, "Within %s of the best:", format_percent(NEAR_BEST).text);
+    for (size_t i = 0, listed = 0; i < advice->model.cache_count; i++) {
+        if (!advice->plan.tiers[i].size_bytes)
+            continue;
+        prose_add(&prose, "%s", listed++ ? "," : "");
+        describe_range(advice, i, &prose);
+    }
+    prose_add(&prose, ".");
+    if (advice->thrifty.cost < 0.8 * advice->plan.cost && advice->plan.cost >= 10 * SMALLEST_COIN)
+        prose_add(&prose, " Spending %s comes as close.",
+                  advice->thrifty.cost > 0 ? format_money(advice->thrifty.cost, currency).text
+                                           : "nothing");
+    describe_prices(advice, &prose);
+    return prose;
+}
+
+void write_margins(const struct report *report)
+{
+    struct prose prose = describe_margins(report->advice);
+
+    if (*prose.text)
+        report_paragraph(report->out, report->style, "Margin", "%s", prose.text);
+}

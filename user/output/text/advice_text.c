@@ -1,0 +1,298 @@
+#include "output/text/advice_text.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "output/setup.h"
+#include "output/text/advice_parts.h"
+#include "output/text/sketch.h"
+
+#define LADDER_NAME_COLUMNS 11
+#define RUNG_COLUMNS 12
+#define SHOWN_TARGET_BYTES 60
+#define NOTABLE_RATIO 0.01
+
+/* What gives way, in this order, when the report would not fit the screen. */
+struct room {
+    size_t notes;
+    bool commands;
+    int sketch_rows;
+};
+
+static void write_why(const struct report *report, int sketch_rows)
+{
+    const struct advice *advice = report->advice;
+    const struct tier *tiers = advice->model.tiers;
+    struct prose prose = {""};
+    size_t listed = 0;
+
+    if (advice->model.cache_count > 1)
+        prose_add(&prose,
+                  "%s = %s: a byte of %s pays if it stops that many times more random misses "
+                  "than a byte of %s. ",
+                  psi_symbol(report->style), format_psi(advice->psi).text, tiers[0].name,
+                  tiers[1].name);
+    for (size_t i = advice->model.cache_count; i-- > 0;) {
+        double enters_at = advice->tiers[i].enters_at;
+
+        if (enters_at >= 0)
+            prose_add(&prose, "%s %s %s", listed++ ? "," : "Crossover budgets:", tiers[i].name,
+                      enters_at < SMALLEST_COIN ? "from the start"
+                                                : report_money(report, enters_at).text);
+    }
+    prose_add(&prose, "%s", listed ? "." : "There is no crossover budget: no purchase saves time.");
+    report_paragraph(report->out, report->style, "Why", "%s", prose.text);
+    sketch_write(report->out, advice, report->style, sketch_rows);
+}
+
+/* `row` is a cache tier, or one of these. */
+enum {
+    ROW_BUDGET = MAX_TIERS,
+    ROW_UNSPENT,
+    ROW_TIME
+};
+
+static double unspent(const struct rung *rung)
+{
+    return notable_rest(rung->budget, rung->plan.cost);
+}
+
+static struct short_text ladder_cell(const struct report *report, const struct rung *rung,
+                                     size_t row)
+{
+    if (row == ROW_TIME && rung->plan.saturated)
+        return (struct short_text){"saturated"};
+    if (row == ROW_TIME)
+        return format_duration(rung->plan.mean_access_seconds);
+    if (row < MAX_TIERS)
+        return size_or_none(rung->plan.tiers[row].size_bytes);
+    if (row == ROW_UNSPENT && !unspent(rung))
+        return (struct short_text){"-"};
+
+    double amount = row == ROW_BUDGET ? rung->budget : unspent(rung);
+    struct short_text cell = report_money(report, amount);
+
+    if (text_columns(cell.text) >= RUNG_COLUMNS)
+        snprintf(cell.text, sizeof(cell.text), "%.3g", amount);
+    return cell;
+}
+
+static void write_ladder_row(const struct report *report, const char *name, size_t row)
+{
+    const struct advice *advice = report->advice;
+
+    layout_label(report->out, report->style, row == ROW_BUDGET ? "Ladder" : "");
+    layout_cell(report->out, name, -LADDER_NAME_COLUMNS);
+    for (size_t i = 0; i < advice->rung_count; i++) {
+        const struct rung *rung = &advice->ladder[i];
+        struct short_text cell = ladder_cell(report, rung, row);
+
+        if (rung->budget == advice->budget)
+            layout_bold(report->out, report->style, true);
+        layout_cell(report->out, cell.text, RUNG_COLUMNS);
+        if (rung->budget == advice->budget)
+            layout_bold(report->out, report->style, false);
+    }
+    fputc('\n', report->out);
+}
+
+static void write_ladder(const struct report *report)
+{
+    const struct advice *advice = report->advice;
+
+    write_ladder_row(report, "budget", ROW_BUDGET);
+    for (size_t tier = 0; tier < advice->model.cache_count; tier++) {
+        bool used = false;
+
+        for (size_t i = 0; i < advice->rung_count; i++)
+            used |= advice->ladder[i].plan.tiers[tier].size_bytes != 0;
+        if (used)
+            write_ladder_row(report, advice->model.tiers[tier].name, tier);
+    }
+    for (size_t i = 0; i < advice->rung_count; i++) {
+        if (unspent(&advice->ladder[i])) {
+            write_ladder_row(report, "unspent", ROW_UNSPENT);
+            break;
+        }
+    }
+    write_ladder_row(report, "page read", ROW_TIME);
+}
+
+static void describe_source(const struct report *report, struct prose *prose)
+{
+    const struct profile *profile = report->advice->profile;
+    size_t length = strlen(profile->targets);
+
+    if (profile->seconds > 0)
+        prose_add(prose, " in %s", format_duration(profile->seconds).text);
+    if (length <= SHOWN_TARGET_BYTES || report->style->details) {
+        prose_add(prose, "%s%s", length ? " on " : "", profile->targets);
+        return;
+    }
+
+    const char *tail = profile->targets + length - SHOWN_TARGET_BYTES / 2;
+
+    while ((*tail & 0xc0) == 0x80)
+        tail++;
+    prose_add(prose, " on ...%s", tail);
+}
+
+static void write_seen(const struct report *report)
+{
+    const struct advice *advice = report->advice;
+    const struct model *model = &advice->model;
+    const struct tier *backing = &model->tiers[model->cache_count];
+    double rate = profile_sampling_rate(advice->profile);
+    struct prose prose = {""};
+
+    prose_add(&prose, "%s page reads", format_count(model->reads).text);
+    if (advice->sequential_share >= 0.1)
+        prose_add(&prose, " (%s sequential)", format_percent(advice->sequential_share).text);
+    prose_add(&prose, " and %s writes over %s", format_count(model->writes).text,
+              format_size(advice->footprint_bytes).text);
+    describe_source(report, &prose);
+    if (rate < 1)
+        prose_add(&prose, "; sampled 1 in %s", format_count(1 / rate).text);
+    else
+        prose_add(&prose, "; exact");
+    if (advice->profile->source == PROFILE_LIVE)
+        prose_add(&prose, ", %s events lost",
+                  format_count((double)advice->profile->observed.lost_events).text);
+    prose_add(&prose, ".");
+    if (model->backing_source == LATENCY_MEASURED) {
+        prose_add(&prose, " %s measured %s", backing->name,
+                  format_duration(backing->latency_seconds).text);
+        if (observed_bandwidth(&advice->profile->observed) > 0)
+            prose_add(&prose, " and %s/s",
+                      format_size(observed_bandwidth(&advice->profile->observed)).text);
+        prose_add(&prose, ".");
+    }
+    report_paragraph(report->out, report->style, "Seen", "%s", prose.text);
+}
+
+static void write_self_check(const struct report *report)
+{
+    const struct self_check *check = &report->advice->self_check;
+    struct prose prose = {""};
+
+    if (!check->available)
+        return;
+    prose_add(&prose, "Misses in %s of page cache: %s predicted",
+              format_size((double)report->advice->profile->observed.page_cache_bytes).text,
+              format_percent(check->predicted).text);
+    if (fmax(check->observed, check->predicted_if_warm) < check->predicted - NOTABLE_RATIO)
+        prose_add(&prose, " (%s if warm)", format_percent(check->predicted_if_warm).text);
+    if (fmin(check->observed, check->predicted_with_readahead) > check->predicted + NOTABLE_RATIO)
+        prose_add(&prose, " (%s with readahead)",
+                  format_percent(check->predicted_with_readahead).text);
+    report_paragraph(report->out, report->style, "Check", "%s, %s observed.", prose.text,
+                     format_percent(check->observed).text);
+}
+
+/* Warnings and assumptions always show, and up to `most` of the other notes. */
+static void write_note_lines(const struct report *report, size_t most)
+{
+    const struct advice *advice = report->advice;
+    struct prose assumed = {""};
+
+    for (size_t i = 0; i < advice->note_count; i++) {
+        const struct note *note = &advice->notes[i];
+
+        if (strncmp(note->code, "assumed_", strlen("assumed_")) == 0)
+            prose_add(&assumed, " %s", note->text);
+        else if (note->warning && strcmp(note->code, "too_little") != 0)
+            report_paragraph(report->out, report->style, "Warning", "%s", note->text);
+    }
+    if (*assumed.text)
+        report_paragraph(report->out, report->style, "Assumed", "%s", assumed.text);
+    for (size_t i = 0; i < advice->note_count && most; i++) {
+        const struct note *note = &advice->notes[i];
+
+        if (!note->warning && strncmp(note->code, "assumed_", strlen("assumed_")) != 0) {
+            report_paragraph(report->out, report->style, "Note", "%s", note->text);
+            most--;
+        }
+    }
+}
+
+static void write_setup(const struct report *report, bool commands)
+{
+    const struct advice *advice = report->advice;
+
+    for (size_t tier = 0; tier < advice->model.cache_count && !advice->keep_today; tier++) {
+        struct setup setup;
+
+        setup_commands(&setup, &advice->model, &advice->plan, tier);
+        if (setup.count && !commands) {
+            report_paragraph(report->out, report->style, "Set up",
+                             "\"tierwise advise --details\" prints the commands.");
+            return;
+        }
+        if (setup.count)
+            report_paragraph(report->out, report->style, "Set up", "For %s, as root. %s",
+                             advice->model.tiers[tier].name, setup.caution);
+        for (size_t i = 0; i < setup.count; i++)
+            layout_command(report->out, setup.commands[i]);
+    }
+}
+
+static void write_report(const struct report *report, struct room room)
+{
+    write_purchase(report);
+    write_speed(report);
+    write_margins(report);
+    write_why(report, room.sketch_rows);
+    write_ladder(report);
+    write_seen(report);
+    write_self_check(report);
+    write_note_lines(report, room.notes);
+    if (report->style->details)
+        write_details(report);
+    write_setup(report, room.commands);
+}
+
+static bool fits(struct report report, struct room room)
+{
+    char *text = NULL;
+    size_t length = 0, lines = 0;
+
+    report.out = open_memstream(&text, &length);
+    if (!report.out)
+        return true;
+    write_report(&report, room);
+    fclose(report.out);
+    for (size_t i = 0; i < length; i++)
+        lines += text[i] == '\n';
+    free(text);
+    return lines + report.style->spare_lines <= SCREEN_LINES;
+}
+
+static void write_too_little(const struct report *report)
+{
+    const struct advice *advice = report->advice;
+
+    report_paragraph(report->out, report->style, "Wait", "%s %s", advice->notes[0].text,
+                     advice->profile->source == PROFILE_LIVE
+                         ? "Watch for longer, while the server is busy."
+                         : "Replay a longer trace.");
+    write_seen(report);
+    write_note_lines(report, 0);
+}
+
+void advice_write_text(FILE *out, const struct advice *advice, const struct text_style *style)
+{
+    static const struct room rooms[] = {{MAX_NOTES, true, 4}, {MAX_NOTES, true, 3}, {1, true, 3},
+                                        {1, true, 2},         {1, false, 3},        {1, false, 2}};
+    const size_t last = sizeof(rooms) / sizeof(rooms[0]) - 1;
+    struct report report = {out, advice, style};
+    size_t room = 0;
+
+    if (advice->status == ADVICE_TOO_LITTLE) {
+        write_too_little(&report);
+        return;
+    }
+    while (!style->details && room <= last && !fits(report, rooms[room]))
+        room++;
+    write_report(&report, room <= last ? rooms[room] : (struct room){0, false, 2});
+}

@@ -1,0 +1,119 @@
+#include "output/text/fleet_text.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/printable.h"
+
+#include "output/text/advice_parts.h"
+
+#define CELL_COLUMNS 10
+#define LEAST_NAME_COLUMNS 12
+#define SHOWN_SERVERS 16
+
+static double total_saving(const struct fleet *fleet)
+{
+    double saving = 0;
+
+    for (size_t i = 0; i < fleet->count; i++)
+        saving += server_saving(&fleet->servers[i]);
+    return saving;
+}
+
+struct server_table {
+    FILE *out;
+    const struct config *config;
+    bool shown[MAX_CACHES];
+    int name_columns;
+    double saving;
+};
+
+static void write_server(const struct server_table *table, const struct server *server, size_t rank)
+{
+    const char *slash = strrchr(server->name, '/');
+    char name[256];
+
+    copy_printable(name, sizeof(name),
+                   *server->host ? server->host
+                   : slash       ? slash + 1
+                                 : server->name);
+    fprintf(table->out, "%4zu ", rank);
+    layout_cell(table->out, name, -table->name_columns);
+    layout_cell(table->out, format_money(server_chosen(server)->cost, table->config->currency).text,
+                CELL_COLUMNS + 1);
+    for (size_t tier = 0; tier < server->model.cache_count; tier++)
+        if (table->shown[tier])
+            layout_cell(table->out, size_or_none(server_tier(server, tier).size_bytes).text,
+                        CELL_COLUMNS);
+    if (server->too_little) {
+        fputs("  too little seen\n", table->out);
+        return;
+    }
+    layout_cell(table->out, format_duration(server->plans[0].mean_access_seconds).text,
+                CELL_COLUMNS - 1);
+    layout_cell(table->out, format_duration(server_chosen(server)->mean_access_seconds).text,
+                CELL_COLUMNS - 1);
+    layout_cell(table->out,
+                format_percent(table->saving > 0 ? server_saving(server) / table->saving : 0).text,
+                CELL_COLUMNS - 2);
+    fputc('\n', table->out);
+}
+
+static void write_servers(FILE *out, const struct fleet *fleet, const struct config *config,
+                          const struct text_style *style)
+{
+    struct server_table table = {
+        out, config, {0}, SCREEN_COLUMNS - 5 - (4 * CELL_COLUMNS - 3), total_saving(fleet)};
+    size_t shown =
+        style->details || fleet->count <= SHOWN_SERVERS ? fleet->count : SHOWN_SERVERS - 1;
+
+    for (size_t tier = 0; tier + 1 < config->tier_count; tier++) {
+        table.shown[tier] = fleet_tier(fleet, tier).size_bytes;
+        table.name_columns -= table.shown[tier] ? CELL_COLUMNS : 0;
+    }
+    table.name_columns = (int)fmax(table.name_columns, LEAST_NAME_COLUMNS);
+    layout_bold(out, style, true);
+    fprintf(out, "Rank %-*s%*s", table.name_columns, "server", CELL_COLUMNS + 1, "spend");
+    for (size_t tier = 0; tier + 1 < config->tier_count; tier++) {
+        if (table.shown[tier]) {
+            fputc(' ', out);
+            layout_cell(out, config->tiers[tier].name, CELL_COLUMNS - 1);
+        }
+    }
+    fprintf(out, "%*s%*s%*s", CELL_COLUMNS - 1, "before", CELL_COLUMNS - 1, "after",
+            CELL_COLUMNS - 2, "saving");
+    layout_bold(out, style, false);
+    fputc('\n', out);
+    for (size_t i = 0; i < shown; i++)
+        write_server(&table, &fleet->servers[i], i + 1);
+    if (shown < fleet->count)
+        fprintf(out, "     and %s more, which --details lists\n",
+                format_count((double)(fleet->count - shown)).text);
+}
+
+void fleet_write_text(FILE *out, const struct fleet *fleet, const struct config *config,
+                      const struct text_style *style)
+{
+    struct prose prose = {""};
+
+    prose_add(
+        &prose,
+        "Of %s%s for %s servers, spend %s:", format_money(fleet->budget, config->currency).text,
+        config->has_budget ? "" : " (what their RAM costs)",
+        format_count((double)fleet->count).text, format_money(fleet->cost, config->currency).text);
+    for (size_t tier = 0; tier + 1 < config->tier_count; tier++)
+        prose_add(&prose, "%s %s on %s", tier ? "," : "",
+                  format_money(fleet_tier(fleet, tier).cost, config->currency).text,
+                  config->tiers[tier].name);
+    if (!fleet_saw_too_little(fleet)) {
+        report_paragraph(out, style, "Buy", "%s.", prose.text);
+        report_paragraph(out, style, "Speed",
+                         "%s a page read across the fleet, against %s with nothing bought.",
+                         format_duration(fleet->mean_access_seconds).text,
+                         format_duration(fleet->before_seconds).text);
+        write_servers(out, fleet, config, style);
+    }
+    for (size_t i = 0; i < fleet->note_count; i++)
+        report_paragraph(out, style, fleet->notes[i].warning ? "Warning" : "Note", "%s",
+                         fleet->notes[i].text);
+}

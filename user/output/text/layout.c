@@ -1,0 +1,162 @@
+#include "output/text/layout.h"
+
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/printable.h"
+
+static bool locale_is_utf8(void)
+{
+    static const char *const names[] = {"LC_ALL", "LC_CTYPE", "LANG"};
+
+    for (size_t i = 0; i < sizeof(names) / sizeof(names[0]); i++) {
+        const char *locale = getenv(names[i]);
+
+        if (locale && *locale)
+            return strcasestr(locale, "utf-8") || strcasestr(locale, "utf8");
+    }
+    return false;
+}
+
+struct text_style text_style_for(FILE *stream)
+{
+    const char *no_color = getenv("NO_COLOR"), *term = getenv("TERM");
+    bool terminal = isatty(fileno(stream)) && term && strcmp(term, "dumb") != 0;
+
+    return (struct text_style){.color = terminal && !(no_color && *no_color),
+                               .unicode = terminal && locale_is_utf8()};
+}
+
+void prose_add(struct prose *prose, const char *format, ...)
+{
+    size_t used = strlen(prose->text);
+    va_list args;
+
+    va_start(args, format);
+    vsnprintf(prose->text + used, sizeof(prose->text) - used, format, args);
+    va_end(args);
+}
+
+static bool continues_character(char byte)
+{
+    return (byte & 0xc0) == 0x80;
+}
+
+static int columns_of(const char *text, size_t length)
+{
+    int columns = 0;
+
+    for (size_t i = 0; i < length; i++)
+        columns += !continues_character(text[i]);
+    return columns;
+}
+
+int text_columns(const char *text)
+{
+    return columns_of(text, strlen(text));
+}
+
+/* The bytes that fill up to `columns` columns. */
+static int bytes_for(const char *text, int columns)
+{
+    int length = 0;
+
+    while (text[length] && (continues_character(text[length]) || columns-- > 0))
+        length++;
+    return length;
+}
+
+void layout_bold(FILE *out, const struct text_style *style, bool on)
+{
+    if (style->color)
+        fputs(on ? "\033[1m" : "\033[0m", out);
+}
+
+void layout_label(FILE *out, const struct text_style *style, const char *label)
+{
+    if (style->color && *label)
+        fputs(strcmp(label, "Warning") == 0 ? "\033[1;33m" : "\033[1;36m", out);
+    fprintf(out, "%-*s", LABEL_COLUMNS, label);
+    if (*label)
+        layout_bold(out, style, false);
+}
+
+void layout_cell(FILE *out, const char *text, int columns)
+{
+    int width = abs(columns), padding = width - text_columns(text);
+
+    if (padding < 0)
+        fprintf(out, "%.*s~", bytes_for(text, width - 1), text);
+    else
+        fprintf(out, "%*s%s%*s", columns > 0 ? padding : 0, "", text, columns < 0 ? padding : 0,
+                "");
+}
+
+/* The length of the next word. A number keeps its unit, so that "16 GiB" is never split. */
+static size_t word_length(const char *text)
+{
+    static const char *const units[] = {"B",  "KiB", "MiB", "GiB", "TiB", "PiB", "ns",
+                                        "us", "ms",  "s",   "min", "h",   "d"};
+    size_t length = strcspn(text, " ");
+
+    if (!length || !text[length] || !strchr("0123456789", text[length - 1]))
+        return length;
+
+    const char *next = text + length + 1;
+    size_t unit_length = strcspn(next, " .,;:)/");
+
+    for (size_t i = 0; i < sizeof(units) / sizeof(units[0]); i++)
+        if (strlen(units[i]) == unit_length && strncmp(next, units[i], unit_length) == 0)
+            return length + 1 + strcspn(next, " ");
+    return length;
+}
+
+void report_paragraph(FILE *out, const struct text_style *style, const char *label,
+                      const char *format, ...)
+{
+    const int room = SCREEN_COLUMNS - LABEL_COLUMNS;
+    struct prose prose;
+    va_list args;
+    int column = 0;
+
+    va_start(args, format);
+    vsnprintf(prose.text, sizeof(prose.text), format, args);
+    va_end(args);
+    layout_label(out, style, label);
+    for (const char *at = make_printable(prose.text); *(at += strspn(at, " "));) {
+        size_t length = word_length(at);
+
+        if (columns_of(at, length) > room)
+            length = (size_t)bytes_for(at, room);
+        if (column && column + 1 + columns_of(at, length) > room) {
+            fprintf(out, "\n%*s", LABEL_COLUMNS, "");
+            column = 0;
+        }
+        fprintf(out, "%s%.*s", column ? " " : "", (int)length, at);
+        column += (column ? 1 : 0) + columns_of(at, length);
+        at += length;
+    }
+    fputc('\n', out);
+}
+
+/* A line is broken only before an option, and only if nothing quoted has come yet. */
+void layout_command(FILE *out, const char *command)
+{
+    int indent = LABEL_COLUMNS + 2;
+
+    while (indent + text_columns(command) > SCREEN_COLUMNS) {
+        size_t plain = strcspn(command, "'\""), cut = 0;
+
+        for (size_t i = 1; i < plain && indent + (int)i + 2 <= SCREEN_COLUMNS; i++)
+            if (strncmp(command + i, " --", 3) == 0)
+                cut = i;
+        if (!cut)
+            break;
+        fprintf(out, "%*s%.*s \\\n", indent, "", (int)cut, command);
+        command += cut + 1;
+        indent = LABEL_COLUMNS + 6;
+    }
+    fprintf(out, "%*s%s\n", indent, "", command);
+}

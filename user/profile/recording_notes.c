@@ -1,0 +1,94 @@
+#include "profile/recording_notes.h"
+
+#include <stdlib.h>
+
+#include "profile/observed_json.h"
+
+/* Takes over `json`. */
+static char *dump_note(json_t *json, struct error *err)
+{
+    char *note = json_dumps(json, JSON_COMPACT);
+
+    json_decref(json);
+    if (!note)
+        error_set(err, "cannot write the recording's notes: out of memory");
+    return note;
+}
+
+struct recorder *recording_start(const char *path, const struct engine_config *config,
+                                 struct request_sink next, struct error *err)
+{
+    json_t *sizes = json_array();
+
+    for (size_t i = 0; i < config->level_count; i++)
+        json_array_append_new(sizes, json_integer((json_int_t)config->block_sizes[i]));
+
+    char *note =
+        dump_note(json_pack("{so sI sI sI}", "block_sizes", sizes, "memory_bytes",
+                            (json_int_t)config->memory_bytes, "seed", (json_int_t)config->seed,
+                            "window", (json_int_t)config->window),
+                  err);
+    struct recorder *recorder = note ? recorder_start(path, note, next, err) : NULL;
+
+    free(note);
+    return recorder;
+}
+
+int recording_finish(struct recorder *recorder, const struct profile *profile, struct error *err)
+{
+    char *note = dump_note(json_pack("{sf sf sf so}", "start_time", profile->start_time, "end_time",
+                                     profile->end_time, "seconds", profile->seconds, "observed",
+                                     observed_to_json(&profile->observed)),
+                           err);
+
+    if (!note) {
+        recorder_abort(recorder);
+        return -1;
+    }
+
+    int status = recorder_finish(recorder, note, err);
+
+    free(note);
+    return status;
+}
+
+static bool unpack_config(json_t *json, struct engine_config *config)
+{
+    json_int_t memory_bytes, seed, window;
+    json_t *sizes;
+
+    if (json_unpack(json, "{so sI sI sI}", "block_sizes", &sizes, "memory_bytes", &memory_bytes,
+                    "seed", &seed, "window", &window) ||
+        json_array_size(sizes) > MAX_LEVELS || memory_bytes < 0 || window != (unsigned)window)
+        return false;
+    config->level_count = json_array_size(sizes);
+    for (size_t i = 0; i < config->level_count; i++)
+        config->block_sizes[i] = (uint64_t)json_integer_value(json_array_get(sizes, i));
+    config->memory_bytes = (uint64_t)memory_bytes;
+    config->seed = (uint64_t)seed;
+    config->window = (unsigned)window;
+    return true;
+}
+
+int recording_read_config(const char *opening_note, struct engine_config *config, struct error *err)
+{
+    json_t *json = json_loads(opening_note, 0, NULL);
+    bool valid = json && unpack_config(json, config) && engine_check_config(config, err) == 0;
+
+    json_decref(json);
+    return valid ? 0 : error_set(err, "the recording's settings are damaged; record again");
+}
+
+int recording_read_period(const char *closing_note, struct profile *profile, struct error *err)
+{
+    json_t *json = json_loads(closing_note, 0, NULL), *observed;
+    bool valid =
+        json &&
+        json_unpack(json, "{sF sF sF so}", "start_time", &profile->start_time, "end_time",
+                    &profile->end_time, "seconds", &profile->seconds, "observed", &observed) == 0 &&
+        profile->start_time >= 0 && profile->end_time >= 0 && profile->seconds >= 0 &&
+        observed_from_json(&profile->observed, observed, err) == 0;
+
+    json_decref(json);
+    return valid ? 0 : error_set(err, "the recording's closing note is damaged; record again");
+}

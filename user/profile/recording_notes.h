@@ -1,0 +1,20 @@
+/*
+ * What a recording holds beside the requests, so that replaying it repeats the run: the engine's
+ * configuration, and the profile's times and observations. It holds no host, mount or file name.
+ */
+#pragma once
+
+#include "profile/profile.h"
+#include "stack/engine.h"
+#include "trace/recording/recorder.h"
+
+/* Send the requests to recorder_sink(), which passes them to `next`. */
+struct recorder *recording_start(const char *path, const struct engine_config *config,
+                                 struct request_sink next, struct error *err);
+/* `profile` covers the recorded period; its histograms are not used. Frees the recorder. */
+int recording_finish(struct recorder *recorder, const struct profile *profile, struct error *err);
+
+/* These take the notes that trace/trace.h hands back, and change only what was recorded. */
+int recording_read_config(const char *opening_note, struct engine_config *config,
+                          struct error *err);
+int recording_read_period(const char *closing_note, struct profile *profile, struct error *err);

@@ -1,0 +1,119 @@
+/*
+ * Traces that are tables, with a request in each row. A layout describes a published format. A
+ * table is what a layout, a file's header and the options make of one file.
+ */
+#pragma once
+
+#include "trace/preview.h"
+#include "trace/reader.h"
+
+#define NO_COLUMN SIZE_MAX
+#define LAYOUT_MAX_COLUMNS 7
+#define OP_CACHE_BITS 6
+
+enum role {
+    ROLE_OFFSET,
+    ROLE_SIZE,
+    ROLE_OP,
+    ROLE_VOLUME,
+    ROLE_HOST, /* with the volume, it names a disk */
+    ROLE_TIME,
+    ROLE_COUNT,
+    ROLE_UNUSED = ROLE_COUNT,
+};
+
+enum op_style {
+    OPS_WORDS,
+    OPS_WORDS_OR_BLANK, /* a blank is no read or write */
+    OPS_SCSI,           /* command codes in hexadecimal */
+    OPS_ONE_WRITES,
+    OPS_ONE_READS,
+};
+
+struct layout {
+    size_t width; /* 0 if only a header or the options can tell the columns */
+    struct {
+        enum role role;
+        const char *names; /* in a header, as for csv_is_named() */
+    } columns[LAYOUT_MAX_COLUMNS];
+    uint64_t offset_unit, size_unit; /* bytes */
+    double time_unit;                /* seconds */
+    double epoch;                    /* when its clock starts, in seconds since 1970 */
+    enum op_style ops;
+    bool open_ended; /* more columns may follow */
+    bool lookalike;  /* other tables look the same, but count in other units */
+    /* Optional: what else a row must show to be recognised. */
+    bool (*confirm)(const struct csv_row *row, char separator);
+};
+
+struct table {
+    /* From table_survey(). */
+    char separator;
+    size_t usual_width;
+    bool has_header;
+    size_t header_line, first_line; /* counted from 0 */
+    size_t title_lines;
+
+    /* From table_plan(). */
+    const struct layout *layout;
+    size_t places[ROLE_COUNT]; /* or NO_COLUMN */
+    size_t min_width, max_width;
+    uint64_t offset_unit, size_unit;
+    double time_unit;
+    enum op_style ops;
+    const char *op_values; /* from the options */
+    char offset_name[64];  /* in the header, by which a repeated one is known */
+
+    struct cached_op {
+        uint64_t word;
+        uint32_t length;
+        enum op op;
+    } op_cache[1 << OP_CACHE_BITS];
+};
+
+extern const char *const role_names[ROLE_COUNT];
+
+bool table_has_options(const struct trace_options *options);
+/* Checks how the lists of columns and ops are written. */
+int table_check_options(const struct trace_options *options, struct error *err);
+/* The value of the `skip`th "key=value" with this key in a list, or a span with no text. */
+struct span table_option(const char *list, const char *key, size_t skip);
+
+/* Finds the separator, the header and the first row. */
+void table_survey(struct table *table, struct preview *preview,
+                  const struct trace_options *options);
+/* The header's fields, or none. They last until the preview is next split. */
+const struct csv_row *table_header(const struct table *table, struct preview *preview);
+
+/* The column of a header that has a role by its name, or NO_COLUMN. */
+size_t column_with_role(const struct csv_row *header, enum role role);
+/* What a column's name says of its unit, in bytes or seconds; 0 if nothing. */
+double column_unit(struct span name, enum role role);
+
+/* Settles the columns and the units of a surveyed table. */
+int table_plan(struct table *table, const struct layout *layout, struct preview *preview,
+               const struct trace_options *options, struct error *err);
+/* Whether the header, or else most rows, show this layout. Spoils the table. */
+bool table_fits(struct table *table, const struct layout *layout, struct preview *preview,
+                const struct trace_options *options);
+/* Fails, naming the candidates, if the values suggest other units than the format's. */
+int table_check_units(struct table *table, const char *format, struct preview *preview,
+                      const struct trace_options *options, struct error *err);
+/* For the notice of the format: "offset: column 2, in sectors; ...". */
+void table_describe(const struct table *table, char *out, size_t size);
+
+/* Whether a row holds no request and is no fault: blank, a comment, or the header again. */
+bool table_passes_over(const struct table *table, const struct csv_row *row);
+int table_parse_row(struct table *table, const struct csv_row *row, struct access *access,
+                    struct error *err);
+enum op table_op(const struct table *table, struct span field);
+
+/* The number of fields, less the empty ones at the end. */
+static inline size_t row_width(const struct csv_row *row)
+{
+    size_t width = row->count;
+
+    while (width && !row->fields[width - 1].length)
+        width--;
+    return width;
+}
