@@ -1,4 +1,5 @@
-/* The way out: the sampling test, the counts of what it leaves out, and the ring buffer. */
+/* How a request leaves the kernel: the sampling test, the counts of what it leaves out, and the
+ * ring buffer. */
 #pragma once
 
 #include "bpf/state.h"

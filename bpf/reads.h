@@ -53,7 +53,8 @@ INLINE __u64 skip_unsent(const struct call *call, int new_call, __u64 object, __
     return first;
 }
 
-/* With no call to ask: a stream's next request, if this is the tail of one as long as its last. */
+/* Guesses where a read began when no system call says: at its stream's end, if it is then as long
+ * as the stream's last request. */
 GLOBAL __u64 guess_first_page(__u64 object, __u64 first, __u64 last)
 {
     struct streams *streams = streams_of(object);

@@ -61,8 +61,8 @@ SAMPLE_INLINE int sample_holds(__u64 block, __u64 salt, unsigned int shift)
 }
 
 /*
- * Whether blocks `first` to `last` may hold a sampled one. It never says no wrongly, and is exact
- * unless the range is long enough to cover an aligned run.
+ * Whether blocks `first` to `last` may hold a sampled one. A "no" is always right. A "yes" is right
+ * too, unless the range is long enough to cover an aligned run.
  */
 SAMPLE_INLINE int sample_may_hold(__u64 first, __u64 last, __u64 salt, unsigned int shift)
 {

@@ -79,7 +79,8 @@ INLINE __u64 read_word(__u64 address)
     return word;
 }
 
-/* A pointer as a plain number. Only a trip through memory makes the verifier forget its type. */
+/* A pointer as a plain number. It is stored and loaded again, so that the verifier forgets its
+ * type. */
 INLINE __u64 address_of(const void *pointer)
 {
     return read_word((__u64)&pointer);

@@ -93,7 +93,8 @@ GLOBAL __s64 uring_first_page(__u64 base, __u64 first, __u64 last)
     waiting = submitted->waiting > 0 && submitted->waiting_key == waiting_key &&
               submitted->first_page <= first;
     begun = seen->begun_key == begun_key && first > seen->reached_page;
-    /* With both, the waiting read is this one if it starts here or is of the same file. */
+    /* If there is both a waiting and a started read, pick the waiting one if it starts here or is
+     * of the same file. */
     if (waiting && (!begun || submitted->first_page == first ||
                     (submitted->waiting_descriptor == seen->begun_descriptor &&
                      seen->begun_descriptor != SEVERAL_FILES))) {

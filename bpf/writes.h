@@ -111,7 +111,8 @@ INLINE __u32 folio_order(struct folio *folio)
     return in_flags->_flags_1 & 0xff;
 }
 
-/* The last resort, which misses every rewrite of a page that is still dirty. */
+/* Used only when no other write hook is available. It misses every rewrite of a page that is still
+ * dirty. */
 SEC("tp_btf/writeback_dirty_folio")
 int BPF_PROG(page_dirtied, struct folio *folio, struct address_space *mapping)
 {

@@ -5,11 +5,14 @@ SHELL_FILES = .ci/run $(shell find scripts tests -name '*.sh' -o -name '*.bash')
 PYTHON_SOURCE = $(shell find scripts docs -name '*.py')
 TIDY_STAMPS := $(patsubst %.c,$(BUILD)/tidy/%.ok,$(shell find user tests -name '*.c'))
 
-.PHONY: lint lint-format lint-tidy lint-scripts format
-lint: lint-format lint-scripts lint-tidy
+.PHONY: lint lint-format lint-layout lint-tidy lint-scripts format
+lint: lint-format lint-layout lint-scripts lint-tidy
 
 lint-format:
 	$(Q)clang-format --dry-run --Werror $(C_FILES)
+
+lint-layout:
+	$(Q)$(PYTHON) scripts/check_layout.py
 
 lint-scripts:
 	$(Q)shellcheck -x $(SHELL_FILES)

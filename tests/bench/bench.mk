@@ -1,4 +1,5 @@
-# `make bench` runs every benchmark in turn, on a machine that should be otherwise idle.
+# `make bench` runs every benchmark in turn, on a machine that should be otherwise idle, and
+# then fails if any missed a target.
 # BENCHMARKS picks some of them. PEERS is passed to the engine's benchmark, for example:
 #   make bench BENCHMARKS=engine PEERS="--peer 'other=/opt/other {}'"
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from support.advice import (BLOCK_SIZES, Reference, advise, candidates, polynomial, write_config,
                             write_profile)
 from support.product import GIB, MIB, SHARED_TRACES, tierwise
+from support.timing import finish, show
 
 
 def hard_profile(path, scale=1.0):
@@ -45,8 +46,9 @@ def time_one_profile(folder, real, rounds):
     for caches in configs:
         hard, *others = (1000 * statistics.median(times[p, caches]) for p in profiles)
         on_traces = f", {max(others):.0f} ms on the slowest public trace" if others else ""
-        print(f"advise, {caches} cache tiers, free block sizes: {hard:.0f} ms on a synthetic "
-              f"16 TiB profile{on_traces} (target: under 100 ms)")
+        show(f"advise, {caches} cache tiers, free block sizes",
+             f"{hard:.0f} ms on a synthetic 16 TiB profile{on_traces}", "under 100 ms",
+             max([hard, *others]) < 100)
 
 
 def time_a_fleet(folder, count, rounds):
@@ -55,8 +57,8 @@ def time_a_fleet(folder, count, rounds):
     for i, path in enumerate(paths):
         path.write_text(texts[i % len(texts)])
     seconds = statistics.median(seconds_of(*paths, "--budget", 50 * count) for _ in range(rounds))
-    print(f"advise, {count} profiles of {len(texts[0]) // 1024} KiB: {seconds:.2f} s "
-          "(target: a few seconds for 1,000)")
+    show(f"advise, {count} profiles of {len(texts[0]) // 1024} KiB", f"{seconds:.2f} s",
+         "under 5 s for 1,000", seconds < 5)
 
 
 def compare_with_exhaustive_search(real, quick):
@@ -67,8 +69,8 @@ def compare_with_exhaustive_search(real, quick):
             for budget in reference.budgets(2 if quick else 10):
                 seconds = advise(profile, tiers, "--budget", budget)["mean_access_seconds"]
                 worst = max(worst, seconds / reference.exhaustive(tiers, budget, stride) - 1)
-        print(f"advise, {caches} cache tiers, {len(real)} public traces: at worst {worst:.3%} "
-              "slower than exhaustive search (target: 1%)")
+        show(f"advise, {caches} cache tiers, {len(real)} public traces",
+             f"at worst {worst:.3%} slower than exhaustive search", "1%", worst <= 0.01)
 
 
 def main():
@@ -85,4 +87,4 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    finish(main)

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from support.product import BINARY, BUILD, curve
 from support.synthetic import write_zipf_pages
-from support.timing import interleaved, show, timed
+from support.timing import finish, interleaved, show, timed
 
 ONE, FIVE = "tierwise, one size", "tierwise, five sizes"
 
@@ -76,4 +76,4 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    finish(main)

@@ -10,7 +10,7 @@ from collections import namedtuple
 from support.product import BUILD, GIB, MIB
 from support.scratch import scratch_mount, system
 from support.service import Service, references
-from support.timing import show
+from support.timing import finish, show
 
 Reads = namedtuple("Reads", "count ns control_ns")
 SETTLE_SECONDS = 6
@@ -96,4 +96,4 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    finish(main)

@@ -13,6 +13,7 @@ from pathlib import Path
 
 from support import traces
 from support.product import BINARY
+from support.timing import finish, show
 
 TARGET_MB_PER_SECOND = 200
 TARGET_GROWTH_KIB = 1024
@@ -73,14 +74,16 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         cases = make_cases(Path(folder), size, count)
         runs = [{name: measure(case[0]) for name, case in cases.items()} for _ in range(rounds)]
-        print(f"{'format':14}{'MB/s':>7}  {'target':12}{'RSS, KiB':>9}{'at a tenth':>12}")
         for name, (_, short, plain_size, target) in cases.items():
             speed = plain_size / 1e6 / statistics.median(run[name][0] for run in runs)
-            verdict = f"{target} {'met' if speed >= target else 'MISSED'}" if target else ""
             memory, less = max(run[name][1] for run in runs), measure(short)[1]
-            print(f"{name:14}{speed:7.0f}  {verdict:12}{memory:9}{less:12}  "
-                  f"{'flat' if memory - less <= TARGET_GROWTH_KIB else 'GROWS'}")
+            if target:
+                show(name, f"{speed:.0f} MB/s", target, speed >= target)
+            else:
+                print(f"{name}: {speed:.0f} MB/s")
+            show(f"  Peak RSS of {name}", f"{memory} KiB, and {less} KiB at a tenth of the length",
+                 "flat", memory - less <= TARGET_GROWTH_KIB)
 
 
 if __name__ == "__main__":
-    main()
+    finish(main)

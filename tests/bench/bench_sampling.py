@@ -8,7 +8,7 @@ import numpy as np
 
 from support.product import BINARY, GIB, MIB, curve
 from support.synthetic import write_arc, write_file_server, zipf
-from support.timing import interleaved, show, timed
+from support.timing import finish, interleaved, show, timed
 
 TIB_PAGES = 1 << 28
 
@@ -94,4 +94,4 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    finish(main)

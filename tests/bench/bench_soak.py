@@ -6,7 +6,6 @@ runs fast, so that it lives through four weeks of marks and dated files.
 import argparse
 import signal
 import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -14,6 +13,7 @@ from pathlib import Path
 from support.product import BUILD, GIB, MIB, ROOT
 from support.scratch import scratch_mount
 from support.service import Service, ShiftedClock, references, status_fields
+from support.timing import finish, show
 
 DAYS = 28
 STEP_SECONDS = 2
@@ -57,11 +57,6 @@ def soak(agent, clock, disk, seconds):
     return samples
 
 
-def show(name, figure, target, met):
-    print(f"{name:46}{figure:>12}   target {target:18}{'ok' if met else 'MISSED'}")
-    return met
-
-
 def judge(samples, peak, limit, report):
     """The engine fills, halves its sample and fills again: it is the crests that must not rise."""
     quarters = [samples[len(samples) * i // 4:len(samples) * (i + 1) // 4] for i in range(4)]
@@ -71,14 +66,12 @@ def judge(samples, peak, limit, report):
     print(f"{references(report):,} references and {len(samples)} reports")
     print("Highest RSS at rest, by quarter:", *(f"{rss / MIB:.1f}" for rss in crests), "MiB")
     print("Descriptors, by quarter:", *descriptors)
-    return all([
-        show("Peak RSS above --memory", f"{(peak - limit) / MIB:.1f} MiB", "at most 16 MiB",
-             peak <= limit + HEADROOM),
-        show("RSS growth in the last quarter", f"{growth / MIB:+.2f} MiB", "at most 1 MiB",
-             growth <= MIB),
-        show("Descriptor growth, first quarter to last", f"{more_descriptors:+}", "0",
-             more_descriptors == 0),
-    ])
+    show("Peak RSS above --memory", f"{(peak - limit) / MIB:.1f} MiB", "at most 16 MiB",
+         peak <= limit + HEADROOM)
+    show("RSS growth in the last quarter", f"{growth / MIB:+.2f} MiB", "at most 1 MiB",
+         growth <= MIB)
+    show("Descriptor growth, first quarter to last", f"{more_descriptors:+}", "0",
+         more_descriptors == 0)
 
 
 def main():
@@ -106,9 +99,8 @@ def main():
         finally:
             load.send_signal(signal.SIGINT)
             load.wait()
-    met = judge(samples, peak, limit, agent.last_report)
-    return 0 if met or options.quick else 1
+    judge(samples, peak, limit, agent.last_report)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    finish(main)

@@ -37,7 +37,8 @@ def test_within_one_percent_of_exhaustive_search_on_real_traces(shared_traces, t
     budgets = Reference(profile).budgets()
     for caches, stride in (2, 1), (3, 1), (4, 8):
         check_optimal(profile, candidates(caches), budgets, stride)
-    check_optimal(profile, [replace(tier, block_size=0) for tier in candidates(2)], budgets[1::3])
+    check_optimal(profile, [RAM, *(replace(tier, block_size=0) for tier in candidates(2)[1:])],
+                  budgets[1::3])
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -203,9 +204,10 @@ def test_properties_hold_for_any_configuration(tmp_path, seed):
         for budget in 0, 3, 30, 30.01, 300, 1e9:
             advice = advise(profile, [*tiers, HDD], "--budget", budget, *rate)
             assert sum(tier["cost"] for tier in advice["tiers"]) <= budget * (1 + 1e-12)
-            assert 0 < advice["mean_access_seconds"] <= previous
+            seconds = math.inf if advice["saturated"] else advice["mean_access_seconds"]
+            assert 0 < seconds <= previous
             assert sum(tier["hit_ratio"] for tier in advice["tiers"]) == pytest.approx(1)
-            previous = advice["mean_access_seconds"]
+            previous = seconds
             for tier, planned in zip(tiers, advice["tiers"]):
                 assert "8G" not in tier.more or planned["size_bytes"] in range(0, 33 * GIB, 8 * GIB)
                 assert "100G" not in tier.more or planned["size_bytes"] <= 100 * GIB

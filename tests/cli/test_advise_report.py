@@ -63,7 +63,7 @@ def test_the_report_reads_in_order_and_says_what_it_assumed(profile):
     assert_fits_the_screen(text)
     assert text.isascii() and "\033" not in text
     assert re.findall(r"^\w+", text, re.M)[:8] == [
-        "Buy", "Speed", "Margin", "Why", "Ladder", "Seen", "Check", "Assumed"]
+        "Buy", "Speed", "Margin", "Why", "Budgets", "Seen", "Check", "Assumed"]
     for part in ("times faster than today", "Psi = ", "Crossover budgets", "read misses",
                  "1,000,000,000 page reads", "0 events lost", "Prices are assumed",
                  "8 ms and 150 MiB/s are assumed", "lvconvert --type cache"):

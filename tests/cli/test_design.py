@@ -270,8 +270,8 @@ def test_every_problem_reads_a_profile_and_writes_text(tmp_path):
     (["blocks", *given(SERVER), "--weight", "1"], 2, "--base-cost"),
     (["blocks", *given(SERVER), "--budget", "1", "--min-block", "1G"], 2, "--max-block"),
     ([*CHANSON, "--rate", "1e9"], 1, "saturates"),
-    ([*CHANSON, "--waited", "5"], 2, "at most the number of levels"),
-    ([*CHANSON, "--parameters", "alpha=1,K=1e9"], 1, "lower --levels"),
+    ([*CHANSON, "--waited", "5"], 2, "at most the number of tiers"),
+    ([*CHANSON, "--parameters", "alpha=1,K=1e9"], 1, "lower --tiers"),
 ])
 def test_wrong_calls_are_explained(arguments, status, cause):
     done = tierwise("design", *arguments, status=status)

@@ -34,7 +34,7 @@ def members(node):
 def test_version_1_opens_whole(path):
     stored, kept = json.loads(path.read_text()), as_read(path)
     kept["observed"] = {name: kept["observed"][name] for name in stored["observed"]}
-    assert stored["version"] == 1 and {name: kept[name] for name in stored} == stored
+    assert stored.pop("version") == 1 and {name: kept[name] for name in stored} == stored
     assert tierwise_json("advise", path)["status"] == "ok"
 
 

@@ -8,7 +8,7 @@ from support.product import tierwise
 from support.traces import FIXTURES, counts, refusal, saved
 
 STORED = FIXTURES / "version1.recording"
-ACCESS, DISCARD, SKIPPED, RATE, END = 0, 1, 2, 3, 7
+ACCESS, DISCARD, SKIPPED, RATE, TICK, RELEASE, ROUTE, END = range(8)
 SETTINGS = {"block_sizes": [4096, 65536], "memory_bytes": 0, "seed": 5, "window": 0}
 PERIOD = {"start_time": 0, "end_time": 0, "seconds": 1, "observed": {}}
 
@@ -59,15 +59,30 @@ def test_options_override_what_was_recorded_unless_it_is_only_a_sample(tmp_path)
         assert "the run kept only a sample" in refusal(path, *options)
 
 
+def test_seed_0_overrides_a_recorded_seed(tmp_path):
+    path = saved(tmp_path, recording([(RATE, 3), (ACCESS, 4096)]))
+    assert "the run kept only a sample" in refusal(path, "--seed", "0")
+    assert replayed(path, "--seed", SETTINGS["seed"]) == replayed(path)
+
+
+def test_ticks_and_other_streams_are_no_references(tmp_path):
+    start, end = recording([], version=2).split(varints(END << 1, 0))
+    requests = varints(TICK << 1, 0, 0, 1500, ACCESS << 1, 0, 0, 3,
+                       ROUTE << 1, 1, 7, ACCESS << 1, 0, 0, 50, RELEASE << 1, 0, 0, 50,
+                       ROUTE << 1, 0, 7, ACCESS << 1, 0, 0, 4)
+    profile = replayed(saved(tmp_path, start + requests + varints(END << 1, 5) + end))
+    assert sum(profile["references"].values()) == 7
+
+
 def test_an_idle_run_gives_an_empty_profile(tmp_path):
     assert sum(replayed(saved(tmp_path, recording([])))["references"].values()) == 0
 
 
 @pytest.mark.parametrize("content, cause", [
-    (recording([], version=2), "has version 2, and this tierwise reads 1"),
+    (recording([], version=3), "has version 3, and this tierwise reads 1 to 2"),
     (recording([], settings={**SETTINGS, "block_sizes": [5]}), "settings are damaged"),
     (recording([(ACCESS, 2**50)]), "is damaged"),
-    (recording([(5, 1)]), "is damaged"),
+    (recording([(ROUTE, 1)]), "is damaged"),
     (recording([]) * 2, "data follows the end"),
 ], ids=lambda value: value if isinstance(value, str) else "")
 def test_a_faulty_recording_is_refused(content, cause, tmp_path):

@@ -4,7 +4,8 @@
 
 FUZZ_SECONDS ?= 60
 # Only parsers are instrumented, to keep the build short. The rest comes from the plain library.
-FUZZ_SOURCES += $(wildcard $(addprefix user/,base/units.c base/money.c input/*.c trace/*.c \
+FUZZ_SOURCES += $(wildcard $(addprefix user/,base/number.c base/units.c base/money.c input/*.c \
+	 trace/*.c \
 	trace/*/*.c config/*.c profile/profile_read.c profile/recording_notes.c profile/*_json.c))
 FUZZ_FLAGS := -g1 -O1 -pthread -fsanitize=address,undefined -fno-sanitize-recover=all
 FUZZ_MAINS := $(wildcard tests/fuzz/fuzz_*.c)

@@ -2,11 +2,12 @@
 #include "fuzz.h"
 
 #include "curve/points_csv.h"
+#include "curve/tabulated.h"
 
 static void check_points(const struct points *points)
 {
-    struct points first = points_of_block(points, points->at[0].block_size);
-    struct profile profile = {0};
+    static struct curve curve;
+    struct curve_source source = tabulated_curves(points);
 
     for (size_t i = 0; i < points->count; i++) {
         const struct point *point = &points->at[i];
@@ -14,8 +15,9 @@ static void check_points(const struct points *points)
         require(point->block_size >= 1 && point->capacity_bytes >= 0);
         require(point->miss_ratio >= 0 && point->miss_ratio <= 1);
     }
-    points_to_level(&first, PAGE_BYTES, &profile);
-    profile_free(&profile);
+    source.block_sizes[source.level_count++] = PAGE_BYTES;
+    curve_get(&curve, &source, 0, CLASSES_ALL, CURVE_ANY_CACHE);
+    require(curve_miss_ratio(&curve, 1e6) >= 0 && curve_miss_ratio(&curve, 1e6) <= 1);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

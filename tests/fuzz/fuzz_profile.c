@@ -1,18 +1,19 @@
 /* Profiles. One that is accepted gives curves, and can be written and read again. */
 #include "fuzz.h"
 
-#include "curve/curve.h"
+#include "curve/measured.h"
 #include "profile/profile_file.h"
 
 static void use(const struct profile *profile)
 {
     static struct curve curve;
+    struct curve_source source = measured_curves(profile);
     struct profile again = {0};
     struct error err;
     char *text = profile_format(profile);
 
     for (size_t level = 0; level < profile->histograms.level_count; level++) {
-        curve_build(&curve, profile, level, CLASSES_ALL, CURVE_ANY_CACHE);
+        curve_get(&curve, &source, level, CLASSES_ALL, CURVE_ANY_CACHE);
         require(curve_miss_ratio(&curve, 1e6) >= 0 && curve_miss_ratio(&curve, 1e6) <= 1);
     }
     require(text && profile_parse(&again, text, strlen(text), &err) == 0);

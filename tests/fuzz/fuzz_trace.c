@@ -30,8 +30,8 @@ static int check_requests(void *context, const struct request *requests, size_t 
 
     (void)err;
     for (const struct request *request = requests; request < requests + count; request++) {
-        tally->requests += request->kind == REQUEST_ACCESS;
-        if (tally->recording)
+        tally->requests += request->kind == REQUEST_ACCESS && request->stream == STREAM_REFERENCES;
+        if (tally->recording || request->kind == REQUEST_TICK)
             continue;
         require(request->kind == REQUEST_ACCESS);
         require(request->pages >= 1 && request->pages <= 4 * GIB / PAGE_BYTES);

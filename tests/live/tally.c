@@ -16,8 +16,10 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "advice/blind_spots.h"
 #include "capture/capture.h"
-#include "curve/curve.h"
+#include "curve/measured.h"
+#include "output/wording.h"
 #include "profile/observed_json.h"
 #include "stack/engine.h"
 
@@ -107,16 +109,19 @@ static json_t *step_to_json(struct tally *tally, const struct profile *step)
         {"sequential", CLASSES_SEQUENTIAL},
     };
     json_t *json = observed_to_json(&step->observed), *warnings = json_array();
-    struct observed_warnings said;
+    struct findings found = {0};
     static struct curve curve;
 
     for (size_t i = 0; i < sizeof(sums) / sizeof(sums[0]); i++)
         json_object_set_new(json, sums[i].name,
                             json_integer((json_int_t)profile_references(step, sums[i].classes)));
-    observed_warnings(&step->observed, profile_references(step, CLASSES_ALL), &said);
-    for (unsigned i = 0; i < said.count; i++)
-        json_array_append_new(warnings, json_string(said.text[i]));
-    curve_build(&curve, step, 0, CLASSES_ALL, CURVE_ANY_CACHE);
+    find_blind_spots(&found, step);
+    for (size_t i = 0; i < found.count; i++)
+        json_array_append_new(warnings, json_string(finding_text(&found.list[i], "").text));
+
+    struct curve_source curves = measured_curves(step);
+
+    curve_get(&curve, &curves, 0, CLASSES_ALL, CURVE_ANY_CACHE);
     json_object_update_new(
         json, json_pack("{sf sI sI sI sI sI sf sf ss so}", "first_touches", curve.first_touches,
                         "footprint", (json_int_t)step->histograms.levels[0]->footprint_blocks,

@@ -36,7 +36,7 @@ def test_each_period_holds_its_own_references_across_a_restart(watch, data, cloc
     assert "best for the last hour, day and week too" in "".join(agent.lines)
     assert len(agent.lines) <= 30
     full = (tmp_path / "state/report.txt").read_text()
-    assert re.findall(r"^(\w+) .* as advised ", full, re.M) == ["Hour", "Day", "Week"]
+    assert re.findall(r"^(\w+) +Best would be ", full, re.M) == ["Hour", "Day", "Week"]
     assert "Settled" in full
 
 
@@ -53,7 +53,25 @@ def test_the_nights_work_does_not_hide_the_last_hour(watch, data, clock, tmp_pat
         agent.stop()
     last = " ".join("".join(agent.lines).split("Final")[1].split())
     assert "ram none" in last and "ssd 8 MiB" in last
-    assert "Hour best 1 MiB ram, 100 ns a read; as advised 100 us" in last
+    assert "Hour Best would be 1 MiB ram (100 ns a read); the advice gives 100 us." in last
+
+
+def test_a_period_that_saturates_gets_no_time(watch, data, clock):
+    args = (*watch, "--budget", 0.01, "--rate", 5e9)
+    for json_reports in True, False:
+        with Service(*args, json_reports=json_reports, env=clock.env) as agent:
+            for _ in range(3):
+                read_pages(data, 2048)
+                clock.pass_time(HOUR)
+                time.sleep(1.2)
+            read_pages(data, 2048)
+            agent.stop()
+        if json_reports:
+            hour = agent.last_report["periods"]["hour"]
+            assert hour["best"]["saturated"] and hour["advised_access_seconds"] is None
+        else:
+            last = " ".join("".join(agent.lines).split("Final")[1].split())
+            assert "Hour No plan within the budget keeps up" in last and " a read" not in last
 
 
 def test_dated_profiles_are_bounded_and_add_up(watch, data, clock, tmp_path):

@@ -9,7 +9,9 @@ from datetime import datetime, timezone
 import pytest
 
 from support.product import BINARY, MIB, curve, tierwise
+from support.scratch import loop_device
 from support.service import Service, eventually, read_pages, references, status_fields
+from support.traces import zstd
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
@@ -205,6 +207,25 @@ def test_a_bad_run_setting_names_its_line(tmp_path, line, words):
     (tmp_path / "c.conf").write_text(f"[run]\nduration = 1s\n{line}\n")
     done = tierwise("run", "--config", tmp_path / "c.conf", status=1)
     assert "c.conf:3" in done.stderr and words in done.stderr
+
+
+def test_the_command_line_overrides_the_file_even_with_zero(watch, tmp_path):
+    (tmp_path / "c.conf").write_text("[run]\nseed = 5\nwindow = 4\n")
+    tierwise("run", *watch, "--config", tmp_path / "c.conf", "--seed", 0, "--record",
+             tmp_path / "r", "--", "true")
+    assert b'"seed":0,"window":4' in zstd((tmp_path / "r").read_bytes(), "-d")
+
+
+def test_a_device_beside_a_path_leaves_the_files_to_size_ram(watch, data, tmp_path):
+    with loop_device() as device:
+        script = f"cat {data} {data}; dd if={device} iflag=direct bs=1M count=16"
+        for _ in range(2):
+            done = tierwise("run", *watch, "--device", device, "--json", "--state-dir", tmp_path,
+                            "--", "sh", "-c", f"({script}) >/dev/null 2>&1")
+    observed = json.loads((tmp_path / "all.json").read_text())["observed"]
+    assert (observed["block_layer"], observed["partly_block_layer"]) == (False, True)
+    assert "cannot size RAM" not in done.stdout and "or were seen with --device" in done.stdout
+    assert json.loads(done.stdout)["self_check"] is not None
 
 
 def test_an_unwritable_output_is_found_before_the_command_runs(watch, tmp_path):

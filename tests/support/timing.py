@@ -1,6 +1,7 @@
 """Timing whole commands for the benchmarks."""
 import statistics
 import subprocess
+import sys
 import tempfile
 import time
 from dataclasses import dataclass
@@ -34,5 +35,18 @@ def interleaved(commands, rounds):
             for name, of in runs.items()}
 
 
+MISSED = []
+
+
 def show(what, figure, target, met):
     print(f"{what}: {figure} (target: {target}) {'met' if met else 'MISSED'}", flush=True)
+    if not met:
+        MISSED.append(what.strip())
+
+
+def finish(main):
+    """Runs a benchmark to its end, and then exits with status 1 if it missed a target. The tiny
+    sizes of --quick say nothing about the targets."""
+    main()
+    if MISSED and "--quick" not in sys.argv:
+        sys.exit("Missed: " + "; ".join(MISSED))

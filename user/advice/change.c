@@ -2,22 +2,7 @@
 
 #include <math.h>
 
-static struct workload_summary describe(const struct profile *profile, const struct curve *curve,
-                                        unsigned classes)
-{
-    double references = curve->references;
-
-    return (struct workload_summary){
-        .seconds = profile->seconds,
-        .references = references,
-        .write_share = (double)profile_references(profile, classes & CLASSES_WRITES) / references,
-        .sequential_share =
-            (double)profile_references(profile, classes & CLASSES_SEQUENTIAL) / references,
-        .direct_share = (double)profile_references(profile, classes & CLASSES_DIRECT) / references,
-        .first_touch_share = curve->first_touches / references,
-        .footprint_bytes = (double)curve->level->footprint_blocks * (double)curve->block_size,
-    };
-}
+#include "curve/measured.h"
 
 static struct ratio_change change_at(const struct curve curves[2], unsigned bin)
 {
@@ -44,12 +29,11 @@ void compare_curves(struct change *change, const struct profile profiles[2], uin
 
     *change = (struct change){.block_size = block_size};
     for (size_t side = 0; side < 2; side++) {
-        size_t level = 0;
+        struct curve_source source = measured_curves(&profiles[side]);
+        size_t level = curve_source_level(&source, block_size);
 
-        while (profiles[side].histograms.levels[level]->block_size != block_size)
-            level++;
-        curve_build(&curves[side], &profiles[side], level, classes, CURVE_ANY_CACHE);
-        change->workloads[side] = describe(&profiles[side], &curves[side], classes);
+        curve_get(&curves[side], &source, level, classes, CURVE_ANY_CACHE);
+        change->workloads[side] = workload_summarise(&source, level, classes);
         first = curves[side].first_bin > first ? curves[side].first_bin : first;
         last = curves[side].last_bin > last ? curves[side].last_bin : last;
     }
@@ -70,12 +54,13 @@ void compare_curves(struct change *change, const struct profile profiles[2], uin
 
 void compare_advice(struct change *change, const struct advice advice[2])
 {
-    if (advice[0].status == ADVICE_TOO_LITTLE || advice[1].status == ADVICE_TOO_LITTLE)
+    if (advice[0].answer.status == ANSWER_TOO_LITTLE ||
+        advice[1].answer.status == ANSWER_TOO_LITTLE)
         return;
     change->advice[0] = &advice[0];
     change->advice[1] = &advice[1];
 
-    struct sizing sizing = advice[0].plan.sizing;
+    struct sizing sizing = advice[0].answer.plan.sizing;
 
     /* Where the later profile did not measure a block size, its best one stands in. */
     for (size_t i = 0; i < advice[1].model.cache_count; i++)

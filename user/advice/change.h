@@ -6,16 +6,6 @@
 #define MAX_CAPACITIES 48
 #define NOTABLE_CHANGE 0.01 /* in a miss ratio */
 
-struct workload_summary {
-    double seconds; /* 0 if unknown */
-    double references;
-    double write_share; /* of the references, as are the next three */
-    double sequential_share;
-    double direct_share;
-    double first_touch_share;
-    double footprint_bytes;
-};
-
 struct ratio_change {
     double capacity_bytes;
     double miss_ratio[2]; /* before and after */

@@ -1,13 +1,14 @@
 #include "advice/fleet.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "advice/explain.h"
+#include "advice/doubts.h"
 #include "base/alloc.h"
 #include "base/money.h"
 #include "base/printable.h"
-#include "cache/software.h"
+#include "curve/measured.h"
 #include "model/allocate.h"
 
 /* In a larger fleet each server's rounding matters less than the time to load them all. */
@@ -23,7 +24,7 @@ static void keep_plans(struct server *server, const struct model *model,
         struct plan plan;
 
         plan.mean_access_seconds = point->value;
-        if (model->times_writes)
+        if (model->times_writes || model->queue_rate)
             model_evaluate(model, &point->sizing, &plan);
         server->plans[i] = (struct server_plan){point->cost, point->value, plan.mean_access_seconds,
                                                 point->sizing};
@@ -33,17 +34,18 @@ static void keep_plans(struct server *server, const struct model *model,
 int server_init(struct server *server, const char *name, const struct profile *profile,
                 const struct config *config, size_t fleet_size, struct error *err)
 {
+    const struct curve_source curves = measured_curves(profile);
     struct model model;
     struct frontier frontier;
     struct plan owned;
 
-    if (model_init(&model, profile, config, err))
+    if (model_init(&model, &curves, &profile->observed, config, err))
         return -1;
     *server = (struct server){
         .name = name,
         .model = model,
-        .default_budget = default_budget(profile, config),
-        .too_little = too_little_seen(&model),
+        .default_budget = default_budget(&profile->observed, config),
+        .too_little = too_little_seen(profile),
         .knows_today = profile->observed.page_cache_bytes != 0,
     };
     copy_printable(server->host, sizeof(server->host), profile->host);
@@ -76,8 +78,8 @@ struct plan_tier server_tier(const struct server *server, size_t tier)
         return (struct plan_tier){0};
     return (struct plan_tier){
         .size_bytes = sizing->size_bytes[tier],
-        .block_size = software_layout(model->tiers[tier].kind, sizing->size_bytes[tier],
-                                      sizing->block_size[tier])
+        .block_size = cache_layout(model->tiers[tier].kind, sizing->size_bytes[tier],
+                                   sizing->block_size[tier])
                           .block_size,
         .cost = model_cost(model, tier, sizing->size_bytes[tier]),
     };
@@ -107,15 +109,24 @@ bool fleet_saw_too_little(const struct fleet *fleet)
     return true;
 }
 
-double server_saving(const struct server *server)
+/* The waiting that the chosen plan saves. Where a plan saturates, this is only a rank. */
+static double ranked_saving(const struct server *server)
 {
     return server->weight *
            (server->plans[0].total_seconds - server->plans[server->chosen].total_seconds);
 }
 
+double server_saving(const struct server *server)
+{
+    bool timed =
+        !isnan(server->plans[0].mean_access_seconds + server_chosen(server)->mean_access_seconds);
+
+    return timed ? ranked_saving(server) : NAN;
+}
+
 static int by_saving(const void *left, const void *right)
 {
-    double a = server_saving(left), b = server_saving(right);
+    double a = ranked_saving(left), b = ranked_saving(right);
 
     if (a != b)
         return a > b ? -1 : 1;
@@ -158,6 +169,8 @@ static void add_up(struct fleet *fleet)
 
         fleet->cost += server->plans[server->chosen].cost;
         fleet->psi += server->psi / (double)fleet->count;
+        if (share == 0)
+            continue;
         fleet->mean_access_seconds += share * server->plans[server->chosen].mean_access_seconds;
         fleet->before_seconds += share * server->plans[0].mean_access_seconds;
     }
@@ -172,49 +185,52 @@ static const char *repeated_host(const struct fleet *fleet)
     return NULL;
 }
 
-#define ADD_NOTE(fleet, ...) note_format(&(fleet)->notes[(fleet)->note_count++], __VA_ARGS__)
-
-static void write_fleet_notes(struct fleet *fleet, const struct config *config)
+static void find_fleet_warnings(struct findings *findings, const struct fleet *fleet,
+                                const struct config *config)
 {
-    size_t too_little = 0, assumed = 0, from_scratch = 0, unknown = 0;
+    double too_little = 0, saturated = 0, unknown = 0;
     const char *host = repeated_host(fleet);
-    double assumed_latency = 0;
+    bool from_scratch = false;
 
     for (size_t i = 0; i < fleet->count; i++) {
         const struct server *server = &fleet->servers[i];
-        const struct model *model = &server->model;
+        bool owns_ram = server->model.tiers[0].owned_bytes;
 
         too_little += server->too_little;
-        from_scratch += server->knows_today && !model->tiers[0].owned_bytes;
-        unknown += config->add_to_today && !model->tiers[0].owned_bytes;
-        if (model->backing_source == LATENCY_ASSUMED) {
-            assumed++;
-            assumed_latency = model->tiers[model->cache_count].latency_seconds;
-        }
+        saturated += !server->too_little && isnan(server_chosen(server)->mean_access_seconds);
+        unknown += config->add_to_today && !owns_ram;
+        from_scratch |= server->knows_today && !owns_ram;
     }
     if (too_little)
-        ADD_NOTE(fleet, "too_little", true,
-                 "Too little has been seen on %zu of the servers, so they get nothing.",
-                 too_little);
+        FIND(findings, WARNING, FLEET_TOO_LITTLE, .numbers = {too_little});
+    if (saturated)
+        FIND(findings, WARNING, FLEET_SATURATED, .numbers = {saturated});
     if (host)
-        ADD_NOTE(fleet, "repeated_host", true,
-                 "%s has several profiles, which count as separate servers; merge them first.",
-                 host);
+        FIND(findings, WARNING, FLEET_REPEATED_HOST, .names = {host});
     if (!fleet->per_second)
-        ADD_NOTE(fleet, "no_rate", true,
-                 "Not every profile has a duration, so all are taken to cover the same time.");
+        FIND(findings, WARNING, FLEET_NO_DURATION);
     if (unknown)
-        ADD_NOTE(fleet, "nothing_owned", true,
-                 "%zu of the profiles do not say how much RAM the server has.", unknown);
-    if (config->built_in)
-        ADD_NOTE(fleet, "assumed_prices", false, "Prices are assumed; give yours with --config.");
-    if (assumed)
-        ADD_NOTE(fleet, "assumed_latency", false,
-                 "A latency of %s is assumed for the %zu backing stores that were not measured.",
-                 format_duration(assumed_latency).text, assumed);
+        FIND(findings, WARNING, FLEET_NOTHING_OWNED, .numbers = {unknown});
     if (from_scratch)
-        ADD_NOTE(fleet, "from_scratch", false,
-                 "This equips the servers from nothing; --add keeps the RAM that they have.");
+        FIND(findings, NOTE, FLEET_FROM_SCRATCH);
+}
+
+static void find_fleet_assumptions(struct findings *findings, const struct fleet *fleet,
+                                   const struct config *config)
+{
+    double latencies = 0, bandwidths = 0;
+
+    for (size_t i = 0; i < fleet->count; i++) {
+        latencies += fleet->servers[i].model.backing_source == LATENCY_ASSUMED;
+        bandwidths += fleet->servers[i].model.bandwidth_assumed;
+    }
+    find_assumed_prices(findings, config);
+    if (latencies)
+        FIND(findings, ASSUMPTION, FLEET_ASSUMED_LATENCY,
+             .numbers = {ASSUMED_LATENCY_SECONDS, latencies});
+    if (bandwidths)
+        FIND(findings, ASSUMPTION, FLEET_ASSUMED_BANDWIDTH,
+             .numbers = {ASSUMED_BANDWIDTH, bandwidths});
 }
 
 int fleet_spread(struct fleet *fleet, const struct config *config, struct error *err)
@@ -244,7 +260,8 @@ int fleet_spread(struct fleet *fleet, const struct config *config, struct error 
     choose_plans(fleet);
     qsort(fleet->servers, fleet->count, sizeof(*fleet->servers), by_saving);
     add_up(fleet);
-    write_fleet_notes(fleet, config);
+    find_fleet_warnings(&fleet->findings, fleet, config);
+    find_fleet_assumptions(&fleet->findings, fleet, config);
     return 0;
 }
 

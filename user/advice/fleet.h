@@ -36,8 +36,7 @@ struct fleet {
     double psi;                 /* the mean of the servers' */
     double mean_access_seconds; /* over all the fleet's reads */
     double before_seconds;      /* the same with nothing bought */
-    size_t note_count;
-    struct note notes[8];
+    struct findings findings;
 };
 
 /* Does not refer to the profile afterwards, and may run on several threads at once. */
@@ -49,7 +48,7 @@ struct plan_tier server_tier(const struct server *server, size_t tier);
 /* The sum over the servers, with the block size of the one that has the most. */
 struct plan_tier fleet_tier(const struct fleet *fleet, size_t tier);
 bool fleet_saw_too_little(const struct fleet *fleet);
-/* Waiting that the chosen plan saves: seconds a second, or seconds in all. */
+/* Waiting that the chosen plan saves: seconds a second, or in all. NAN if a plan saturates. */
 double server_saving(const struct server *server);
 
 int fleet_spread(struct fleet *fleet, const struct config *config, struct error *err);

@@ -1,62 +1,72 @@
-/* Sets the miss ratio predicted for today's page cache beside the one that the device saw. */
-#include "advice/explain.h"
+#include "advice/self_check.h"
 
-/* The worst case that validation allows the model, as a difference of miss ratios. */
-#define TOLERANCE 0.05
+#include <math.h>
 
-static const char *cause_of_excess(const struct profile *profile, double capacity, double misses)
+/* The misses may be off by this share of themselves, but by no more than MOST_ERROR of the reads.
+ */
+#define RELATIVE_ERROR 0.25
+#define MOST_ERROR 0.05
+/* A few megabytes are read for other reasons on any file system, so they prove nothing. */
+#define LEAST_ERROR_PAGES 512
+
+/* How far an observed miss ratio may lie from the predicted `ratio`. */
+static double tolerance(const struct curve *curve, double capacity, double ratio)
+{
+    return fmax(fmin(RELATIVE_ERROR * ratio, MOST_ERROR), LEAST_ERROR_PAGES / curve->references) +
+           curve_error(curve, capacity);
+}
+
+static enum finding_code cause_of_excess(const struct curve_source *measured, double capacity,
+                                         double misses)
 {
     struct curve random;
 
-    curve_build(&random, profile, 0, CLASSES_READS & CLASSES_RANDOM & CLASSES_BUFFERED,
-                CURVE_PAGE_CACHE);
-    if (curve_misses(&random, capacity) > misses / 2)
-        return "Suspect readahead that random reads waste, a memory limit, or unwatched I/O.";
-    return "Suspect a memory limit, or I/O that is not watched.";
+    curve_get(&random, measured, 0, CLASSES_READS & CLASSES_RANDOM & CLASSES_BUFFERED,
+              CURVE_PAGE_CACHE);
+    return curve_misses(&random, capacity) > misses / 2 ? FINDING_WASTED_READAHEAD
+                                                        : FINDING_UNWATCHED_READS;
 }
 
-/* No choice of what to keep can spare a first touch. */
-static const char *cause_of_shortfall(const struct observed *observed, const struct curve *curve,
-                                      double tolerance)
+/* A better choice of what to keep can explain fewer misses, but never fewer than the first touches.
+ */
+static enum finding_code cause_of_shortfall(const struct observed *machine,
+                                            const struct curve *curve, double capacity)
 {
     struct observed_misses first;
 
-    observed_misses(observed, curve->references, curve->first_touches, curve->first_touches,
-                    &first);
-    if (first.observed >= first.least - tolerance)
-        return "Linux may be keeping hot data through scans, or files are compressed.";
-    return "Suspect sparse or compressed files, or another cache in between.";
+    observed_misses(machine, curve->references, curve->first_touches, curve->first_touches, &first);
+    return first.observed >= first.least - tolerance(curve, capacity, first.least)
+               ? FINDING_KEPT_THROUGH_SCANS
+               : FINDING_LESS_THAN_FIRST_TOUCHES;
 }
 
-void run_self_check(struct advice *advice)
+struct self_check self_check_run(const struct curve_source *measured,
+                                 const struct observed *machine)
 {
-    const struct profile *profile = advice->profile;
-    const struct observed *observed = &profile->observed;
-    double capacity = (double)observed->page_cache_bytes;
+    double capacity = (double)machine->page_cache_bytes;
     struct observed_misses misses;
     struct curve curve;
 
-    curve_build(&curve, profile, 0, CLASSES_READS, CURVE_PAGE_CACHE);
+    curve_get(&curve, measured, 0, CLASSES_READS, CURVE_PAGE_CACHE);
 
     double predicted = curve_misses(&curve, capacity);
 
-    if (!observed_misses(observed, curve.references, predicted, curve.first_touches, &misses))
-        return;
+    if (!observed_misses(machine, curve.references, predicted, curve.first_touches, &misses))
+        return (struct self_check){0};
 
-    double tolerance = TOLERANCE + curve_error(&curve, capacity);
-    const char *cause = NULL;
-
-    if (misses.observed > misses.most + tolerance)
-        cause = cause_of_excess(profile, capacity, predicted);
-    else if (misses.observed < misses.least - tolerance)
-        cause = cause_of_shortfall(observed, &curve, tolerance);
-    advice->self_check = (struct self_check){
+    struct self_check check = {
         .available = true,
-        .agrees = !cause,
         .predicted = curve_miss_ratio(&curve, capacity),
         .predicted_if_warm = misses.least,
         .predicted_with_readahead = misses.most,
         .observed = misses.observed,
-        .likely_cause = cause,
     };
+
+    if (misses.observed > misses.most + tolerance(&curve, capacity, misses.most))
+        check.likely_cause = cause_of_excess(measured, capacity, predicted);
+    else if (misses.observed < misses.least - tolerance(&curve, capacity, misses.least))
+        check.likely_cause = cause_of_shortfall(machine, &curve, capacity);
+    else
+        check.agrees = true;
+    return check;
 }

@@ -28,7 +28,7 @@ struct loop {
     bool done;
 };
 
-/* Keeps to the beat of the start, and leaves out beats that have been missed. */
+/* The next whole number of intervals since the start. Times that were missed are not made up. */
 static double next_beat(const struct loop *loop, double interval)
 {
     double now = clock_steady();
@@ -36,7 +36,8 @@ static double next_beat(const struct loop *loop, double interval)
     return now + interval - fmod(now - loop->session->attached_at, interval);
 }
 
-/* Dated periods end on round times of day, and none is shorter than a hundredth of the rest. */
+/* Dated periods end at round times of day. One that would last under 1% of the interval joins the
+ * next. */
 static double next_history(const struct session *session)
 {
     double interval = session->settings->history_interval, least = interval / 100;
@@ -70,7 +71,8 @@ static void watch_clock(struct loop *loop)
     loop->next_history = next_history(loop->session);
 }
 
-/* With a command, the run goes on while that ends. A `signal` of 0 means it has been told. */
+/* Ends the run, after giving any command time to exit. `signal` is passed on to it, unless it is 0.
+ */
 static void stop(struct loop *loop, int signal)
 {
     const struct child *child = &loop->session->child;
@@ -145,7 +147,8 @@ static int do_due_work(struct loop *loop, struct error *err)
     return tasks || now >= next_mark(session) ? publish(session, tasks, err) : 0;
 }
 
-/* `run | head` should end, but a service or a timed measurement outlives its reader. */
+/* Whether to go on once standard output is closed: `run | head` should end, but a service should
+ * not. */
 static bool outlives_console(const struct session *session)
 {
     const struct agent_settings *settings = session->settings, *first = session->first;
@@ -224,7 +227,8 @@ static int finish(struct loop *loop, struct error *err)
     return *err->text ? -1 : 0;
 }
 
-/* The command's own failure outranks ours. Ending it at --duration is no failure. */
+/* If the command failed, its status is ours. A command that we stopped at --duration did not fail.
+ */
 static int exit_status(const struct loop *loop, int status, const struct error *err)
 {
     int command = loop->session->child.status;

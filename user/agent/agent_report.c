@@ -1,6 +1,7 @@
 #include "agent/agent_report.h"
 
 #include <ctype.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -37,7 +38,7 @@ static double seconds_with_overall(const struct review *review, const struct adv
 {
     struct plan plan;
 
-    model_evaluate(&period->model, &review->all.plan.sizing, &plan);
+    model_evaluate(&period->model, &review->all.answer.plan.sizing, &plan);
     return plan.mean_access_seconds;
 }
 
@@ -50,8 +51,8 @@ static void write_recent(FILE *out, const struct text_style *style, const struct
 
     snprintf(label, sizeof(label), "%s", recent_name(series));
     label[0] = (char)toupper(label[0]);
-    if (advice->status == ADVICE_TOO_LITTLE) {
-        report_paragraph(out, style, label, "too few reads in the last %s to advise",
+    if (advice->answer.status == ANSWER_TOO_LITTLE) {
+        report_paragraph(out, style, label, "Too few reads in the last %s to advise.",
                          format_duration(advice->profile->seconds).text);
         return;
     }
@@ -59,25 +60,28 @@ static void write_recent(FILE *out, const struct text_style *style, const struct
     FILE *sizes = begin_text(&text);
 
     for (size_t i = 0; i < advice->model.cache_count; i++)
-        if (advice->plan.tiers[i].size_bytes)
+        if (advice->answer.plan.tiers[i].size_bytes)
             fprintf(sizes, "%s%s %s", ftell(sizes) ? " + " : "",
-                    format_size((double)advice->plan.tiers[i].size_bytes).text,
+                    format_size((double)advice->answer.plan.tiers[i].size_bytes).text,
                     advice->model.tiers[i].name);
 
     char *list = end_text(&text);
 
-    report_paragraph(out, style, label, "best %s, %s a read; as advised %s",
-                     *list ? list : "no cache",
-                     format_duration(advice->plan.mean_access_seconds).text,
-                     format_duration(seconds_with_overall(review, advice)).text);
+    if (advice->answer.plan.saturated)
+        report_paragraph(out, style, label, "No plan within the budget keeps up with the rate.");
+    else
+        report_paragraph(out, style, label, "Best would be %s (%s a read); the advice gives %s.",
+                         *list ? list : "no cache",
+                         format_duration(advice->answer.plan.mean_access_seconds).text,
+                         format_plan_time(seconds_with_overall(review, advice)).text);
     free(list);
 }
 
 static bool overall_suits(const struct review *review, const struct advice *period)
 {
-    return period->status != ADVICE_TOO_LITTLE &&
+    return period->answer.status != ANSWER_TOO_LITTLE &&
            seconds_with_overall(review, period) <=
-               period->plan.mean_access_seconds * (1 + NEAR_BEST);
+               period->answer.plan.mean_access_seconds * (1 + NEAR_BEST);
 }
 
 /* On one screen, only a period that wants other advice gets a line to itself. */
@@ -113,11 +117,17 @@ static void write_settling(FILE *out, const struct text_style *style, const stru
         report_paragraph(out, style, "Settled", "Not yet: there is no earlier advice to compare.");
         break;
     case SETTLING_MOVING:
+        if (isnan(regret)) {
+            report_paragraph(out, style, "Settled",
+                             "Not yet: the advice after %s does not keep up with the rate.",
+                             early.text);
+            break;
+        }
         report_paragraph(out, style, "Settled",
                          "Not yet: the advice after %s cost %s against %s now, and is %s %s. "
                          "Keep watching.",
                          early.text, format_money(review->early_cost, currency).text,
-                         format_money(review->all.plan.cost, currency).text,
+                         format_money(review->all.answer.plan.cost, currency).text,
                          format_percent(regret < 0 ? -regret : regret).text,
                          regret < 0 ? "faster" : "slower");
         break;
@@ -138,7 +148,7 @@ static char *closing_lines(const struct review *review, const struct text_style 
     struct text text;
     FILE *out = begin_text(&text);
 
-    if (review->all.status == ADVICE_TOO_LITTLE)
+    if (review->all.answer.status == ANSWER_TOO_LITTLE)
         return end_text(&text);
     write_recents(out, style, review);
     write_settling(out, style, review);
@@ -164,13 +174,13 @@ char *report_text(const struct review *review, struct text_style style, bool fin
 
 static json_t *period_json(const struct review *review, const struct advice *advice)
 {
-    bool advised = advice->status != ADVICE_TOO_LITTLE;
+    bool advised = advice->answer.status != ANSWER_TOO_LITTLE;
 
     return json_pack("{sf sI so so}", "seconds", advice->profile->seconds, "references",
                      (json_int_t)profile_references(advice->profile, CLASSES_ALL), "best",
-                     advised ? plan_to_json(&advice->model, &advice->plan) : json_null(),
+                     advised ? plan_to_json(&advice->model, &advice->answer.plan) : json_null(),
                      "advised_access_seconds",
-                     advised ? json_real(seconds_with_overall(review, advice)) : json_null());
+                     advised ? json_finite(seconds_with_overall(review, advice)) : json_null());
 }
 
 static json_t *settling_json(const struct review *review)
@@ -184,9 +194,9 @@ static json_t *settling_json(const struct review *review)
 
     if (review->settling == SETTLING_TOO_EARLY)
         return json_pack("{ss}", "state", names[review->settling]);
-    return json_pack("{ss sf sf sf}", "state", names[review->settling], "early_seconds",
-                     review->early_seconds, "early_regret", review->early_regret, "early_cost",
-                     review->early_cost);
+    return json_pack("{ss sf so sf}", "state", names[review->settling], "early_seconds",
+                     review->early_seconds, "early_regret", json_finite(review->early_regret),
+                     "early_cost", review->early_cost);
 }
 
 char *report_json(const struct review *review, bool final)

@@ -14,7 +14,7 @@ struct collector *collector_open(const struct capture_config *config, struct req
                                  struct error *err);
 /* Starts the thread, which inherits the caller's capabilities and signal mask. */
 int collector_start(struct collector *collector, struct error *err);
-/* Stops the thread, so that the next pause has the last word. */
+/* Stops the thread, so that nothing is counted after the next collector_pause(). */
 void collector_stop(struct collector *collector);
 /* Detaches. Accepts NULL. */
 void collector_close(struct collector *collector);

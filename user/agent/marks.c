@@ -11,7 +11,8 @@
 
 #define BIT(series) (1U << (series))
 
-/* A period is right to within half a step. The steps trade that against some 20 marks in memory. */
+/* A period's length is right to within half a step. Smaller steps would keep more marks in memory.
+ */
 static const struct {
     const char *name;
     double span, step;
@@ -127,7 +128,7 @@ static void forget_outgrown(struct marks *marks, double seconds)
             mark->series &= ~BIT(series);
     }
     for (size_t i = 0; i < marks->count; i++) {
-        /* The second test keeps a place free even among marks that were not made here. */
+        /* A state file could hold a full list, so drop the oldest to leave room for one more. */
         if (marks->list[i].series && marks->count - i < MAX_MARKS)
             marks->list[kept++] = marks->list[i];
         else

@@ -11,7 +11,7 @@
 #include "output/prometheus.h"
 #include "profile/profile_file.h"
 
-/* One pass over the outlets. */
+/* One call of publish(). */
 struct round {
     struct session *session;
     unsigned tasks;

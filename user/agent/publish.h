@@ -1,4 +1,4 @@
-/* Takes a snapshot, and sends it wherever it is due. */
+/* Takes a snapshot, and writes the reports and files that are due. */
 #pragma once
 
 #include "agent/session.h"

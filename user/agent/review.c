@@ -7,15 +7,14 @@
 
 static void compare_with_early(struct review *review, const struct advice *early)
 {
-    const struct plan *best = &review->all.plan;
+    const struct plan *best = &review->all.answer.plan;
     struct plan plan;
 
-    model_evaluate(&review->all.model, &early->plan.sizing, &plan);
+    model_evaluate(&review->all.model, &early->answer.plan.sizing, &plan);
     review->early_seconds = early->profile->seconds;
     review->early_cost = plan.cost;
-    if (best->total_seconds > 0)
-        review->early_regret = plan.total_seconds / best->total_seconds - 1;
-    if (fabs(review->early_regret) > NEAR_BEST ||
+    review->early_regret = plan_slowdown(&plan, best);
+    if (!(fabs(review->early_regret) <= NEAR_BEST) ||
         fabs(plan.cost - best->cost) > SETTLE_COST_SHARE * fmax(plan.cost, best->cost))
         review->settling = SETTLING_MOVING;
     else if (review->all.profile->seconds < SETTLE_SECONDS)
@@ -29,7 +28,7 @@ static int judge_settling(struct review *review, const struct marks *marks, stru
 {
     const struct mark *mark = marks_find(marks, SERIES_EARLY, review->all.profile->seconds);
 
-    if (!mark || review->all.status == ADVICE_TOO_LITTLE)
+    if (!mark || review->all.answer.status == ANSWER_TOO_LITTLE)
         return 0;
 
     struct advice *early = xcalloc(1, sizeof(*early));
@@ -37,7 +36,7 @@ static int judge_settling(struct review *review, const struct marks *marks, stru
     bool failed =
         mark_unpack(mark, &profile, err) || advise(early, &profile, review->all.config, err);
 
-    if (!failed && early->status != ADVICE_TOO_LITTLE)
+    if (!failed && early->answer.status != ANSWER_TOO_LITTLE)
         compare_with_early(review, early);
     if (!failed)
         advice_free(early);

@@ -57,9 +57,12 @@ static int check_advice(const struct session *session, const struct agent_settin
 static int resume(struct session *session, struct error *err)
 {
     const struct profile *saved = &session->state.total;
-    bool block_layer = session->first->capture.device_count > 0;
+    const struct capture_config *targets = &session->first->capture;
+    bool block_layer = targets->device_count && !targets->path_count;
 
-    if (saved->observed.block_layer != block_layer)
+    /* Counts of both kinds at once can be added to those of either kind. */
+    if (block_layer ? !saved->observed.block_layer && !saved->observed.partly_block_layer
+                    : saved->observed.block_layer && !targets->device_count)
         return error_set(err,
                          "%s holds the counts of %s, which cannot be added to those of %s; "
                          "name another --state-dir",
@@ -76,11 +79,11 @@ static int resume(struct session *session, struct error *err)
     session->earlier = saved->observed;
     session->earlier_seconds = saved->seconds;
     session->start_time = saved->start_time;
-    /* A new capture leaves out nothing, whatever the last one did. */
+    /* Tell the engine that the kernel samples nothing out yet, whatever rate was saved. */
     return engine_submit(session->state.engine, &(struct request){.kind = REQUEST_RATE}, 1, err);
 }
 
-/* Fails if `path` could not be written, or only at the state's expense. Accepts NULL. */
+/* Fails if `path` cannot be written, or is one of the state folder's own files. Accepts NULL. */
 static int probe_output(const struct session *session, const char *path, struct error *err)
 {
     if (state_dir_check_output(session->dir.path, path, err))

@@ -10,7 +10,7 @@
 #include "agent/state_dir.h"
 #include "trace/recording/recorder.h"
 
-/* Each fails and recovers by itself. */
+/* The kinds of file that the agent writes. A failure to write one does not stop the others. */
 enum outlet {
     OUTLET_STATE,
     OUTLET_PROFILE,

@@ -15,6 +15,12 @@
 #define MAX_SNAPSHOT_BYTES (4 * MIB)
 #define MAX_SECONDS 1e12
 
+/* After the snapshots come sections, each opened by its number. Version 1 has the engine alone. */
+enum state_section {
+    STATE_END,
+    STATE_ENGINE,
+};
+
 /* One description of the layout serves both directions. */
 struct channel {
     FILE *file;
@@ -102,15 +108,16 @@ int state_write(const struct state *state, FILE *out, struct error *err)
     struct channel channel = {.file = out, .writing = true};
     struct marks marks = state->marks;
     char magic[] = MAGIC;
-    uint64_t version = STATE_VERSION;
+    uint64_t version = STATE_VERSION, engine = STATE_ENGINE, end = STATE_END;
     struct mark total;
 
     mark_pack(&total, &state->total);
 
     bool failed = transfer(&channel, magic, sizeof(magic), err) ||
                   transfer_word(&channel, &version, err) || transfer_mark(&channel, &total, err) ||
-                  transfer_marks(&channel, &marks, err) ||
-                  engine_save(state->engine, &(struct engine_stream){transfer, &channel}, err);
+                  transfer_marks(&channel, &marks, err) || transfer_word(&channel, &engine, err) ||
+                  engine_save(state->engine, &(struct engine_stream){transfer, &channel}, err) ||
+                  transfer_word(&channel, &end, err);
     uint64_t checksum = channel.checksum;
 
     free(total.packed);
@@ -176,7 +183,32 @@ static int check_marks(const struct state *state, const struct engine_config *co
     return status;
 }
 
-static int read_body(struct state *state, struct channel *channel,
+static int read_engine(struct state *state, struct channel *channel,
+                       const struct engine_config *config, struct error *err)
+{
+    state->engine = engine_load(config, &(struct engine_stream){transfer, channel}, err);
+    return state->engine ? 0 : -1;
+}
+
+static int read_sections(struct state *state, struct channel *channel,
+                         const struct engine_config *config, struct error *err)
+{
+    for (uint64_t section = 0; transfer_word(channel, &section, err) == 0;) {
+        if (section == STATE_END)
+            return state->engine ? 0 : error_set(err, "it holds no stacks");
+        /* As a usage error, so that the file is left alone and not taken for damaged. */
+        if (section != STATE_ENGINE)
+            return error_usage(err, "a newer tierwise wrote it, with a section numbered %ju",
+                               (uintmax_t)section);
+        if (state->engine)
+            return error_set(err, "it holds its stacks twice");
+        if (read_engine(state, channel, config, err))
+            return -1;
+    }
+    return -1;
+}
+
+static int read_body(struct state *state, struct channel *channel, uint64_t version,
                      const struct engine_config *config, struct error *err)
 {
     struct mark total = {0};
@@ -185,8 +217,7 @@ static int read_body(struct state *state, struct channel *channel,
     free(total.packed);
     if (failed || transfer_marks(channel, &state->marks, err))
         return -1;
-    state->engine = engine_load(config, &(struct engine_stream){transfer, channel}, err);
-    if (!state->engine)
+    if ((version == 1 ? read_engine : read_sections)(state, channel, config, err))
         return -1;
     if (channel->bytes_left)
         return error_set(err, "it goes on after its end");
@@ -214,7 +245,7 @@ enum state_result state_read(struct state *state, FILE *in, const struct engine_
         return STATE_REFUSED;
     }
     errno = 0;
-    if (read_body(state, &channel, config, err) == 0)
+    if (read_body(state, &channel, version, config, err) == 0)
         return STATE_READ;
 
     bool may_be_sound = err->usage || errno == ENOMEM || ferror(in);

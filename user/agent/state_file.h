@@ -6,7 +6,7 @@
 #include "agent/marks.h"
 #include "stack/engine.h"
 
-#define STATE_VERSION 1
+#define STATE_VERSION 2
 
 /* A zeroed struct is empty. */
 struct state {

@@ -9,6 +9,7 @@
 #include <time.h>
 
 #include "base/alloc.h"
+#include "base/number.h"
 
 struct unit {
     const char *name;
@@ -31,7 +32,12 @@ static const char *leading_number(const char *text, double *value)
 
 int parse_number(const char *text, double *value, struct error *err)
 {
-    const char *rest = leading_number(text, value);
+    char plain[VALUE_SIZE];
+
+    if (normalise_number(text, plain, sizeof(plain), err))
+        return -1;
+
+    const char *rest = leading_number(plain, value);
 
     if (!rest || *rest)
         return error_set(err, "\"%s\" is not a number of zero or more", text);
@@ -55,8 +61,13 @@ static double size_unit(const char *unit)
 
 int parse_size(const char *text, uint64_t *bytes, struct error *err)
 {
+    char plain[VALUE_SIZE];
     double value;
-    const char *unit = leading_number(text, &value);
+
+    if (normalise_number(text, plain, sizeof(plain), err))
+        return -1;
+
+    const char *unit = leading_number(plain, &value);
 
     if (!unit || size_unit(unit) == 0)
         return error_set(err, "\"%s\" is not a size; write one like 4096, 64K or 1.5GiB", text);
@@ -72,8 +83,13 @@ int parse_duration(const char *text, double *seconds, struct error *err)
     static const struct unit units[] = {{"ns", 1e-9}, {"us", 1e-6}, {"µs", 1e-6}, {"μs", 1e-6},
                                         {"ms", 1e-3}, {"s", 1},     {"m", 60},    {"min", 60},
                                         {"h", 3600},  {"d", 86400}, {"w", 604800}};
+    char plain[VALUE_SIZE];
     double value;
-    const char *unit = leading_number(text, &value);
+
+    if (normalise_number(text, plain, sizeof(plain), err))
+        return -1;
+
+    const char *unit = leading_number(plain, &value);
 
     if (unit && !*unit && value == 0) {
         *seconds = 0;
@@ -87,6 +103,26 @@ int parse_duration(const char *text, double *seconds, struct error *err)
     }
     return error_set(err, "\"%s\" is not a time; write a number and ns, us, ms, s, m, h or d",
                      text);
+}
+
+int parse_share(const char *text, double most, double *share, struct error *err)
+{
+    char number[VALUE_SIZE];
+
+    if (normalise_number(text, number, sizeof(number), err))
+        return -1;
+
+    size_t length = strlen(number);
+    bool percent = length && number[length - 1] == '%';
+
+    if (percent)
+        number[length - 1] = '\0';
+    if (parse_number(number, share, err) || *share > (percent ? 100 * most : 1))
+        return error_set(err, "\"%s\" is not a share from 0 to %g%%; write one like 5%% or 0.05",
+                         text, 100 * most);
+    if (percent)
+        *share /= 100;
+    return 0;
 }
 
 /* Three significant digits, in the largest of the ascending units that is not above the value. */
@@ -150,5 +186,21 @@ struct short_text format_date(double since_1970)
 
     if (gmtime_r(&when, &parts))
         strftime(out.text, sizeof(out.text), "%Y-%m-%d %H:%M:%S UTC", &parts);
+    return out;
+}
+
+struct short_text format_percent(double share)
+{
+    struct short_text out;
+    double percent = 100 * share;
+
+    if (percent > 0 && percent < 0.001)
+        return (struct short_text){"<0.001%"};
+    if (percent >= 99.95 && percent < 99.995)
+        snprintf(out.text, sizeof(out.text), "%.2f%%", percent);
+    else if (percent >= 99.95)
+        snprintf(out.text, sizeof(out.text), "%.30s%%", format_count(percent).text);
+    else
+        snprintf(out.text, sizeof(out.text), "%.*g%%", percent < 10 ? 2 : 3, percent);
     return out;
 }

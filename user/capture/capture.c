@@ -100,6 +100,7 @@ struct capture *capture_open(const struct capture_config *config, struct request
     }
     sysfs_text(meminfo, sizeof(meminfo), "/proc/meminfo");
     capture->cached_at_start_bytes = memory_cached_bytes(meminfo);
+    capture->started_at = clock_steady();
     usage = usage_now(capture);
     governor_init(&capture->governor,
                   config->cpu_budget > 0 ? config->cpu_budget : DEFAULT_CPU_BUDGET, &usage);
@@ -167,7 +168,9 @@ int capture_drain(struct capture *capture, struct error *err)
     if (hooks_counters(capture->hooks, &capture->counters, err) != 0 ||
         empty_ring(capture, err) != 0 || (!capture->exact && govern(capture, err) != 0))
         return -1;
-    return relay_skipped(&capture->relay, capture->counters.skipped, err);
+    if (relay_skipped(&capture->relay, capture->counters.skipped, err) != 0)
+        return -1;
+    return relay_time(&capture->relay, clock_steady() - capture->started_at, err);
 }
 
 /* A lead of a third means that the group makes at least two thirds of the references. */
@@ -176,7 +179,7 @@ static uint64_t leading_group(const struct control *control)
     return control->cgroup_lead > (int32_t)(control->cgroup_votes / 3) ? control->cgroup_id : 0;
 }
 
-/* Often, because a group that only lasts as long as one command is gone by the last report. */
+/* Called at every poll, because a cgroup that lasts for one command is gone by the final report. */
 static void follow_group(struct capture *capture)
 {
     uint64_t id = leading_group(hooks_control(capture->hooks));
@@ -209,6 +212,8 @@ static struct read_times read_times_of(const struct counters *counters, enum rea
 void capture_observe(struct capture *capture, struct observed *observed)
 {
     const struct counters *counters = &capture->counters;
+    bool devices = capture->targets.device_count > 0,
+         files = targets_include_files(&capture->targets);
     char meminfo[MEMINFO_BYTES];
 
     *observed = (struct observed){
@@ -229,7 +234,9 @@ void capture_observe(struct capture *capture, struct observed *observed)
         .streamed_reads = read_times_of(counters, READ_STREAMED),
         .cached_at_start_bytes = capture->cached_at_start_bytes,
         .blind_spots = capture->targets.blind_spots,
-        .block_layer = capture->targets.device_count > 0,
+        .kernel_page_bytes = (uint64_t)sysconf(_SC_PAGESIZE),
+        .block_layer = devices && !files,
+        .partly_block_layer = devices && files,
     };
     memory_follow_group(&capture->group, leading_group(hooks_control(capture->hooks)));
     sysfs_text(meminfo, sizeof(meminfo), "/proc/meminfo");

@@ -15,6 +15,7 @@ struct capture {
     struct counters counters;
 
     bool exact;
+    double started_at; /* on the steady clock */
     struct governor governor;
     double event_cpu_seconds;
 

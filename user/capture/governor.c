@@ -6,9 +6,9 @@
 #define CALM_SECONDS 2.0
 /* Fewer events than this cost less than the polling does, so thinning them gains nothing. */
 #define FEW_EVENTS_PER_SECOND 500
-/* The least share of the budget left for events, however dear reports and saves are. */
+/* The least share of the budget left for events, however much reports and saves use. */
 #define LEAST_EVENT_SHARE 0.25
-/* A fall doubles the cost, which must then still leave this much room. */
+/* Lowering the shift by one doubles the cost. It is lowered only if this much room is left then. */
 #define FALL_MARGIN 0.75
 #define MOST_STEPS 4
 

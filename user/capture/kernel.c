@@ -37,7 +37,8 @@ int kernel_check_privilege(struct error *err)
 
 bool kernel_allows_open_objects(const struct btf *vmlinux)
 {
-    /* Linux 5.19 relaxed kernel.unprivileged_bpf_disabled so, and also brought dynamic pointers. */
+    /* Since Linux 5.19 open maps need no privilege. Dynamic pointers came with it, so test for
+     * those. */
     return btf__find_by_name_kind(vmlinux, "bpf_dynptr", BTF_KIND_STRUCT) > 0;
 }
 

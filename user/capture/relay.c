@@ -1,5 +1,7 @@
 #include "capture/relay.h"
 
+#include <math.h>
+
 _Static_assert((int)EVENT_SEQUENTIAL == REQUEST_SEQUENTIAL && (int)EVENT_WRITE == REQUEST_WRITE &&
                    (int)EVENT_DIRECT == REQUEST_DIRECT && (int)EVENT_TO_END == REQUEST_TO_END &&
                    EVENT_CLASSES == CLASS_COUNT,
@@ -31,7 +33,7 @@ int relay_events(struct relay *relay, const struct event *events, size_t count, 
             .object = event->object,
             .first_page = event->first_page,
             .pages = event->pages,
-            .kind = discard ? REQUEST_DISCARD : REQUEST_ACCESS,
+            .kind = (uint8_t)(discard ? REQUEST_DISCARD : REQUEST_ACCESS),
             .flags = event->flags & (EVENT_DISCARD - 1),
         };
         relay->accesses += !discard;
@@ -53,6 +55,16 @@ int relay_skipped(struct relay *relay, const __u64 totals[CLASS_COUNT], struct e
         relay->skipped[flags] = totals[flags];
     }
     return deliver(relay, requests, used, err);
+}
+
+int relay_time(struct relay *relay, double seconds, struct error *err)
+{
+    struct request tick = request_tick(seconds);
+
+    if (seconds < relay->next_tick_seconds)
+        return 0;
+    relay->next_tick_seconds = floor(seconds) + 1;
+    return deliver(relay, &tick, 1, err);
 }
 
 int relay_end_round(struct relay *relay, unsigned shift, struct error *err)

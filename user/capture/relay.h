@@ -16,6 +16,7 @@ struct relay {
     unsigned announced; /* the shift that the sink was last told */
     unsigned previous;  /* the kernel's shift at the end of the last round */
     uint64_t accesses;
+    double next_tick_seconds;
     uint64_t skipped[CLASS_COUNT];
 };
 
@@ -23,5 +24,7 @@ struct relay {
 int relay_events(struct relay *relay, const struct event *events, size_t count, struct error *err);
 /* Takes the kernel's running totals of references left out, and passes on what is new. */
 int relay_skipped(struct relay *relay, const __u64 totals[CLASS_COUNT], struct error *err);
+/* Sends a tick if this second has had none. `seconds` count from the start of the capture. */
+int relay_time(struct relay *relay, double seconds, struct error *err);
 /* Ends a round in which the ring was emptied. The kernel now samples at `shift`. */
 int relay_end_round(struct relay *relay, unsigned shift, struct error *err);

@@ -31,7 +31,8 @@ static void walk_layer(void *context, const char *directory)
     char *real = directory[0] == '/' ? realpath(directory, NULL) : NULL;
     const struct mount *mount = NULL;
 
-    /* With no capability, the directory may be closed to us. One that is gone tells nothing. */
+    /* After dropping privileges we may not be allowed into the directory, and it may have been
+     * removed. */
     if (real || (directory[0] == '/' && errno == EACCES))
         mount = mounts_holder(walk->table, real ? real : directory);
     if (mount)
@@ -241,7 +242,8 @@ static void watch_file_system(void *context, const struct mount *mount)
     count = devices_under(mount, devices);
     if (count)
         hooks_use(plan->hooks, FEATURE_BLOCK_LAYER);
-    /* Unless it was asked for, such a file system is mostly a boot partition or an image. */
+    /* Warn only if it was named with --path. Otherwise it is usually a boot partition or an image.
+     */
     targets->blind_spots |=
         targets_blind_spots_of(targets, plan->hooks, mount) &
         (targets->path_count || flags & WATCH_OWN_DELETES ? ~UINT64_C(0)

@@ -2,26 +2,24 @@
 #pragma once
 
 #include "cli/command.h"
-#include "config/config.h"
+#include "config/advice_keys.h"
 
 /* Zeroed, it stands for the defaults. The strings live in argv. */
 struct advice_options {
+    struct given_options given;
     const char *config_path;
-    const char *budget;
+    struct advice_keys keys;
+    /* These two name tiers, so they are parsed once the configuration has been read. */
     const char *own;
-    const char *rate;
-    bool add;
-
-    const char *target_latency;
-    const char *target_hit_ratio;
-    const char *weight;
     const char *sizes;
-    const char *shrink;
+    double target_latency, target_hit_ratio, shrink, weight;
 };
 
-/* --config, --budget, --add, --own and --rate. */
 extern const struct option_spec advice_option_specs[];
-/* Questions other than the best use of a budget. They fill in the same struct. */
+#define ADVICE_OPTION_GROUPS(options)                                                              \
+    OPTION_GROUP(advice_option_specs, options), OPTION_GROUP(advice_key_specs, &(options)->keys)
+
+/* Questions other than the best use of a budget. Their values are a struct advice_options. */
 extern const struct option_spec question_option_specs[];
 
 /*

@@ -8,6 +8,7 @@
 #include "output/json/advice_json.h"
 #include "output/json/fleet_json.h"
 #include "output/text/fleet_text.h"
+#include "output/wording.h"
 #include "profile/profile_file.h"
 
 #define MOST_THREADS 8
@@ -21,8 +22,8 @@ struct advise_options {
 
 static const struct option_spec specs[] = {
     {"details", 0, NULL, "show every table, note, command and server, however long", option_flag,
-     offsetof(struct advise_options, details)},
-    {"json", 0, NULL, "print JSON", option_flag, offsetof(struct advise_options, json)},
+     OPTION_AT(struct advise_options, details)},
+    {"json", 0, NULL, "print JSON", option_flag, OPTION_AT(struct advise_options, json)},
     {0},
 };
 
@@ -119,8 +120,8 @@ static int advise_one(const char *path, const struct config *config, bool json,
 
     if (!status && advise(&advice, &profile, config, err))
         status = error_context(err, "%s", path);
-    if (!status && json && advice.status == ADVICE_TOO_LITTLE)
-        log_warning("%s: %s", path, advice.notes[0].text);
+    if (!status && json && advice.answer.status == ANSWER_TOO_LITTLE)
+        log_warning("%s: %s", path, finding_text(advice.findings.list, "").text);
     if (!status && json)
         json_print(stdout, advice_to_json(&advice), false);
     else if (!status)
@@ -134,8 +135,10 @@ static int run(int argc, char **argv, struct error *err)
 {
     struct advice_options shared = {0};
     struct advise_options options = {0};
-    const struct option_group groups[] = {
-        {advice_option_specs, &shared}, {question_option_specs, &shared}, {specs, &options}, {0}};
+    const struct option_group groups[] = {ADVICE_OPTION_GROUPS(&shared),
+                                          OPTION_GROUP(question_option_specs, &shared),
+                                          {specs, &options, NULL},
+                                          {0}};
     struct text_style style = text_style_for(stdout);
     struct operands operands;
     struct config config;

@@ -12,8 +12,8 @@ struct check_options {
 
 static const struct option_spec specs[] = {
     {"path", 0, "DIR", "check only the file system that holds DIR; may be repeated", option_append,
-     offsetof(struct check_options, paths)},
-    {"json", 0, NULL, "print JSON", option_flag, offsetof(struct check_options, json)},
+     OPTION_AT(struct check_options, paths)},
+    {"json", 0, NULL, "print JSON", option_flag, OPTION_AT(struct check_options, json)},
     {0},
 };
 
@@ -39,7 +39,7 @@ extern const struct command command_check;
 static int run(int argc, char **argv, struct error *err)
 {
     struct check_options options = {0};
-    const struct option_group groups[] = {{specs, &options}, {0}};
+    const struct option_group groups[] = {{specs, &options, NULL}, {0}};
     struct survey survey = {0};
     struct operands operands;
     int status = options_parse(&command_check, groups, argc, argv, &operands, err);

@@ -1,12 +1,8 @@
 #include "cli/command.h"
 
-#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-#include "base/alloc.h"
-#include "base/units.h"
 
 #define HELP_COLUMN 28
 #define HELP_WIDTH 80
@@ -37,24 +33,32 @@ static void print_help(const struct command *command, const struct option_group 
            command->about);
     for (; groups->specs; groups++)
         for (const struct option_spec *spec = groups->specs; spec->name; spec++)
-            print_option(spec);
+            if (spec->help)
+                print_option(spec);
     print_option(&(struct option_spec){.name = "help", .letter = 'h', .help = "show this help"});
     printf("\nExamples:\n%s", command->examples);
+}
+
+/* Whether `word` is --NAME or --NAME=VALUE. If so, *value is the value, or NULL. */
+static bool is_long_option(const char *word, const char *name, const char **value)
+{
+    size_t length = strlen(name);
+
+    if (strncmp(word + 2, name, length) != 0)
+        return false;
+    *value = word[2 + length] ? word + 3 + length : NULL;
+    return !word[2 + length] || word[2 + length] == '=';
 }
 
 /* Whether `word` names the option. If so, *value is the value attached to it, or NULL. */
 static bool names_option(const char *word, const struct option_spec *spec, const char **value)
 {
-    size_t length = strlen(spec->name);
-
     if (word[1] != '-') {
         *value = word[2] ? word + 2 : NULL;
         return word[1] == spec->letter;
     }
-    if (strncmp(word + 2, spec->name, length) != 0)
-        return false;
-    *value = word[2 + length] ? word + 3 + length : NULL;
-    return !word[2 + length] || word[2 + length] == '=';
+    return is_long_option(word, spec->name, value) ||
+           (spec->alias && is_long_option(word, spec->alias, value));
 }
 
 /* Parses the option at words[0], and returns how many words it took. */
@@ -64,7 +68,7 @@ static int parse_option(const struct option_group *groups, char **words, struct 
         for (const struct option_spec *spec = groups->specs; spec->name; spec++) {
             const char *value;
 
-            if (!names_option(words[0], spec, &value))
+            if (!spec->help || !names_option(words[0], spec, &value))
                 continue;
             if (value && !spec->value)
                 return error_set(err, "--%s takes no value", spec->name);
@@ -75,7 +79,7 @@ static int parse_option(const struct option_group *groups, char **words, struct 
                 value = words[1];
             if (spec->value && (!value || !*value))
                 return error_set(err, "--%s needs a value: %s", spec->name, spec->value);
-            if (spec->parse(value, (char *)groups->values + spec->offset, err))
+            if (option_set(groups, spec, value, 0, err))
                 return error_context(err, "--%s", spec->name);
             return taken;
         }
@@ -113,58 +117,4 @@ int options_parse(const struct command *command, const struct option_group *grou
     argv[count] = NULL;
     operands->all = (struct word_list){argv, count};
     return 0;
-}
-
-int option_flag(const char *text, void *target, struct error *err)
-{
-    (void)text;
-    (void)err;
-    *(bool *)target = true;
-    return 0;
-}
-
-int option_text(const char *text, void *target, struct error *err)
-{
-    (void)err;
-    *(const char **)target = text;
-    return 0;
-}
-
-int option_append(const char *text, void *target, struct error *err)
-{
-    struct word_list *list = target;
-
-    (void)err;
-    list->words = xreallocarray(list->words, list->count + 1, sizeof(char *));
-    list->words[list->count++] = (char *)text;
-    return 0;
-}
-
-int option_number(const char *text, void *target, struct error *err)
-{
-    return parse_number(text, target, err);
-}
-
-int option_whole(const char *text, void *target, struct error *err)
-{
-    double value;
-
-    if (parse_number(text, &value, err) || value != floor(value) || value > 0x1p53)
-        return error_set(err, "\"%s\" is not a whole number from 0 to 2^53", text);
-    *(uint64_t *)target = (uint64_t)value;
-    return 0;
-}
-
-int option_size(const char *text, void *target, struct error *err)
-{
-    return parse_size(text, target, err);
-}
-
-int option_duration(const char *text, void *target, struct error *err)
-{
-    double *seconds = target;
-
-    if (parse_duration(text, seconds, err))
-        return -1;
-    return *seconds > 0 ? 0 : error_set(err, "the time must be above zero");
 }

@@ -1,18 +1,12 @@
 /* tierwise curve: a profile's miss curves or histograms, as CSV. */
 #include <stdlib.h>
-#include <string.h>
 
-#include "base/alloc.h"
 #include "base/units.h"
 #include "cli/block_size_choice.h"
 #include "cli/command.h"
+#include "curve/measured.h"
 #include "output/curve_csv.h"
 #include "profile/profile_file.h"
-
-struct size_list {
-    uint64_t *sizes;
-    size_t count;
-};
 
 struct curve_options {
     uint64_t block_size; /* 0 for all */
@@ -20,27 +14,13 @@ struct curve_options {
     bool reads, writes, page_cache, histogram;
 };
 
-static int option_size_list(const char *text, void *target, struct error *err)
-{
-    struct size_list *list = target;
-    char *copy = xstrdup(text), *rest = copy;
-    int status = 0;
-
-    while (rest && status == 0) {
-        list->sizes = xreallocarray(list->sizes, list->count + 1, sizeof(*list->sizes));
-        status = parse_size(strsep(&rest, ","), &list->sizes[list->count++], err);
-    }
-    free(copy);
-    return status;
-}
-
-#define AT(member) offsetof(struct curve_options, member)
+#define AT(member) OPTION_AT(struct curve_options, member)
 
 static const struct option_spec specs[] = {
     {"block-size", 0, "SIZE", "only this block size (default: every one in the profile)",
      option_block_size, AT(block_size)},
     {"at", 0, "SIZE,...", "only these capacities (default: every edge of the histogram)",
-     option_size_list, AT(at)},
+     option_sizes, AT(at)},
     {"reads", 0, NULL, "count reads alone", option_flag, AT(reads)},
     {"writes", 0, NULL, "count writes alone", option_flag, AT(writes)},
     {"page-cache", 0, NULL,
@@ -86,19 +66,20 @@ static void print_curve(const struct curve *curve, const struct size_list *at)
     }
 }
 
-static void print_level(const struct profile *profile, size_t level, unsigned classes,
-                        const struct curve_options *options)
+static void print_level(const struct profile *profile, const struct curve_source *curves,
+                        size_t level, unsigned classes, const struct curve_options *options)
 {
     unsigned bypassing = options->page_cache ? classes & CLASSES_DIRECT : 0;
+    enum curve_view view = options->page_cache ? CURVE_PAGE_CACHE : CURVE_ANY_CACHE;
     struct curve curve;
 
-    curve_build(&curve, profile, level, classes,
-                options->page_cache ? CURVE_PAGE_CACHE : CURVE_ANY_CACHE);
-    if (options->histogram)
-        csv_histogram_rows(stdout, &curve, classes & ~bypassing,
+    if (options->histogram) {
+        csv_histogram_rows(stdout, measured_level(profile, level, view), classes & ~bypassing,
                            profile_references(profile, bypassing));
-    else
-        print_curve(&curve, &options->at);
+        return;
+    }
+    curve_get(&curve, curves, level, classes, view);
+    print_curve(&curve, &options->at);
 }
 
 static int print_profile(const struct profile *profile, const char *path,
@@ -108,9 +89,10 @@ static int print_profile(const struct profile *profile, const char *path,
                        : options->writes ? CLASSES_WRITES
                                          : CLASSES_ALL;
     bool one_level = options->block_size || options->page_cache;
+    struct curve_source curves = measured_curves(profile);
     size_t first = 0;
 
-    if (options->block_size && choose_level(profile, path, options->block_size, &first, err))
+    if (options->block_size && choose_level(&curves, path, options->block_size, &first, err))
         return -1;
     if (options->page_cache && first > 0)
         return error_usage(err, "--page-cache is measured at the smallest block size only; leave "
@@ -124,8 +106,8 @@ static int print_profile(const struct profile *profile, const char *path,
         csv_histogram_header(stdout);
     else
         csv_curve_header(stdout);
-    for (size_t i = first; i < profile->histograms.level_count && (i == first || !one_level); i++)
-        print_level(profile, i, classes, options);
+    for (size_t i = first; i < curves.level_count && (i == first || !one_level); i++)
+        print_level(profile, &curves, i, classes, options);
     return 0;
 }
 
@@ -145,7 +127,7 @@ extern const struct command command_curve;
 static int run(int argc, char **argv, struct error *err)
 {
     struct curve_options options = {0};
-    const struct option_group groups[] = {{specs, &options}, {0}};
+    const struct option_group groups[] = {{specs, &options, NULL}, {0}};
     struct profile profile = {0};
     struct operands operands;
     bool failed = options_parse(&command_curve, groups, argc, argv, &operands, err) ||

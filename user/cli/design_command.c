@@ -9,16 +9,16 @@
 #include "output/text/papers_text.h"
 #include "papers/regression.h"
 
-#define NOT_GIVEN (-1.0)
-
 extern const struct command command_design;
 
 struct design_options {
+    struct given_options given;
     struct fit_options fit;
     const char *parameters;
     double sequential;
     /* blocks */
-    double weight, base_cost, units;
+    double weight, units;
+    struct money base_cost;
     uint64_t least_block, most_block;
     /* speeds */
     double rate, price_exponent, price_scale;
@@ -34,23 +34,9 @@ struct problem_kind {
     const char *name;
     unsigned models;
     const char *model_names;
-    const char *options; /* those that only some problems take, each between spaces */
+    const char *options; /* those of `specs` that it takes, each between spaces */
     int (*solve)(const struct design_job *job, struct error *err);
 };
-
-static int option_positive(const char *text, void *target, struct error *err)
-{
-    if (parse_number(text, target, err))
-        return -1;
-    return *(double *)target > 0 ? 0 : error_set(err, "the number must be above zero");
-}
-
-static int option_money(const char *text, void *target, struct error *err)
-{
-    char currency[CURRENCY_SIZE];
-
-    return parse_money(text, target, currency, err);
-}
 
 static int option_sequential(const char *text, void *target, struct error *err)
 {
@@ -66,7 +52,7 @@ static int option_tier_count(const char *text, void *target, struct error *err)
     return 0;
 }
 
-#define AT(member) offsetof(struct design_options, member)
+#define AT(member) OPTION_AT(struct design_options, member)
 
 static const struct option_spec specs[] = {
     {"parameters", 0, "NAME=VALUE,...", "take the curve from these, not from a file", option_text,
@@ -87,11 +73,11 @@ static const struct option_spec specs[] = {
      option_size, AT(most_block)},
     {"rate", 0, "NUMBER", "speeds: references a second; by default the profile's reads, or 0",
      option_number, AT(rate)},
-    {"levels", 0, "N", "speeds: levels, with the backing store; by default as configured",
-     option_tier_count, AT(tiers)},
-    {"waited", 0, "N", "speeds: how many levels the processor waits for; by default 1",
+    {"tiers", 0, "N", "speeds: tiers, with the backing store; by default as configured",
+     option_tier_count, AT(tiers), .alias = "levels"},
+    {"waited", 0, "N", "speeds: how many tiers the processor waits for; by default 1",
      option_tier_count, AT(waited)},
-    {"backing-size", 0, "SIZE", "speeds: the last level's size; by default the footprint",
+    {"backing-size", 0, "SIZE", "speeds: the last tier's size; by default the footprint",
      option_size, AT(backing_bytes)},
     {"price-exponent", 0, "BETA", "speeds: a byte with the access time y costs SCALE y^-BETA",
      option_positive, AT(price_exponent)},
@@ -110,9 +96,9 @@ static int build_problem(const struct design_job *job, struct design_problem *pr
         return -1;
     if (options->fit.block_size)
         problem->block_size = (double)options->fit.block_size;
-    if (options->sequential >= 0)
+    if (WAS_GIVEN(options, sequential))
         problem->sequential = (struct sequential_shares){1, {PAGE_BYTES}, {options->sequential}};
-    if (options->units > 0)
+    if (WAS_GIVEN(options, units))
         problem->units = options->units;
     if (options->least_block)
         problem->least_block = (double)options->least_block;
@@ -159,8 +145,9 @@ static int solve_blocks(const struct design_job *job, struct error *err)
                                 "price-performance, or both");
     if (build_problem(job, &report.problem, err))
         return -1;
-    report.base_cost = options->base_cost >= 0 ? options->base_cost
-                                               : design_overhead(problem, problem->cache_count);
+    report.base_cost = WAS_GIVEN(options, base_cost)
+                           ? options->base_cost.amount
+                           : design_overhead(problem, problem->cache_count);
     if (report.weight > 0 && report.base_cost == 0)
         return error_usage(err, "--weight needs --base-cost, the price of the machine without "
                                 "caches; at a cost of zero, buying nothing always wins");
@@ -208,10 +195,10 @@ static double request_rate(const struct design_job *job)
 {
     const struct profile *profile = &job->setting.workload->profile;
 
-    if (job->options->rate >= 0)
+    if (WAS_GIVEN(job->options, rate))
         return job->options->rate;
-    if (job->setting.config->read_rate > 0 || profile->seconds <= 0)
-        return job->setting.config->read_rate;
+    if (job->setting.config->rate.per_second > 0 || profile->seconds <= 0)
+        return job->setting.config->rate.per_second;
     return (double)profile_references(profile, CLASSES_READS) / profile->seconds;
 }
 
@@ -224,8 +211,8 @@ static int solve_speeds(const struct design_job *job, struct error *err)
         .problem = {
             .alpha = setting->locality.alpha,
             .K = setting->locality.K,
-            .tiers = options->tiers ? options->tiers : setting->config->tier_count,
-            .waited = options->waited ? options->waited : 1,
+            .tiers = WAS_GIVEN(options, tiers) ? options->tiers : setting->config->tier_count,
+            .waited = options->waited,
             .backing_bytes = options->backing_bytes ? (double)options->backing_bytes
                                                     : setting->workload->observed_bytes,
             .budget = setting->config->budget,
@@ -235,11 +222,11 @@ static int solve_speeds(const struct design_job *job, struct error *err)
     if (setting->locality.floor > 0)
         return error_usage(err, "Chanson and Sinha's power law has no floor; leave it out");
     if (!setting->config->has_budget || report.problem.budget <= 0)
-        return error_usage(err, "give --budget, the money for all levels and the backing store");
+        return error_usage(err, "give --budget, the money for all tiers and the backing store");
     if (report.problem.backing_bytes <= 0)
-        return error_usage(err, "give --backing-size, the size of the last level");
+        return error_usage(err, "give --backing-size, the size of the last tier");
     if (report.problem.waited > report.problem.tiers)
-        return error_usage(err, "--waited may be at most the number of levels, %zu",
+        return error_usage(err, "--waited may be at most the number of tiers, %zu",
                            report.problem.tiers);
     if (price_law(job, &report, err) || chanson_solve(&report.problem, &report.design, err))
         return -1;
@@ -252,34 +239,26 @@ static int solve_speeds(const struct design_job *job, struct error *err)
 
 static const struct problem_kind kinds[] = {
     {"tiers", ALL_MODELS & ~(1U << LOCALITY_MACDONALD), "exponential, polynomial or power",
-     " sequential units ", solve_tiers},
+     " parameters sequential units ", solve_tiers},
     {"blocks", 1U << LOCALITY_MACDONALD, "macdonald-sigworth",
-     " sequential units weight base-cost min-block max-block ", solve_blocks},
+     " parameters sequential units weight base-cost min-block max-block ", solve_blocks},
     {"speeds", 1U << LOCALITY_POWER, "power",
-     " rate levels waited backing-size price-exponent price-scale ", solve_speeds},
+     " parameters rate tiers waited backing-size price-exponent price-scale ", solve_speeds},
 };
 
-static const struct design_options defaults = {
-    .fit = {.floor = FLOOR_FITTED, .reads = true},
-    .sequential = NOT_GIVEN,
-    .base_cost = NOT_GIVEN,
-    .rate = NOT_GIVEN,
-};
-
-/* An option of another problem would be ignored, so it is refused. Each has an 8-byte target. */
+/* An option of another problem would be ignored, so it is refused. */
 static int check_options(const struct problem_kind *kind, const struct design_options *options,
                          struct error *err)
 {
-    for (const struct option_spec *spec = specs + 1; spec->name; spec++) {
+    for (size_t i = 0; i < options->given.count; i++) {
+        const char *name = options->given.specs[i]->name;
         char word[32];
 
-        snprintf(word, sizeof(word), " %s ", spec->name);
-        if (!strstr(kind->options, word) &&
-            memcmp((const char *)options + spec->offset, (const char *)&defaults + spec->offset,
-                   sizeof(uint64_t)) != 0)
-            return error_usage(err, "`design %s` does not take --%s", kind->name, spec->name);
+        snprintf(word, sizeof(word), " %s ", name);
+        if (!strstr(kind->options, word))
+            return error_usage(err, "`design %s` does not take --%s", kind->name, name);
     }
-    if (options->fit.models & ~kind->models)
+    if (WAS_GIVEN(&options->fit, models) && options->fit.models & ~kind->models)
         return error_usage(err, "`design %s` takes the model %s", kind->name, kind->model_names);
     return 0;
 }
@@ -288,13 +267,13 @@ static int load_curve(const struct problem_kind *kind, struct design_options *op
                       const char *path, struct fitted_workload *workload, struct locality *locality,
                       struct error *err)
 {
-    unsigned models = options->fit.models ? options->fit.models : kind->models;
+    unsigned models = options->fit.models & kind->models;
 
     if (!path == !options->parameters)
         return error_usage(err, "give either a profile or CSV file, or --parameters");
     if (path) {
         options->fit.models = models;
-        if (kind->solve == solve_speeds && options->fit.floor < 0)
+        if (kind->solve == solve_speeds && !WAS_GIVEN(&options->fit, floor))
             options->fit.floor = 0;
         if (fit_options_load(&options->fit, path, workload, err))
             return -1;
@@ -310,21 +289,23 @@ static int load_curve(const struct problem_kind *kind, struct design_options *op
         err->usage = true;
         return error_context(err, "--parameters");
     }
-    if (options->fit.floor >= 0)
+    if (WAS_GIVEN(&options->fit, floor))
         locality->floor = options->fit.floor;
     return 0;
 }
 
 static int run(int argc, char **argv, struct error *err)
 {
-    struct design_options options = defaults;
-    const struct option_group groups[] = {{fit_option_specs, &options.fit}, {specs, &options}, {0}};
+    struct design_options options = {.fit = FIT_OPTIONS_DEFAULT, .waited = 1};
+    const struct option_group groups[] = {
+        FIT_OPTION_GROUPS(&options.fit), OPTION_GROUP(specs, &options), {0}};
     const struct problem_kind *kind = NULL;
     struct operands operands;
     struct fitted_workload workload = {0};
     struct config config;
     struct design_job job = {&options, {.workload = &workload, .config = &config}};
 
+    options.fit.reads = true;
     if (options_parse(&command_design, groups, argc, argv, &operands, err))
         return -1;
     for (size_t i = 0; operands.all.count && i < ARRAY_LENGTH(kinds); i++)
@@ -336,8 +317,10 @@ static int run(int argc, char **argv, struct error *err)
         advice_options_load(&options.fit.advice, &config, err))
         return -1;
 
-    int status =
-        load_curve(kind, &options, operands.all.words[1], &workload, &job.setting.locality, err);
+    int status = config_use_currency(&config, options.base_cost.currency, err)
+                     ? error_usage(err, "--base-cost: %s", err->text)
+                     : load_curve(kind, &options, operands.all.words[1], &workload,
+                                  &job.setting.locality, err);
 
     if (status == 0)
         status = kind->solve(&job, err);
@@ -355,7 +338,7 @@ const struct command command_design = {
              "\n"
              "  tiers   Jacob: the Psi matrix, entry budgets, and the best subset of tiers\n"
              "  blocks  MacDonald and Sigworth: block sizes and price-performance\n"
-             "  speeds  Chanson and Sinha: the speeds and sizes of levels under load\n",
+             "  speeds  Chanson and Sinha: the speeds and sizes of tiers under load\n",
     .examples = "  tierwise design tiers srv.json --config tiers.ini --budget 500\n"
                 "  tierwise design tiers --parameters alpha=1.5,beta=2G --budget 1000\n"
                 "  tierwise design blocks srv.json --budget 500 --weight 1 --base-cost 3000\n"

@@ -1,6 +1,7 @@
 /* tierwise diff: how a workload, and the advice for it, has changed. */
 #include "cli/advice_options.h"
 #include "cli/block_size_choice.h"
+#include "curve/measured.h"
 #include "output/json/change_json.h"
 #include "output/text/change_text.h"
 #include "profile/profile_file.h"
@@ -12,29 +13,31 @@ struct diff_options {
 
 static const struct option_spec specs[] = {
     {"block-size", 0, "SIZE", "compare curves of this block size (default: the smallest in both)",
-     option_block_size, offsetof(struct diff_options, block_size)},
-    {"reads", 0, NULL, "compare reads alone", option_flag, offsetof(struct diff_options, reads)},
-    {"json", 0, NULL, "print JSON", option_flag, offsetof(struct diff_options, json)},
+     option_block_size, OPTION_AT(struct diff_options, block_size)},
+    {"reads", 0, NULL, "compare reads alone", option_flag, OPTION_AT(struct diff_options, reads)},
+    {"json", 0, NULL, "print JSON", option_flag, OPTION_AT(struct diff_options, json)},
     {0},
 };
 
 static int choose_block_size(const struct profile profiles[2], char *const paths[2],
                              uint64_t *block_size, struct error *err)
 {
+    const struct curve_source curves[2] = {measured_curves(&profiles[0]),
+                                           measured_curves(&profiles[1])};
     size_t level;
 
-    for (size_t i = 0; !*block_size && i < profiles[0].histograms.level_count; i++)
-        if (profile_level(&profiles[1], profiles[0].histograms.levels[i]->block_size))
-            *block_size = profiles[0].histograms.levels[i]->block_size;
+    for (size_t i = 0; !*block_size && i < curves[0].level_count; i++)
+        if (profile_level(&profiles[1], curves[0].block_sizes[i]))
+            *block_size = curves[0].block_sizes[i];
     if (!*block_size)
         return error_set(err,
                          "%s (%s) and %s (%s) have no block size in common; measure both with the "
                          "same --block-sizes",
-                         paths[0], format_block_sizes(&profiles[0]).text, paths[1],
-                         format_block_sizes(&profiles[1]).text);
-    if (choose_level(&profiles[0], paths[0], *block_size, &level, err))
+                         paths[0], format_block_sizes(&curves[0]).text, paths[1],
+                         format_block_sizes(&curves[1]).text);
+    if (choose_level(&curves[0], paths[0], *block_size, &level, err))
         return -1;
-    return choose_level(&profiles[1], paths[1], *block_size, &level, err);
+    return choose_level(&curves[1], paths[1], *block_size, &level, err);
 }
 
 static void warn_of_unlike_measurements(const struct profile profiles[2])
@@ -54,7 +57,7 @@ static int advise_both(struct advice advice[2], const struct profile profiles[2]
                        char *const paths[2], struct config *config, struct error *err)
 {
     if (!config->has_budget)
-        config->budget = default_budget(&profiles[1], config);
+        config->budget = default_budget(&profiles[1].observed, config);
     config->has_budget = true;
     for (size_t side = 0; side < 2; side++)
         if (advise(&advice[side], &profiles[side], config, err))
@@ -98,7 +101,8 @@ static int run(int argc, char **argv, struct error *err)
 {
     struct diff_options options = {0};
     struct advice_options question = {0};
-    const struct option_group groups[] = {{specs, &options}, {advice_option_specs, &question}, {0}};
+    const struct option_group groups[] = {
+        {specs, &options, NULL}, ADVICE_OPTION_GROUPS(&question), {0}};
     struct operands operands;
     struct config config;
 

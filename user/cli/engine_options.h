@@ -4,10 +4,14 @@
 #include "cli/command.h"
 #include "stack/engine.h"
 
-/* Zeroed, it stands for the defaults. */
+struct block_size_set {
+    size_t count;
+    uint64_t sizes[MAX_LEVELS]; /* ascending */
+};
+
 struct engine_options {
-    size_t level_count;
-    uint64_t block_sizes[MAX_LEVELS];
+    struct given_options given;
+    struct block_size_set block_sizes;
     uint64_t memory_bytes;
     uint64_t seed;
     uint64_t window;
@@ -16,6 +20,9 @@ struct engine_options {
 
 extern const struct option_spec engine_option_specs[];
 
-/* Fails with a usage error if the options contradict each other. */
-int engine_options_resolve(const struct engine_options *options, struct engine_config *config,
-                           struct error *err);
+/*
+ * Lays the options that were given over `config`, which holds the defaults, a recording's settings
+ * or those of the configuration file. Fails with a usage error if they contradict each other.
+ */
+int engine_options_apply(const struct engine_options *options, struct engine_config *config,
+                         struct error *err);

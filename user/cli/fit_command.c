@@ -1,31 +1,14 @@
 #include <stdlib.h>
-#include <string.h>
 
-#include "base/alloc.h"
-#include "base/units.h"
 #include "cli/fit_options.h"
 #include "output/json/papers_json.h"
 #include "output/text/papers_text.h"
 
 extern const struct command command_fit;
 
-static int option_capacities(const char *text, void *target, struct error *err)
-{
-    struct fit_report *report = target;
-    char *copy = xstrdup(text), *rest = copy;
-    int status = 0;
-
-    for (char *item; !status && (item = strsep(&rest, ","));)
-        status = report->capacity_count == FIT_MAX_CAPACITIES
-                     ? error_set(err, "give at most %d sizes", FIT_MAX_CAPACITIES)
-                     : parse_size(item, &report->capacities[report->capacity_count++], err);
-    free(copy);
-    return status;
-}
-
 static const struct option_spec specs[] = {
-    {"at", 0, "SIZE,...", "also give the fitted miss ratio at these capacities", option_capacities,
-     0},
+    {"at", 0, "SIZE,...", "also give the fitted miss ratio at these capacities", option_sizes,
+     .offset = 0},
     {0},
 };
 
@@ -59,29 +42,38 @@ static int fit(const struct fit_options *options, const char *path, struct fit_r
     return status;
 }
 
+static int fit_and_split(struct fit_options *options, const char *path, struct fit_report report,
+                         struct error *err)
+{
+    struct config config;
+
+    if (advice_options_load(&options->advice, &config, err))
+        return -1;
+    options->reads = true;
+    report.config = &config;
+
+    int status = fit(options, path, report, err);
+
+    config_free(&config);
+    return status;
+}
+
 static int run(int argc, char **argv, struct error *err)
 {
     struct fit_options options = FIT_OPTIONS_DEFAULT;
     struct fit_report report = {0};
-    const struct option_group groups[] = {{fit_option_specs, &options}, {specs, &report}, {0}};
+    const struct option_group groups[] = {
+        FIT_OPTION_GROUPS(&options), {specs, &report.capacities, NULL}, {0}};
     struct operands operands;
-    struct config config;
+    int status = options_parse(&command_fit, groups, argc, argv, &operands, err);
 
-    if (options_parse(&command_fit, groups, argc, argv, &operands, err))
-        return -1;
-    if (operands.all.count != 1)
-        return error_usage(err, "name one profile or CSV file, or - for standard input");
-    options.models = options.models ? options.models : ALL_MODELS;
-    if (!options.advice.config_path && !options.advice.budget)
-        return fit(&options, operands.all.words[0], report, err);
-    if (advice_options_load(&options.advice, &config, err))
-        return -1;
-    options.reads = true;
-    report.config = &config;
-
-    int status = fit(&options, operands.all.words[0], report, err);
-
-    config_free(&config);
+    if (status == 0 && operands.all.count != 1)
+        status = error_usage(err, "name one profile or CSV file, or - for standard input");
+    if (status == 0 && (options.advice.config_path || WAS_GIVEN(&options.advice.keys, budget)))
+        status = fit_and_split(&options, operands.all.words[0], report, err);
+    else if (status == 0)
+        status = fit(&options, operands.all.words[0], report, err);
+    free(report.capacities.sizes);
     return status;
 }
 

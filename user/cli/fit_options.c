@@ -6,6 +6,7 @@
 #include "advice/advice.h"
 #include "base/money.h"
 #include "base/units.h"
+#include "curve/measured.h"
 #include "curve/points_csv.h"
 #include "input/text.h"
 #include "profile/profile_file.h"
@@ -27,14 +28,7 @@ static int option_floor(const char *text, void *target, struct error *err)
     return parse_share(text, 0.999, target, err);
 }
 
-static int option_block_size(const char *text, void *target, struct error *err)
-{
-    if (parse_size(text, target, err))
-        return -1;
-    return *(uint64_t *)target ? 0 : error_set(err, "a block size must be 1 byte or more");
-}
-
-#define AT(member) offsetof(struct fit_options, member)
+#define AT(member) OPTION_AT(struct fit_options, member)
 
 const struct option_spec fit_option_specs[] = {
     {"model", 0, "NAME",
@@ -51,10 +45,15 @@ const struct option_spec fit_option_specs[] = {
     {"reads", 0, NULL, "fit a profile's reads alone, as is always done for a split", option_flag,
      AT(reads)},
     {"skip-bad", 0, NULL, "count a CSV's bad rows and go on", option_flag, AT(skip_bad)},
-    {"config", 0, "FILE", "the tiers and their prices; by default built-in assumptions",
+    {"config", 'c', "FILE", "the tiers and their prices; by default built-in assumptions",
      option_text, AT(advice.config_path)},
-    {"budget", 0, "MONEY", "what there is to spend", option_text, AT(advice.budget)},
     {"json", 0, NULL, "print JSON", option_flag, AT(json)},
+    {0},
+};
+
+const struct option_spec fit_budget_specs[] = {
+    {"budget", 'b', "MONEY", "what there is to spend", option_money,
+     OPTION_AT(struct advice_keys, budget)},
     {0},
 };
 
@@ -84,8 +83,10 @@ static int parse_profile(const struct fit_options *options, const char *text, si
         return error_context(err, "%s", workload->name);
     workload->has_profile = true;
     workload->reads_only = options->reads;
-    points_from_profile(&workload->points, &workload->profile,
-                        options->reads ? CLASSES_READS : CLASSES_ALL);
+
+    struct curve_source curves = measured_curves(&workload->profile);
+
+    points_from_curves(&workload->points, &curves, options->reads ? CLASSES_READS : CLASSES_ALL);
     return 0;
 }
 
@@ -119,6 +120,7 @@ int fit_options_budget(const struct fitted_workload *workload, const struct conf
 {
     if (!config->has_budget && !workload->profile.observed.memory_bytes)
         return error_usage(err, "give the money to split with --budget");
-    *budget = config->has_budget ? config->budget : default_budget(&workload->profile, config);
+    *budget =
+        config->has_budget ? config->budget : default_budget(&workload->profile.observed, config);
     return 0;
 }

@@ -5,7 +5,8 @@
 #include "papers/fitted_workload.h"
 
 struct fit_options {
-    unsigned models; /* a bit for each enum locality_model; 0 if --model was not given */
+    struct given_options given;
+    unsigned models; /* a bit for each enum locality_model */
     uint64_t block_size;
     uint64_t least_capacity;
     double floor;
@@ -15,10 +16,12 @@ struct fit_options {
     struct advice_options advice;
 };
 
-#define FIT_OPTIONS_DEFAULT ((struct fit_options){.floor = FLOOR_FITTED})
 #define ALL_MODELS ((1U << LOCALITY_MODEL_COUNT) - 1)
+#define FIT_OPTIONS_DEFAULT ((struct fit_options){.models = ALL_MODELS, .floor = FLOOR_FITTED})
 
-extern const struct option_spec fit_option_specs[];
+extern const struct option_spec fit_option_specs[], fit_budget_specs[];
+#define FIT_OPTION_GROUPS(options)                                                                 \
+    OPTION_GROUP(fit_option_specs, options), OPTION_GROUP(fit_budget_specs, &(options)->advice.keys)
 
 /*
  * Reads a profile or a CSV, told apart by their content, and fits options->models. The caller frees

@@ -3,7 +3,6 @@
 
 #include "base/units.h"
 #include "cli/command.h"
-#include "curve/curve.h"
 #include "profile/merge.h"
 #include "profile/profile_file.h"
 
@@ -14,9 +13,9 @@ struct merge_options {
 
 static const struct option_spec specs[] = {
     {"output", 'o', "PROFILE", "where to write the sum; - is standard output", option_text,
-     offsetof(struct merge_options, output)},
+     OPTION_AT(struct merge_options, output)},
     {"ignore-names", 0, NULL, "do not compare the names of hosts, targets and traces", option_flag,
-     offsetof(struct merge_options, ignore_names)},
+     OPTION_AT(struct merge_options, ignore_names)},
     {0},
 };
 
@@ -50,7 +49,7 @@ extern const struct command command_merge;
 static int run(int argc, char **argv, struct error *err)
 {
     struct merge_options options = {0};
-    const struct option_group groups[] = {{specs, &options}, {0}};
+    const struct option_group groups[] = {{specs, &options, NULL}, {0}};
     struct operands operands;
 
     if (options_parse(&command_merge, groups, argc, argv, &operands, err))

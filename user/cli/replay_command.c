@@ -26,9 +26,9 @@ struct replay {
 
 static const struct option_spec specs[] = {
     {"output", 'o', "PROFILE", "where to write the profile; - is standard output", option_text,
-     offsetof(struct replay, output)},
+     OPTION_AT(struct replay, output)},
     {"dry-run", 0, NULL, "only check the traces and count their requests", option_flag,
-     offsetof(struct replay, dry_run)},
+     OPTION_AT(struct replay, dry_run)},
     {0},
 };
 
@@ -66,21 +66,13 @@ static bool same_sample(const struct engine_config *config, const struct engine_
 static int adopt_recorded(struct replay *replay, const char *note, struct engine_config *config,
                           struct error *err)
 {
-    const struct engine_options *given = &replay->engine_options;
     struct engine_config recorded = *config;
 
     if (recording_read_config(note, &recorded, err))
         return error_context(err, "%s", replay->paths.words[0]);
-    if (!given->level_count) {
-        config->level_count = recorded.level_count;
-        memcpy(config->block_sizes, recorded.block_sizes, sizeof(config->block_sizes));
-    }
-    if (!given->memory_bytes && !given->exact)
-        config->memory_bytes = recorded.memory_bytes;
-    if (!given->seed)
-        config->seed = recorded.seed;
-    if (!given->window)
-        config->window = recorded.window;
+    *config = recorded;
+    if (engine_options_apply(&replay->engine_options, config, err))
+        return -1;
     replay->needs_every_request = !same_sample(config, &recorded);
     return 0;
 }
@@ -138,6 +130,7 @@ static int write_profile(const struct replay *replay, struct profile *profile, b
                          struct error *err)
 {
     engine_snapshot(replay->engine, &profile->histograms);
+    profile_correct_block_layer(profile);
     if (profile_sampling_rate(profile) < 1)
         log_notice("the counts are estimates from a sample of down to 1 in %s blocks%s",
                    format_count(1 / profile_sampling_rate(profile)).text,
@@ -190,11 +183,11 @@ static int check_output(const struct replay *replay, struct error *err)
 static int run(int argc, char **argv, struct error *err)
 {
     struct replay replay = {.trace_options = trace_default_options()};
-    const struct option_group groups[] = {{specs, &replay},
-                                          {engine_option_specs, &replay.engine_options},
-                                          {trace_option_specs, &replay.trace_options},
+    const struct option_group groups[] = {{specs, &replay, NULL},
+                                          OPTION_GROUP(engine_option_specs, &replay.engine_options),
+                                          {trace_option_specs, &replay.trace_options, NULL},
                                           {0}};
-    struct engine_config config;
+    struct engine_config config = engine_default_config();
     struct operands operands;
 
     if (options_parse(&command_replay, groups, argc, argv, &operands, err))
@@ -202,7 +195,8 @@ static int run(int argc, char **argv, struct error *err)
     replay.paths = operands.all;
     if (!replay.paths.count)
         return error_usage(err, "name a trace file, or - for standard input");
-    if (engine_options_resolve(&replay.engine_options, &config, err) || check_output(&replay, err))
+    if (engine_options_apply(&replay.engine_options, &config, err) ||
+        engine_check_config(&config, err) || check_output(&replay, err))
         return -1;
     config.threads = replay.trace_options.read_ahead ? 2 : 1;
 

@@ -15,9 +15,9 @@ struct report_options {
 
 static const struct option_spec specs[] = {
     {"output", 'o', "FILE", "write the HTML page here; - is standard output", option_text,
-     offsetof(struct report_options, output)},
+     OPTION_AT(struct report_options, output)},
     {"textfile", 0, "FILE", "write Prometheus metrics here, as \"run\" does; - is standard output",
-     option_text, offsetof(struct report_options, textfile)},
+     option_text, OPTION_AT(struct report_options, textfile)},
     {0},
 };
 
@@ -71,7 +71,8 @@ static int run(int argc, char **argv, struct error *err)
 {
     struct report_options options = {0};
     struct advice_options question = {0};
-    const struct option_group groups[] = {{specs, &options}, {advice_option_specs, &question}, {0}};
+    const struct option_group groups[] = {
+        {specs, &options, NULL}, ADVICE_OPTION_GROUPS(&question), {0}};
     struct operands operands;
     struct config config;
 

@@ -9,9 +9,9 @@ static int run(int argc, char **argv, struct error *err)
 {
     struct run_options options = {0};
     const struct option_group groups[] = {
-        {run_option_specs, &options},
-        {engine_option_specs, &options.engine},
-        {advice_option_specs, &options.advice},
+        OPTION_GROUP(run_option_specs, &options),
+        OPTION_GROUP(engine_option_specs, &options.engine),
+        ADVICE_OPTION_GROUPS(&options.advice),
         {0},
     };
     struct operands operands;

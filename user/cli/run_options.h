@@ -5,8 +5,8 @@
 #include "cli/advice_options.h"
 #include "cli/engine_options.h"
 
-/* Zeroed, it stands for the defaults. */
 struct run_options {
+    struct given_options given;
     struct word_list paths;
     struct word_list devices;
     const char *output;
@@ -17,7 +17,7 @@ struct run_options {
     double duration;
     double save_interval;
     double history_interval;
-    uint64_t history_keep; /* plus one, since 0 is a choice */
+    uint64_t history_keep;
     double cpu_budget;
     bool json;
     bool details;

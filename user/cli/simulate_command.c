@@ -4,6 +4,7 @@
 
 #include "cli/command.h"
 #include "cli/trace_options.h"
+#include "curve/measured.h"
 #include "output/json/simulation_json.h"
 #include "output/text/simulation_text.h"
 
@@ -38,15 +39,15 @@ static int option_limit(const char *text, void *target, struct error *err)
 }
 
 static const struct option_spec specs[] = {
-    {"level", 0, "BLOCK:CAPACITY", "a cache level, such as 64K:100G; repeat it, fastest first",
-     option_tier, offsetof(struct simulate_options, config.tiers)},
+    {"tier", 0, "BLOCK:CAPACITY", "a cache tier, such as 64K:100G; repeat it, fastest first",
+     option_tier, OPTION_AT(struct simulate_options, config.tiers), .alias = "level"},
     {"policy", 0, "NAME",
      "also run opt or lfu by joint stack processing, or bound, the most that any policy could "
      "gain, or all; may be repeated",
-     option_policy, offsetof(struct simulate_options, config.policies)},
+     option_policy, OPTION_AT(struct simulate_options, config.policies)},
     {"limit", 0, "COUNT", "use only the first COUNT references", option_limit,
-     offsetof(struct simulate_options, config.limit)},
-    {"json", 0, NULL, "print JSON", option_flag, offsetof(struct simulate_options, json)},
+     OPTION_AT(struct simulate_options, config.limit)},
+    {"json", 0, NULL, "print JSON", option_flag, OPTION_AT(struct simulate_options, json)},
     {0},
 };
 
@@ -65,7 +66,7 @@ static int take_bare_tiers(struct operands *operands, struct staging_tiers *tier
             operands->all.words[kept++] = word;
         } else if (staging_tiers_append(tiers, word, err)) {
             err->usage = true;
-            return error_context(err, "--level");
+            return error_context(err, "--tier");
         }
     }
     operands->all.count = kept;
@@ -87,8 +88,11 @@ static int simulate(const struct word_list *traces, const struct trace_options *
 
     if (status == 0 || simulation_cut_short(simulation))
         status = simulation_finish(simulation, result, &profile.histograms, err);
-    if (status == 0)
-        *prediction = gecsei_predict(&config->tiers, &profile);
+    if (status == 0) {
+        struct curve_source curves = measured_curves(&profile);
+
+        *prediction = gecsei_predict(&config->tiers, &curves);
+    }
     profile_free(&profile);
     simulation_free(simulation);
     return status;
@@ -98,7 +102,8 @@ static int run(int argc, char **argv, struct error *err)
 {
     struct simulate_options options = {0};
     struct trace_options reading = trace_default_options();
-    const struct option_group groups[] = {{specs, &options}, {trace_option_specs, &reading}, {0}};
+    const struct option_group groups[] = {
+        {specs, &options, NULL}, {trace_option_specs, &reading, NULL}, {0}};
     struct operands operands;
     struct simulation_result result;
     struct staging_prediction prediction;
@@ -109,7 +114,7 @@ static int run(int argc, char **argv, struct error *err)
     if (!operands.all.count)
         return error_usage(err, "name a trace, or - for standard input");
     if (!options.config.tiers.count)
-        return error_usage(err, "give at least one level, such as --level 4K:1G");
+        return error_usage(err, "give at least one tier, such as --tier 4K:1G");
     if (simulate(&operands.all, &reading, &options.config, &result, &prediction, err))
         return -1;
     if (options.json)
@@ -122,12 +127,12 @@ static int run(int argc, char **argv, struct error *err)
 const struct command command_simulate = {
     .name = "simulate",
     .summary = "run a trace through caches of given sizes",
-    .usage = "TRACE... --level BLOCK:CAPACITY... [OPTION]...",
+    .usage = "TRACE... --tier BLOCK:CAPACITY... [OPTION]...",
     .about = "Runs a trace through a staging hierarchy of fixed capacities, and prints each\n"
-             "level's hit ratio and traffic beside what the histograms predict. --policy\n"
-             "takes at most 2^27 references. With opt or lfu and two levels or more,\n"
-             "references times distinct first-level blocks may be at most 2^37.\n",
-    .examples = "  tierwise simulate trace.csv --level 4K:1G --level 64K:100G\n"
-                "  tierwise simulate trace.csv --level 4K:64M --level 16K:1G --policy all\n",
+             "tier's hit ratio and traffic beside what the histograms predict. --policy\n"
+             "takes at most 2^27 references. With opt or lfu and two tiers or more,\n"
+             "references times distinct first-tier blocks may be at most 2^37.\n",
+    .examples = "  tierwise simulate trace.csv --tier 4K:1G --tier 64K:100G\n"
+                "  tierwise simulate trace.csv --tier 4K:64M --tier 16K:1G --policy all\n",
     .run = run,
 };

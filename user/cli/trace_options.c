@@ -39,28 +39,28 @@ static int option_time_unit(const char *text, void *target, struct error *err)
     return 0;
 }
 
-#define TARGET(member) offsetof(struct trace_options, member)
+#define AT(member) OPTION_AT(struct trace_options, member)
 
 const struct option_spec trace_option_specs[] = {
     {"format", 0, "NAME",
      "blktrace, blkparse, fio, msr, systor, tencent, alibaba, spc, arc, cloudphysics, vscsi, "
      "oracleGeneral, ids, u64, csv or recording (default: found from the content)",
-     option_format, TARGET(format)},
+     option_format, AT(format)},
     {"skip-bad", 0, NULL, "count bad rows and go on, instead of stopping", option_flag,
-     TARGET(skip_bad)},
+     AT(skip_bad)},
     {"separate", 0, NULL, "the files are of different disks, not parts of one trace", option_flag,
-     TARGET(separate)},
+     AT(separate)},
     {"columns", 0, "LIST",
      "a table's offset, size, op, volume, host and time columns, by name or by number from 1, as "
      "in offset=lba,size=4",
-     option_text, TARGET(columns)},
+     option_text, AT(columns)},
     {"ops", 0, "LIST", "what a table's ops mean, as in read=0,write=1,ignore=2", option_text,
-     TARGET(ops)},
+     AT(ops)},
     {"offset-unit", 0, "UNIT", "of a table's offsets: bytes, sectors, pages or a size", option_unit,
-     TARGET(offset_unit_bytes)},
-    {"size-unit", 0, "UNIT", "of a table's sizes, likewise", option_unit, TARGET(size_unit_bytes)},
+     AT(offset_unit_bytes)},
+    {"size-unit", 0, "UNIT", "of a table's sizes, likewise", option_unit, AT(size_unit_bytes)},
     {"time-unit", 0, "UNIT", "of a table's times: s, ms, us, ns or a time", option_time_unit,
-     TARGET(time_unit_seconds)},
+     AT(time_unit_seconds)},
     {0},
 };
 

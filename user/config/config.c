@@ -14,16 +14,16 @@ void config_default(struct config *config)
         .tiers = {{.name = "ram",
                    .price_per_byte = 4.0 / GIB,
                    .latency_seconds = 100e-9,
-                   .block_size = 4 * KIB,
-                   .page_cache = true},
+
+                   .kind = &cache_page_cache},
                   {.name = "ssd",
                    .price_per_byte = 0.10 / GIB,
                    .latency_seconds = 100e-6,
                    .bandwidth = 2.0 * GIB,
                    .parallelism = 16,
-                   .kind = KIND_LVMCACHE,
-                   .policy_gap = tier_kind_policy_gap(KIND_LVMCACHE)},
-                  {.name = "disk"}},
+                   .kind = &cache_lvmcache,
+                   .policy_gap = cache_lvmcache.policy_gap},
+                  {.name = "disk", .kind = &cache_lru}},
         .built_in = true,
         .currency = "$",
         .units = 1,
@@ -70,17 +70,18 @@ int config_use_currency(struct config *config, const char *currency, struct erro
     return 0;
 }
 
-const char *tier_kind_name(enum tier_kind kind)
+int tier_check(const struct tier *tier, struct error *err)
 {
-    static const char *const names[] = {"lru", "lvmcache", "bcache"};
+    struct short_text limit = format_size((double)tier->max_bytes);
 
-    return names[kind];
-}
-
-/* The means in docs/accuracy.md. `make validate` fails if the real software strays from them. */
-double tier_kind_policy_gap(enum tier_kind kind)
-{
-    static const double gaps[] = {[KIND_LRU] = 0, [KIND_LVMCACHE] = 0.18, [KIND_BCACHE] = 0.02};
-
-    return gaps[kind];
+    if (tier->block_size && !cache_allows_block(tier->kind, tier->block_size))
+        return error_set(err, "%s needs a block_size of %s", tier->kind->name,
+                         cache_allowed_blocks(tier->kind).text);
+    if (tier->max_bytes && tier->owned_bytes > tier->max_bytes)
+        return error_set(err, "owned is above its limit of %s; raise slots or max_size",
+                         limit.text);
+    if (tier->max_bytes && tier->reserved_bytes > tier->max_bytes)
+        return error_set(err, "reserved is above its limit of %s; raise slots or max_size",
+                         limit.text);
+    return 0;
 }

@@ -6,20 +6,15 @@
 #include <stdint.h>
 
 #include "base/error.h"
+#include "base/money.h"
+#include "cache/cache_kind.h"
+#include "config/option_parsers.h"
 
 #define MAX_TIERS 8
 #define MAX_CACHES (MAX_TIERS - 1)
 #define SIZE_AS_TODAY UINT64_MAX
-#define DEVICE_NAME_SIZE 128
-#define LVMCACHE_CHUNK_UNIT (32U << 10)
-#define CONFIG_MAX_BYTES (1U << 20)
 
-/* The software that runs a cache tier. */
-enum tier_kind {
-    KIND_LRU,
-    KIND_LVMCACHE,
-    KIND_BCACHE,
-};
+#define CONFIG_MAX_BYTES (1U << 20)
 
 enum write_policy {
     WRITE_UNSET, /* writes take no time, unless another tier has a policy */
@@ -27,7 +22,14 @@ enum write_policy {
     WRITE_BACK,
 };
 
-/* Zero means "not given", and a tier with only a price and a latency is a plain LRU cache. */
+/* Where a tier's reserved_bytes come from. */
+enum reserve_rule {
+    RESERVE_IF_OWNED, /* what programs were seen to use, if the tier is RAM that is owned */
+    RESERVE_MEASURED, /* the same, owned or not */
+    RESERVE_GIVEN,
+};
+
+/* A limit, step or speed of zero means that there is none; a block size, that it is chosen. */
 struct tier {
     char name[40]; /* printable */
     unsigned line; /* of its section */
@@ -42,10 +44,8 @@ struct tier {
     uint64_t max_bytes;
     uint64_t owned_bytes;
     uint64_t reserved_bytes; /* part of its size, but not available for caching */
-    bool reserve_given;      /* reserved_bytes stands, even if it is 0 */
-    bool reserve_measured;   /* reserve what programs were seen to use */
-    bool page_cache;         /* it is the RAM; only the first tier can be */
-    enum tier_kind kind;
+    enum reserve_rule reserve;
+    const struct cache_kind *kind; /* only the first tier can be the page cache */
     enum write_policy write_policy;
     double policy_gap;             /* the share of LRU's hits that its software may lose */
     char device[DEVICE_NAME_SIZE]; /* for the set-up commands */
@@ -67,31 +67,23 @@ enum goal {
     GOAL_SHRINK,    /* the least RAM that is at most the share `target` slower than today */
 };
 
-/* A key of the [run] section, which this module does not interpret. */
-struct run_setting {
-    char *key; /* in lower case, with '_' for '-' */
-    char *value;
-    unsigned line;
-};
-
 struct config {
     size_t tier_count; /* at least 2; the last is the backing store */
     struct tier tiers[MAX_TIERS];
-    bool built_in;    /* the tiers and their prices are assumptions */
-    char currency[8]; /* as written on the prices; may be empty */
-    double units;     /* machines that share the start-up costs; at least 1 */
+    bool built_in;                /* the tiers and their prices are assumptions */
+    char currency[CURRENCY_SIZE]; /* as written on the prices; may be empty */
+    double units;                 /* machines that share the start-up costs; at least 1 */
 
     enum goal goal;
     double target;
     struct sizing sizing; /* may hold SIZE_AS_TODAY */
     bool has_budget;
     double budget;
-    bool add_to_today;          /* the RAM that the profile saw is already owned */
-    double read_rate;           /* read references a second to queue at, or 0 */
-    bool queue_at_measured;     /* queue at the profile's own rate */
+    bool add_to_today; /* the RAM that the profile saw is already owned */
+    struct read_rate rate;
     uint64_t host_memory_bytes; /* prices the default budget of a profile that saw no RAM */
 
-    struct run_setting *run_settings; /* in file order; a key may repeat */
+    struct setting *run_settings; /* the [run] section, which this module does not interpret */
     size_t run_setting_count;
 };
 
@@ -109,5 +101,5 @@ int config_find_tier(const struct config *config, const char *name);
 /* Adopts the sign on an amount of money, if it has one. Fails if it differs from an earlier one. */
 int config_use_currency(struct config *config, const char *currency, struct error *err);
 
-const char *tier_kind_name(enum tier_kind kind);
-double tier_kind_policy_gap(enum tier_kind kind);
+/* Checks a cache tier's sizes against its limits and its kind. The message does not name it. */
+int tier_check(const struct tier *tier, struct error *err);

@@ -1,4 +1,4 @@
-/* The configuration file. inih splits the lines, and config/tier_keys.c gives them meaning. */
+/* The configuration file. inih splits the lines, and tables of options give them meaning. */
 #include <ctype.h>
 #include <ini.h>
 #include <stdio.h>
@@ -8,6 +8,7 @@
 
 #include "base/alloc.h"
 #include "base/printable.h"
+#include "config/advice_keys.h"
 #include "config/tier_keys.h"
 #include "input/text.h"
 
@@ -28,8 +29,8 @@ struct parser {
     unsigned title_line;    /* the first line of plain words above every section */
     char quoted[LINE_SIZE]; /* this line's value, if it is in quotes, which inih does not know */
     enum section section;
-    struct tier_draft drafts[MAX_TIERS];
-    uint32_t advice_given;
+    struct tier_keys tiers[MAX_TIERS];
+    struct advice_keys advice;
     bool failed;
     struct error *err;
 };
@@ -55,7 +56,7 @@ static int start_tier(struct parser *parser, const char *name)
     if (config->tier_count == MAX_TIERS)
         return error_set(parser->err, "there are more than %d tiers; remove one", MAX_TIERS);
 
-    struct tier *tier = &parser->drafts[config->tier_count].tier;
+    struct tier *tier = &parser->tiers[config->tier_count].tier;
 
     if (strlen(name) >= sizeof(tier->name))
         return error_set(parser->err, "the tier's name is longer than %zu bytes; shorten it",
@@ -170,26 +171,37 @@ static char *next_line(char *out, int size, void *context)
     return parser->failed ? NULL : out;
 }
 
-static int set(struct parser *parser, const char *key, const char *value)
+static int set_advice(struct parser *parser, const struct setting *setting)
+{
+    const struct option_group groups[] = {OPTION_GROUP(advice_key_specs, &parser->advice), {0}};
+
+    if (option_set_key(groups, setting, parser->err))
+        return -1;
+    if (advice_keys_apply(&parser->advice, parser->config, parser->err))
+        return error_context(parser->err, "%s", setting->key);
+    return 0;
+}
+
+static int set(struct parser *parser, const struct setting *setting)
 {
     struct config *config = parser->config;
 
     switch (parser->section) {
     case SECTION_TIER:
-        return tier_set(config, &parser->drafts[config->tier_count - 1], key, value, parser->err);
+        return tier_keys_set(&parser->tiers[config->tier_count - 1], config, setting, parser->err);
     case SECTION_ADVICE:
-        return advice_set(config, &parser->advice_given, key, value, parser->err);
+        return set_advice(parser, setting);
     case SECTION_RUN:
         config->run_settings = xreallocarray(config->run_settings, config->run_setting_count + 1,
                                              sizeof(*config->run_settings));
         config->run_settings[config->run_setting_count++] =
-            (struct run_setting){xstrdup(key), xstrdup(value), parser->line};
+            (struct setting){xstrdup(setting->key), xstrdup(setting->value), setting->line};
         return 0;
     default:
         return error_set(parser->err,
                          "%s stands above every section; put it under [tier NAME], "
                          "[advice] or [run]",
-                         key);
+                         setting->key);
     }
 }
 
@@ -206,7 +218,7 @@ static int on_setting(void *context, const char *section, const char *name, cons
 
     for (char *at = key; *at; at++)
         *at = (char)(*at == '-' || *at == ' ' ? '_' : tolower((unsigned char)*at));
-    parser->failed = set(parser, key, bare(value_copy));
+    parser->failed = set(parser, &(struct setting){key, bare(value_copy), parser->line});
     return !parser->failed;
 }
 
@@ -240,7 +252,7 @@ static int finish(struct parser *parser, const char *name)
                          "slowest, then the backing store",
                          name, config->tiers[0].line);
     for (size_t i = 0; i < config->tier_count; i++)
-        if (tier_finish(config, &parser->drafts[i], i, err))
+        if (tier_keys_finish(&parser->tiers[i], config, i, err))
             return error_context(err, "%s:%u: tier %s", name, config->tiers[i].line,
                                  config->tiers[i].name);
     if (!config->tier_count && use_built_in_tiers(config, err))

@@ -1,22 +1,26 @@
-/* The keys of the [tier] and [advice] sections. Private to user/config/. */
+/* The keys of a [tier] section. */
 #pragma once
 
 #include "config/config.h"
 
-/* A tier while its section is read. */
-struct tier_draft {
-    struct tier tier;
-    double slots;
-    uint32_t given; /* a bit for each key */
+struct reserve_key {
+    enum reserve_rule rule;
+    uint64_t bytes;
 };
 
-/* `key` is in lower case. A message names the key, but not the line. */
-int tier_set(struct config *config, struct tier_draft *draft, const char *key, const char *value,
-             struct error *err);
-/* Checks the keys against each other, and stores the result as config->tiers[index]. */
-int tier_finish(struct config *config, const struct tier_draft *draft, size_t index,
-                struct error *err);
+/* A tier while its section is read. */
+struct tier_keys {
+    struct given_options given;
+    struct tier tier;
+    struct money price, fixed_cost, startup_cost;
+    struct reserve_key reserved;
+    double slots;
+    bool page_cache;
+};
 
-/* `given` starts at zero, and tells a repeated key. */
-int advice_set(struct config *config, uint32_t *given, const char *key, const char *value,
-               struct error *err);
+/* The message names the key, but not the line. */
+int tier_keys_set(struct tier_keys *keys, struct config *config, const struct setting *setting,
+                  struct error *err);
+/* Checks the keys against each other, and stores the result as config->tiers[index]. */
+int tier_keys_finish(const struct tier_keys *keys, struct config *config, size_t index,
+                     struct error *err);

@@ -1,41 +1,37 @@
-/* Miss curves: how many of a profile's references an LRU cache of each capacity would miss. */
+/*
+ * A miss curve: how many references a cache of each capacity would miss.
+ *
+ * A curve owns its points, their range and its origin, and refers to nothing else. Whatever its
+ * origin, its capacities are the bin edges of stack/histogram.h, so curves can be compared point by
+ * point. curve/curve_source.h says where curves come from.
+ */
 #pragma once
 
-#include "profile/profile.h"
+#include "stack/histogram.h"
 
-/* Sets of reference classes, with bit c for class c. Combine them with & and |. */
-enum {
-    CLASSES_ALL = 0xff,
-    CLASSES_SEQUENTIAL = 0xaa,
-    CLASSES_RANDOM = 0x55,
-    CLASSES_WRITES = 0xcc,
-    CLASSES_READS = 0x33,
-    CLASSES_DIRECT = 0xf0,
-    CLASSES_BUFFERED = 0x0f,
+enum curve_origin {
+    CURVE_MEASURED,  /* from a stack-distance histogram */
+    CURVE_TABULATED, /* from a table of miss ratios, such as a CSV file */
 };
 
-enum curve_cache {
-    /* A cache that every reference passes through, such as an SSD in front of the disks. */
-    CURVE_ANY_CACHE,
-    /* The page cache: direct references always miss it, and take no room in it. */
-    CURVE_PAGE_CACHE,
+/* How far sampling may have moved a curve. Zeroed for exact counts. */
+struct curve_sampling {
+    double weight;                    /* the blocks that one sampled block stands for */
+    double count_variance[BIN_COUNT]; /* of the misses */
+    double share_variance[BIN_COUNT]; /* of their part in the misses of all classes */
 };
 
 struct curve {
-    const struct level_histograms *level; /* inside the profile, which must outlive the curve */
+    enum curve_origin origin;
     uint64_t block_size;
     double references;
-    double first_touches;
+    double first_touches;     /* the misses that no capacity avoids */
+    double footprint_bytes;   /* the distinct data that references of any class touch */
     unsigned first_bin;       /* the first capacity that is resolved */
     unsigned last_bin;        /* from this capacity on the curve is flat; at least first_bin */
     double misses[BIN_COUNT]; /* at curve_capacity(bin); never rising */
+    struct curve_sampling sampling;
 };
-
-uint64_t profile_references(const struct profile *profile, unsigned classes);
-
-/* `level` is an index into the profile's levels. */
-void curve_build(struct curve *curve, const struct profile *profile, size_t level, unsigned classes,
-                 enum curve_cache cache);
 
 static inline double curve_capacity(const struct curve *curve, unsigned bin)
 {
@@ -48,8 +44,11 @@ double curve_misses(const struct curve *curve, double capacity_bytes);
 double curve_misses_at_most(const struct curve *curve, double capacity_bytes);
 /* 0 when there is no reference. */
 double curve_miss_ratio(const struct curve *curve, double capacity_bytes);
+
 /* Half the width of the miss ratio's 95% sampling interval; 0 for exact counts. */
 double curve_error(const struct curve *curve, double capacity_bytes);
-/* The same, in misses, for how the sample divides the misses of all classes between these and the
- * rest. The total can be known well while the few misses that start a request are not. */
+/*
+ * The same, in misses, for the part that this curve's classes have in the misses of all classes.
+ * The total can be known well while the few misses that start a request are not.
+ */
 double curve_share_error(const struct curve *curve, double capacity_bytes);

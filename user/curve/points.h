@@ -1,7 +1,7 @@
 /* The points of miss curves, at one or more block sizes: what a model is fitted to. */
 #pragma once
 
-#include "curve/curve.h"
+#include "curve/curve_source.h"
 
 struct point {
     double block_size;     /* bytes */
@@ -20,17 +20,11 @@ void points_add(struct points *points, struct point point);
 /* By block size, then by capacity. Everything below needs this order. */
 void points_sort(struct points *points);
 
-/* Adds every bin edge of every level, from the first resolved to where the curve turns flat. */
-void points_from_profile(struct points *points, const struct profile *profile, unsigned classes);
+/* Adds every bin edge of every block size, from the first resolved to where the curve turns flat.
+ */
+void points_from_curves(struct points *points, const struct curve_source *source, unsigned classes);
 
 /* Returns how many points are left. */
 size_t points_drop_below(struct points *points, double capacity_bytes);
 /* A view, not to be freed, of the points with this block size. It may be empty. */
 struct points points_of_block(const struct points *points, double block_size);
-
-/*
- * Adds a level, of random reads, that has the curve of these points, which share one block size.
- * Between them it is linear in the logarithm of the capacity, and after the last it is flat. Levels
- * go in by ascending `block_size`, a power of two.
- */
-void points_to_level(const struct points *curve, uint64_t block_size, struct profile *profile);

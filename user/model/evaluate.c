@@ -1,17 +1,11 @@
 /* The time and the cost of given sizes. */
 #include <math.h>
 
-#include "cache/software.h"
 #include "model/stage.h"
 
 static double least(double a, double b)
 {
     return a < b ? a : b;
-}
-
-double tier_seconds(const struct tier *tier, double block_size)
-{
-    return tier->latency_seconds + (tier->bandwidth ? block_size / tier->bandwidth : 0);
 }
 
 /* Chanson and Sinha's 1 / (1 - u). Near saturation its tangent takes over, which stays finite and
@@ -40,7 +34,8 @@ struct stage stage_through(const struct tier *tier, const struct stage *above,
     below.from_programs = false;
     out->random_reads = least(out->random_reads, misses.random_reads);
     out->sequential_reads = least(out->sequential_reads, misses.sequential_reads);
-    /* Misses that were spared by larger blocks above still have those blocks to fetch. */
+    /* If the tier above has larger blocks and all its misses pass through, each still fetches such
+     * a block. */
     if (!passes_all || (double)table->read_size > above->read_block_size)
         below.read_block_size = (double)table->read_size;
     if (tier->write_policy == WRITE_BACK) {
@@ -55,8 +50,9 @@ struct stage_time stage_time(const struct model *model, const struct stage *stag
 {
     const struct tier *tier = &model->tiers[index];
     struct traffic in = stage->traffic;
-    double per_byte = tier->bandwidth ? 1 / tier->bandwidth : 0;
-    /* A sequential run spares a miss the latency, but every reference pays the first tier's. */
+    double per_byte = tier_transfer_seconds(tier, 1);
+    /* Every reference pays the first tier's latency. Further down, only those that are not
+     * sequential do. */
     double read_wait = (index ? in.random_reads : traffic_reads(in)) * tier->latency_seconds;
     double write_wait = (index ? in.random_writes : traffic_writes(in)) * tier->latency_seconds;
     double read_transfer = traffic_reads(in) * stage->read_block_size * per_byte;
@@ -64,10 +60,10 @@ struct stage_time stage_time(const struct model *model, const struct stage *stag
     struct stage_time time = {read_wait + read_transfer, write_wait + write_transfer, 0};
 
     /* Even where nothing limits its bandwidth, no device streams faster than the RAM. */
-    if (stage->from_programs && index && model->tiers[0].page_cache)
+    if (stage->from_programs && index && model->tiers[0].kind->is_ram)
         time.read_seconds +=
             in.sequential_reads * fmax(model->tiers[0].latency_seconds - PAGE_BYTES * per_byte, 0);
-    if (tier->page_cache && !tier->parallelism)
+    if (tier->kind->is_ram && !tier->parallelism)
         return time;
 
     /* Requests wait side by side, but they share the bandwidth. */
@@ -84,7 +80,7 @@ struct stage_time stage_time(const struct model *model, const struct stage *stag
 
 uint64_t stage_cache_bytes(const struct tier *tier, uint64_t data_bytes, uint64_t taken_bytes)
 {
-    uint64_t lost = tier->reserved_bytes + (tier->page_cache ? taken_bytes : 0);
+    uint64_t lost = tier->reserved_bytes + (tier->kind->is_ram ? taken_bytes : 0);
 
     return data_bytes > lost ? data_bytes - lost : 0;
 }
@@ -106,8 +102,7 @@ static void lay_out(const struct model *model, struct plan *plan)
     for (size_t i = model->cache_count; i-- > 0;) {
         const struct tier *tier = &model->tiers[i];
         uint64_t size = plan->sizing.size_bytes[i];
-        struct software_layout layout =
-            software_layout(tier->kind, size, plan->sizing.block_size[i]);
+        struct cache_layout layout = cache_layout(tier->kind, size, plan->sizing.block_size[i]);
 
         plan->tiers[i] = (struct plan_tier){
             .size_bytes = size,
@@ -128,8 +123,8 @@ static struct stage pass_cache(const struct model *model, const struct plan *pla
     struct stage below =
         table ? stage_through(&model->tiers[i], above, table, plan->tiers[i].cache_bytes) : *above;
 
-    /* The gap is in the choice of what to keep. The rest of a block that was just fetched for a
-     * sequential run still hits, so those misses rise only towards one a block. */
+    /* A worse policy keeps the wrong blocks, but a sequential run still hits in a block that it has
+     * just fetched. So its misses rise at most to one for each block. */
     if (with_gap) {
         double gap = model->tiers[i].policy_gap;
         double streamed = above->traffic.sequential_reads *
@@ -175,6 +170,11 @@ static void evaluate(const struct model *model, const struct sizing *sizing, boo
     plan->total_seconds = plan->mean_access_seconds + write_seconds;
     if (write_seconds > 0)
         plan->mean_write_seconds = write_seconds / traffic_writes(model->all);
+    if (!plan->saturated)
+        return;
+    plan->mean_access_seconds = plan->mean_write_seconds = NAN;
+    for (size_t i = 0; i <= model->cache_count; i++)
+        plan->tiers[i].seconds = NAN;
 }
 
 static void choose_block_size(const struct model *model, size_t tier, struct plan *best)
@@ -183,13 +183,14 @@ static void choose_block_size(const struct model *model, size_t tier, struct pla
 
     for (size_t i = 1; i < model->table_count[tier]; i++) {
         struct plan plan;
-        /* lvmcache takes the smallest chunks that LVM allows for its size. */
+
         bool outgrown = best->tiers[tier].block_size != best->sizing.block_size[tier];
 
         sizing.block_size[tier] = (uint32_t)model->tables[tier][i]->block_size;
         evaluate(model, &sizing, false, &plan);
-        if (model->tiers[tier].kind == KIND_LVMCACHE ? outgrown
-                                                     : plan.total_seconds < best->total_seconds)
+        if (model->tiers[tier].kind->block_rule == BLOCK_SMALLEST
+                ? outgrown
+                : plan.total_seconds < best->total_seconds)
             *best = plan;
     }
 }
@@ -207,6 +208,13 @@ void model_evaluate(const struct model *model, const struct sizing *sizing, stru
             choose_block_size(model, i, plan);
 }
 
+double plan_slowdown(const struct plan *plan, const struct plan *other)
+{
+    if (plan->saturated || other->saturated)
+        return NAN;
+    return other->total_seconds > 0 ? plan->total_seconds / other->total_seconds - 1 : 0;
+}
+
 double model_seconds_with_policy_gap(const struct model *model, const struct plan *plan)
 {
     struct plan worse;
@@ -221,11 +229,11 @@ static double miss_seconds(const struct model *model, const struct plan *plan, s
     const struct miss_table *table = table_for(model, i, plan->sizing.block_size[i]);
 
     return tier_seconds(&model->tiers[i + 1],
-                        (double)(table ? table->read_size : plan->tiers[i].block_size));
+                        (double)(table ? table->read_size : plan->tiers[i].block_size), 0);
 }
 
 double model_psi(const struct model *model, const struct plan *plan, size_t i, size_t j)
 {
-    return model->tiers[i].price_per_byte * miss_seconds(model, plan, j) /
-           (model->tiers[j].price_per_byte * miss_seconds(model, plan, i));
+    return tier_psi(&model->tiers[i], miss_seconds(model, plan, i), &model->tiers[j],
+                    miss_seconds(model, plan, j));
 }

@@ -10,7 +10,6 @@
 #include <stdlib.h>
 
 #include "base/alloc.h"
-#include "cache/software.h"
 #include "model/stage.h"
 #include "model/tradeoff.h"
 
@@ -22,7 +21,8 @@ struct search {
     const struct model *model;
     enum objective objective;
     double floor; /* about the best that any plan can do */
-    /* RAM that is bought by the byte grows by the others' metadata. Otherwise it loses this. */
+    /* The other tiers' metadata needs RAM. If RAM is sold by the byte, that much more is bought.
+     * Otherwise metadata_ram_bytes come out of its cache. */
     bool buys_metadata_ram;
     uint64_t metadata_ram_bytes;
     struct sieve link_sieve;
@@ -54,7 +54,7 @@ static uint64_t link_cache_bytes(const struct model *model, const struct link *l
     const struct tier *tier = &model->tiers[link->tier];
 
     return stage_cache_bytes(tier,
-                             software_layout(tier->kind, size, link->table->block_size).data_bytes,
+                             cache_layout(tier->kind, size, link->table->block_size).data_bytes,
                              link->taken_bytes);
 }
 
@@ -62,7 +62,7 @@ static void add_size(struct search *search, const struct link *link, uint64_t si
 {
     const struct model *model = search->model;
     const struct tier *tier = &model->tiers[link->tier];
-    struct software_layout layout = software_layout(tier->kind, size, link->table->block_size);
+    struct cache_layout layout = cache_layout(tier->kind, size, link->table->block_size);
     struct stage first = stage_first(model);
     struct stage stage =
         stage_through(tier, &first, link->table, link_cache_bytes(model, link, size));
@@ -80,13 +80,15 @@ static uint64_t size_limit(const struct model *model, size_t index, size_t table
     const struct tier *tier = &model->tiers[index];
     /* Beyond the largest measured block size, chunks grow unless their size was configured. */
     bool may_grow = !tier->block_size && table + 1 == model->table_count[index];
-    uint64_t limit = software_size_limit(may_grow ? KIND_LRU : tier->kind,
-                                         model->tables[index][table]->block_size);
+    uint64_t limit = may_grow
+                         ? CACHE_NO_LIMIT
+                         : cache_size_limit(tier->kind, model->tables[index][table]->block_size);
 
     return tier->max_bytes && tier->max_bytes < limit ? tier->max_bytes : limit;
 }
 
-/* Less than a bin's width more would gain only by how the owned size is rounded to an edge. */
+/* An upgrade of less than 1/64 could only seem to gain, by rounding to the next point of the curve.
+ */
 static uint64_t smallest_upgrade_of(const struct tier *tier, uint64_t unit)
 {
     return tier->owned_bytes + tier->owned_bytes / (2 * BINS_PER_OCTAVE) / unit * unit;
@@ -100,18 +102,17 @@ static void add_sizes(struct search *search, size_t index, size_t next, size_t t
     const struct link link = {index, next, model->tables[index][table],
                               next < model->cache_count ? search->metadata_ram_bytes : 0};
     uint64_t block_size = link.table->block_size, limit = size_limit(model, index, table);
-    uint64_t unit =
-        tier->step_bytes ? tier->step_bytes : software_size_unit(tier->kind, block_size);
+    uint64_t unit = tier->step_bytes ? tier->step_bytes : cache_size_unit(tier->kind, block_size);
     uint64_t size = model_least_size(model, index);
-    uint64_t lost = tier->reserved_bytes + (tier->page_cache ? link.taken_bytes : 0);
-    /* lvmcache takes the smallest chunks that LVM allows for its size. */
+    uint64_t lost = tier->reserved_bytes + (tier->kind->is_ram ? link.taken_bytes : 0);
+    /* Sizes up to this one are for the smaller block sizes. */
     uint64_t covered =
-        tier->kind == KIND_LVMCACHE && table
-            ? software_size_limit(tier->kind, model->tables[index][table - 1]->block_size)
+        tier->kind->block_rule == BLOCK_SMALLEST && table
+            ? cache_size_limit(tier->kind, model->tables[index][table - 1]->block_size)
             : 0;
 
     /* What is owned may exceed the limits, but not at a block size that would have to grow. */
-    if (size > software_size_limit(tier->kind, block_size) && table + 1 < model->table_count[index])
+    if (size > cache_size_limit(tier->kind, block_size) && table + 1 < model->table_count[index])
         return;
     if (size > covered)
         add_size(search, &link, size);
@@ -151,13 +152,13 @@ static struct tradeoff search_all(struct search *search)
 {
     const struct model *model = search->model;
     struct stage first = stage_first(model);
-    uint64_t ram = model->tiers[0].page_cache ? model_least_size(model, 0) : 0;
+    uint64_t ram = model->tiers[0].kind->is_ram ? model_least_size(model, 0) : 0;
 
     search->below[model->cache_count] =
         (struct tradeoff){1, xcalloc(1, sizeof(struct tradeoff_point))};
     for (size_t tier = model->cache_count; tier-- > 0;)
         search_from(search, tier);
-    /* RAM that is there anyway cannot be bypassed. */
+    /* If some RAM is owned or reserved, every plan starts at the RAM. */
     for (size_t tier = 0; tier <= (ram && model->table_count[0] ? 0 : model->cache_count); tier++) {
         struct tradeoff_point entry = {.value = stage_value(search, &first, tier)};
 
@@ -181,13 +182,13 @@ static struct sizing sizing_of(const struct search *search, const struct tradeof
         sizing.size_bytes[tier] = link->first;
         sizing.block_size[tier] = link->second;
         metadata_ram +=
-            software_layout(model->tiers[tier].kind, link->first, link->second).metadata_ram_bytes;
+            cache_layout(model->tiers[tier].kind, link->first, link->second).metadata_ram_bytes;
     }
-    if (model->tiers[0].page_cache && !sizing.size_bytes[0])
+    if (model->tiers[0].kind->is_ram && !sizing.size_bytes[0])
         sizing.size_bytes[0] = model_least_size(model, 0);
     if (search->buys_metadata_ram)
         sizing.size_bytes[0] += metadata_ram;
-    /* Hits are cheapest in one tier, but that is no reason to stop using the others. */
+    /* The search for the fewest misses uses a single tier. Keep the others that are owned. */
     for (size_t tier = 0; search->objective == OBJECTIVE_MISSES && tier < model->cache_count;
          tier++)
         if (!sizing.size_bytes[tier])
@@ -208,13 +209,13 @@ static uint64_t most_metadata_ram(const struct model *model)
 
         const struct miss_table *table = model->tables[i][0];
         uint64_t flat = miss_table_capacity(table, table->last_bin);
-        uint64_t size = flat + flat / 32 + 32 * LVM_EXTENT_BYTES + tier->step_bytes;
+        uint64_t size = flat + flat / 32 + 32 * VOLUME_EXTENT_BYTES + tier->step_bytes;
 
         if (tier->max_bytes && size > tier->max_bytes)
             size = tier->max_bytes;
         if (size < tier->owned_bytes)
             size = tier->owned_bytes;
-        total += software_layout(tier->kind, size, table->block_size).metadata_ram_bytes;
+        total += cache_layout(tier->kind, size, table->block_size).metadata_ram_bytes;
     }
     return total;
 }
@@ -295,7 +296,7 @@ void frontier_build(struct frontier *frontier, const struct model *model, enum o
     double most = find_range(&search);
     unsigned bits = band_bits(precision, log2((most + search.floor) / (2 * search.floor)));
 
-    search.buys_metadata_ram = ram->page_cache && !ram->step_bytes && !ram->owned_bytes &&
+    search.buys_metadata_ram = ram->kind->is_ram && !ram->step_bytes && !ram->owned_bytes &&
                                !ram->max_bytes && !ram->fixed_cost && !ram->startup_cost;
     search.metadata_ram_bytes = search.buys_metadata_ram ? 0 : most_metadata_ram(model);
     sieve_init(&search.link_sieve, search.floor, most, bits);

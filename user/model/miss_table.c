@@ -25,16 +25,16 @@ static size_t row_count(const struct miss_table *table)
     return table->last_bin - table->first_bin + 1;
 }
 
-void miss_table_build(struct miss_table *table, const struct profile *profile, size_t level,
-                      enum curve_cache cache, bool with_writes)
+void miss_table_build(struct miss_table *table, const struct curve_source *source, size_t level,
+                      enum curve_view view, bool with_writes)
 {
     size_t part_count = with_writes ? 4 : 2;
     struct curve *curves = xcalloc(part_count, sizeof(*curves));
-    double reads = fmax((double)profile_references(profile, CLASSES_READS), 1);
+    double reads = fmax(curve_source_references(source, CLASSES_READS), 1);
 
     *table = (struct miss_table){0};
     for (size_t part = 0; part < part_count; part++) {
-        curve_build(&curves[part], profile, level, parts[part].classes, cache);
+        curve_get(&curves[part], source, level, parts[part].classes, view);
         *part_of(&table->all, part) = curves[part].references / reads;
         if (curves[part].first_bin > table->first_bin)
             table->first_bin = curves[part].first_bin;

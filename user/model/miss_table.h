@@ -1,7 +1,7 @@
-/* A profile's miss curves at one block size, reduced to what the cost model reads. */
+/* The miss curves at one block size, reduced to what the cost model reads. */
 #pragma once
 
-#include "curve/curve.h"
+#include "curve/curve_source.h"
 
 /* The most by which one measured capacity exceeds the one before. */
 #define BIN_WIDTH_SHARE (1.0 / BINS_PER_OCTAVE)
@@ -23,9 +23,9 @@ struct miss_table {
     struct traffic *rows; /* from first_bin to last_bin */
 };
 
-/* Writes are left out unless `with_writes`. The table does not refer to the profile. */
-void miss_table_build(struct miss_table *table, const struct profile *profile, size_t level,
-                      enum curve_cache cache, bool with_writes);
+/* Writes are left out unless `with_writes`. The table does not refer to the source. */
+void miss_table_build(struct miss_table *table, const struct curve_source *source, size_t level,
+                      enum curve_view view, bool with_writes);
 /*
  * For a cache that reads through on a miss and copies the block later, if at all: it is credited
  * with no more read hits than one of the same capacity in the smaller blocks of `pages`.

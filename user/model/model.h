@@ -1,12 +1,16 @@
 /* The cost model: what given tier sizes cost, and how long a read then takes (docs/advice.md). */
 #pragma once
 
-#include "config/config.h"
 #include "model/miss_table.h"
+#include "model/tier_cost.h"
+#include "stream/observed.h"
 
 /* The utilisation at which a tier counts as saturated. */
 #define SATURATED 0.99
 
+/* A 7,200 rpm disk, for a backing store that was neither configured nor measured. */
+#define ASSUMED_LATENCY_SECONDS 8e-3
+#define ASSUMED_BANDWIDTH (150.0 * MIB)
 enum latency_source {
     LATENCY_CONFIGURED,
     LATENCY_MEASURED,
@@ -14,13 +18,14 @@ enum latency_source {
 };
 
 /*
- * A configuration applied to a profile; it refers to neither. A plain copy shares the miss tables,
- * and may be given other prices for as long as the original lives.
+ * A configuration applied to a workload's curves; it refers to neither. A plain copy shares the
+ * miss tables, and may be given other prices for as long as the original lives.
  */
 struct model {
     size_t cache_count;           /* tiers[cache_count] is the backing store */
     struct tier tiers[MAX_TIERS]; /* with measured and assumed values filled in */
     enum latency_source backing_source;
+    bool bandwidth_assumed; /* that of the backing store */
     double units;
     double reads; /* read references */
     double writes;
@@ -50,25 +55,34 @@ struct plan {
     struct sizing sizing; /* with the measured block sizes that were used */
     struct plan_tier tiers[MAX_TIERS];
     double cost;
+    /* A plan that saturates has no time, so these two and its tiers' `seconds` are then NAN. */
     double mean_access_seconds; /* per read reference */
     double mean_write_seconds;  /* per write reference; 0 unless writes are timed */
-    double total_seconds;       /* both, per read reference: what the optimisers minimise */
-    double hit_ratio;           /* the share of reads that never reach the backing store */
-    bool saturated;             /* a tier cannot keep up with the queueing rate */
+    /* What the searches minimise: both, per read reference. If the plan saturates, it is only a
+     * rank. */
+    double total_seconds;
+    double hit_ratio; /* the share of reads that never reach the backing store */
+    bool saturated;   /* a tier cannot keep up with the queueing rate */
 };
 
-/* Fails if a tier needs a block size that the profile lacks. An empty profile is accepted. */
-int model_init(struct model *model, const struct profile *profile, const struct config *config,
-               struct error *err);
+/*
+ * `machine` fills in what the configuration leaves to measurement. Fails if a tier needs a block
+ * size that the source lacks. A source with no curve is accepted.
+ */
+int model_init(struct model *model, const struct curve_source *curves,
+               const struct observed *machine, const struct config *config, struct error *err);
 void model_free(struct model *model);
+
+/* The smallest block size that the page cache can have: the kernel's page. */
+uint64_t kernel_page_bytes(const struct observed *machine);
 
 /* Takes the sizes as they are, whatever the steps and limits. */
 void model_evaluate(const struct model *model, const struct sizing *sizing, struct plan *plan);
+/* How much slower a plan is than another: 0.1 for 10%. NAN if either saturates. */
+double plan_slowdown(const struct plan *plan, const struct plan *other);
 /* mean_access_seconds if each tier's software loses its policy_gap of the hits of LRU. */
 double model_seconds_with_policy_gap(const struct model *model, const struct plan *plan);
 
-/* A tier's latency plus the transfer of one block. */
-double tier_seconds(const struct tier *tier, double block_size);
 /* Jacob's ratio for two cache tiers, c(i) t(j+1) / (c(j) t(i+1)), at the plan's block sizes. */
 double model_psi(const struct model *model, const struct plan *plan, size_t i, size_t j);
 
@@ -80,3 +94,7 @@ double model_cost(const struct model *model, size_t tier, uint64_t size_bytes);
 uint64_t model_least_size(const struct model *model, size_t tier);
 /* The largest size that `money` buys, in whole steps and within the tier's limit. */
 uint64_t model_size_for(const struct model *model, size_t tier, double money);
+
+/* The commands for a tier. There are none if the plan does not buy it, or its kind needs none. */
+void plan_setup(struct cache_setup *setup, const struct model *model, const struct plan *plan,
+                size_t tier);

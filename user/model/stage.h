@@ -20,7 +20,7 @@ struct stage_time {
 
 /* Every reference, on its way to the first tier that is present. */
 struct stage stage_first(const struct model *model);
-/* What a cache passes on. It cannot miss what does not reach it. */
+/* What a cache passes on. That is never more than what reaches it. */
 struct stage stage_through(const struct tier *tier, const struct stage *above,
                            const struct miss_table *table, uint64_t cache_bytes);
 struct stage_time stage_time(const struct model *model, const struct stage *stage, size_t tier);

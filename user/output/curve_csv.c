@@ -11,7 +11,7 @@ void csv_curve_header(FILE *out)
 
 void csv_curve_row(FILE *out, const struct curve *curve, const struct curve_point *point)
 {
-    bool exact = point->quality == POINT_MEASURED && curve->level->peak_shift == 0;
+    bool exact = point->quality == POINT_MEASURED && !curve->sampling.weight;
 
     fprintf(out, "%" PRIu64 ",%.0f,%.0f,%.0f,%.12g,%.12g,%.12g,%.0f,%d\n", curve->block_size,
             point->capacity_bytes, curve->references, point->misses, point->miss_ratio, point->low,
@@ -23,25 +23,27 @@ void csv_histogram_header(FILE *out)
     fputs("block_size,min_distance_blocks,max_distance_blocks,references\n", out);
 }
 
-void csv_histogram_rows(FILE *out, const struct curve *curve, unsigned classes, uint64_t bypassing)
+void csv_histogram_rows(FILE *out, const struct level_histograms *level, unsigned classes,
+                        uint64_t bypassing)
 {
+    unsigned first = level->resolution_blocks ? bin_of(level->resolution_blocks) : 0;
     struct histogram sum = {.first_touches = bypassing};
-    unsigned last = curve->first_bin;
+    unsigned last = first;
 
     for (unsigned c = 0; c < CLASS_COUNT; c++) {
-        const struct histogram *part = &curve->level->classes[c];
+        const struct histogram *part = &level->classes[c];
 
         if (!(classes & 1U << c))
             continue;
         sum.first_touches += part->first_touches;
         for (unsigned bin = 0; bin < BIN_COUNT; bin++) {
-            sum.bins[bin < curve->first_bin ? curve->first_bin : bin] += part->bins[bin];
+            sum.bins[bin < first ? first : bin] += part->bins[bin];
             if (part->bins[bin] && bin > last)
                 last = bin;
         }
     }
-    for (unsigned bin = curve->first_bin; bin <= last; bin++)
-        fprintf(out, "%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%" PRIu64 "\n", curve->block_size,
-                bin == curve->first_bin ? 1 : bin_edge(bin - 1) + 1, bin_edge(bin), sum.bins[bin]);
-    fprintf(out, "%" PRIu64 ",inf,inf,%" PRIu64 "\n", curve->block_size, sum.first_touches);
+    for (unsigned bin = first; bin <= last; bin++)
+        fprintf(out, "%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%" PRIu64 "\n", level->block_size,
+                bin == first ? 1 : bin_edge(bin - 1) + 1, bin_edge(bin), sum.bins[bin]);
+    fprintf(out, "%" PRIu64 ",inf,inf,%" PRIu64 "\n", level->block_size, sum.first_touches);
 }

@@ -13,4 +13,5 @@ void csv_histogram_header(FILE *out);
  * The stored counts of these classes, from the first resolved bin to the last that holds any. A
  * last row at distance "inf" has the first touches, and `bypassing` references that never hit.
  */
-void csv_histogram_rows(FILE *out, const struct curve *curve, unsigned classes, uint64_t bypassing);
+void csv_histogram_rows(FILE *out, const struct level_histograms *level, unsigned classes,
+                        uint64_t bypassing);

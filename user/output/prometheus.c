@@ -6,6 +6,7 @@
 #include "advice/advice.h"
 #include "base/atomic_file.h"
 #include "base/printable.h"
+#include "curve/measured.h"
 
 /* The same capacities on every host and at all times, so that series last and can be compared. */
 #define FIRST_CAPACITY_BITS 24 /* 16 MiB */
@@ -154,10 +155,11 @@ static void write_agent(struct writer *writer, const struct metrics_agent *agent
 static void write_curve(struct writer *writer, const struct metrics_period *period, size_t level,
                         bool errors)
 {
+    struct curve_source curves = measured_curves(period->profile);
     struct curve curve;
     double largest_error = 0;
 
-    curve_build(&curve, period->profile, level, CLASSES_READS, CURVE_ANY_CACHE);
+    curve_get(&curve, &curves, level, CLASSES_READS, CURVE_ANY_CACHE);
     if (curve.references == 0)
         return;
 
@@ -202,7 +204,7 @@ static void write_curves(struct writer *writer, bool errors)
 
 static bool has_advice(const struct metrics_period *period)
 {
-    return period->advice && period->advice->status != ADVICE_TOO_LITTLE;
+    return period->advice && period->advice->answer.status != ANSWER_TOO_LITTLE;
 }
 
 /* The same for an expression in `ADVICE`, in the periods that have any. */
@@ -231,7 +233,7 @@ static void write_periods(struct writer *writer)
 /* Where the report says to buy nothing, a fleet's sums must not count a plan from scratch. */
 static const struct plan *advised_plan(const struct advice *advice)
 {
-    return advice->keep_today ? &advice->today : &advice->plan;
+    return advice->answer.keep_today ? &advice->today.plan : &advice->answer.plan;
 }
 
 static void write_advice(struct writer *writer)
@@ -239,12 +241,14 @@ static void write_advice(struct writer *writer)
     PERIOD_GAUGE("advice_ready", "1 if enough was seen to give advice.", has_advice(period))
     ADVICE_GAUGE("prices_assumed", "1 if the prices are the built-in ones.",
                  ADVICE->config->built_in)
-    ADVICE_GAUGE("budget", "The budget, in the currency of the prices.", ADVICE->budget)
+    ADVICE_GAUGE("budget", "The budget, in the currency of the prices.", ADVICE->answer.budget)
     ADVICE_GAUGE("psi", "Jacob's ratio for the first two cache tiers.", if_known(ADVICE->psi))
     ADVICE_GAUGE("advised_access_seconds", "Mean time of a read reference with the advised sizes.",
                  advised_plan(ADVICE)->mean_access_seconds)
+    ADVICE_GAUGE("advised_saturated", "1 if the advised sizes cannot keep up with the rate.",
+                 advised_plan(ADVICE)->saturated)
     ADVICE_GAUGE("current_access_seconds", "Mean time of a read reference with today's sizes.",
-                 ADVICE->knows_today ? ADVICE->today.mean_access_seconds : NAN)
+                 ADVICE->today.known ? ADVICE->today.plan.mean_access_seconds : NAN)
 }
 
 static void write_self_check(struct writer *writer)
@@ -272,17 +276,17 @@ static double advised_block_size(const struct advice *advice, size_t tier)
 
 static double advised_cost(const struct advice *advice, size_t tier)
 {
-    return advice->keep_today ? 0 : advice->plan.tiers[tier].cost;
+    return advice->answer.keep_today ? 0 : advice->answer.plan.tiers[tier].cost;
 }
 
 static double current_size(const struct advice *advice, size_t tier)
 {
-    return advice->knows_today ? (double)advice->today.tiers[tier].size_bytes : NAN;
+    return advice->today.known ? (double)advice->today.plan.tiers[tier].size_bytes : NAN;
 }
 
 static double crossover(const struct advice *advice, size_t tier)
 {
-    return advice->tiers[tier].enters_at >= 0 ? advice->tiers[tier].enters_at : NAN;
+    return advice->crossovers[tier] >= 0 ? advice->crossovers[tier] : NAN;
 }
 
 static void tier_gauge(struct writer *writer, const char *name, const char *help,

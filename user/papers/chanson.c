@@ -72,8 +72,8 @@ static int check_shape(const struct chanson_problem *problem, const struct chans
         if (!(tier->reach < 1 && tier->size_bytes > tier[-1].size_bytes &&
               tier->seconds > tier[-1].seconds))
             return error_set(err,
-                             "%zu levels do not pay: at the optimum, level %zu catches nothing or "
-                             "is no smaller and faster than the next; lower --levels",
+                             "%zu tiers do not pay: at the optimum, tier %zu catches nothing or "
+                             "is no smaller and faster than the next; lower --tiers",
                              problem->tiers, i);
     }
     if (!isnormal(design->response_seconds))

@@ -2,22 +2,19 @@
 
 #include <math.h>
 
-#include "curve/curve.h"
-
 /* Keeps a miss's time above zero where tiers have no bandwidth. */
 #define MAX_SEQUENTIAL_SHARE 0.9999
 
-void sequential_shares_measure(struct sequential_shares *shares, const struct profile *profile)
+void sequential_shares_measure(struct sequential_shares *shares, const struct curve_source *curves)
 {
     struct curve all, sequential;
 
-    shares->count = profile->histograms.level_count;
+    shares->count = curves->level_count;
     for (size_t level = 0; level < shares->count; level++) {
         double misses = 0, sequential_misses = 0;
 
-        curve_build(&all, profile, level, CLASSES_READS, CURVE_ANY_CACHE);
-        curve_build(&sequential, profile, level, CLASSES_READS & CLASSES_SEQUENTIAL,
-                    CURVE_ANY_CACHE);
+        curve_get(&all, curves, level, CLASSES_READS, CURVE_ANY_CACHE);
+        curve_get(&sequential, curves, level, CLASSES_READS & CLASSES_SEQUENTIAL, CURVE_ANY_CACHE);
         for (unsigned bin = all.first_bin; bin <= all.last_bin; bin++) {
             misses += all.misses[bin];
             sequential_misses += curve_misses(&sequential, curve_capacity(&all, bin));
@@ -56,12 +53,9 @@ static double fetch_seconds(const struct design_problem *problem, tier_set set, 
     while (from < problem->cache_count && !tier_set_has(set, from))
         from++;
 
-    const struct tier *tier = &problem->tiers[from];
-    /* The first tier is reached without a miss, so nothing is waived there. */
-    double waived = from ? sequential_share(&problem->sequential, block_size) : 0;
-
-    return tier->latency_seconds * (1 - waived) +
-           (tier->bandwidth > 0 ? block_size / tier->bandwidth : 0);
+    /* The first tier is reached without a miss, so every access pays its latency. */
+    return tier_seconds(&problem->tiers[from], block_size,
+                        from ? sequential_share(&problem->sequential, block_size) : 0);
 }
 
 double design_miss_seconds(const struct design_problem *problem, tier_set set, size_t tier,
@@ -72,7 +66,7 @@ double design_miss_seconds(const struct design_problem *problem, tier_set set, s
 
 double design_overhead(const struct design_problem *problem, size_t tier)
 {
-    return problem->tiers[tier].fixed_cost + problem->tiers[tier].startup_cost / problem->units;
+    return tier_overhead(&problem->tiers[tier], problem->units);
 }
 
 bool design_evaluate(const struct design_problem *problem, struct design *design)
@@ -93,8 +87,7 @@ bool design_evaluate(const struct design_problem *problem, struct design *design
         nested &= size >= above;
         above = size;
         design->miss_ratio[i] = locality_miss_ratio(&problem->locality, size, block);
-        design->tier_cost[i] =
-            design_overhead(problem, i) + problem->tiers[i].price_per_byte * size;
+        design->tier_cost[i] = tier_cost(&problem->tiers[i], size, problem->units);
         design->cost += design->tier_cost[i];
         design->mean_seconds +=
             design->miss_ratio[i] * design_miss_seconds(problem, design->used, i, block);

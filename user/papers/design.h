@@ -1,9 +1,9 @@
 /* What the papers' design problems share: tiers, a fitted curve, and the time and cost of sizes. */
 #pragma once
 
-#include "config/config.h"
+#include "curve/curve_source.h"
+#include "model/tier_cost.h"
 #include "papers/locality.h"
-#include "profile/profile.h"
 
 /* The share of misses that continue a sequential run, by ascending block size. Zeroed: none do. */
 struct sequential_shares {
@@ -16,8 +16,9 @@ struct sequential_shares {
 struct design_problem {
     size_t cache_count; /* tiers[cache_count] is the backing store */
     struct tier tiers[MAX_TIERS];
-    bool backing_assumed; /* its latency was neither configured nor measured */
-    double units;         /* machines that share the start-up costs */
+    bool backing_assumed;   /* its latency was neither configured nor measured */
+    bool bandwidth_assumed; /* the same for its bandwidth */
+    double units;           /* machines that share the start-up costs */
     struct locality locality;
     struct sequential_shares sequential;
     double block_size; /* of a tier that names none, where block sizes are not chosen */
@@ -47,8 +48,8 @@ static inline tier_set design_all_tiers(const struct design_problem *problem)
     return (1U << problem->cache_count) - 1;
 }
 
-/* Takes the shares from a profile's reads, averaged over the capacities of each curve. */
-void sequential_shares_measure(struct sequential_shares *shares, const struct profile *profile);
+/* Takes the shares from the reads, averaged over the capacities of each curve. */
+void sequential_shares_measure(struct sequential_shares *shares, const struct curve_source *curves);
 /* Linear in the logarithm of the block size, and flat outside the measured ones. */
 double sequential_share(const struct sequential_shares *shares, double block_size);
 

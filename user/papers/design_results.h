@@ -39,12 +39,9 @@ struct speeds_report {
     struct chanson_design design;
 };
 
-#define FIT_MAX_CAPACITIES 64
-
 struct fit_report {
     const struct fitted_workload *workload;
     const struct config *config; /* both NULL if no split was asked for */
     const struct split_check *comparison;
-    size_t capacity_count;
-    uint64_t capacities[FIT_MAX_CAPACITIES]; /* at which to give the fitted miss ratio */
+    struct size_list capacities; /* at which to give the fitted miss ratio */
 };

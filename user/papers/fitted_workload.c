@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/units.h"
+#include "curve/measured.h"
 #include "model/model.h"
 
 void workload_free(struct fitted_workload *workload)
@@ -68,13 +69,14 @@ static int resolve_backing(const struct fitted_workload *workload, const struct 
                            struct design_problem *problem, struct error *err)
 {
     /* Without the curves, so that a tier may have a block size that was not measured. */
-    const struct profile machine = {.observed = workload->profile.observed};
+    const struct curve_source none = {0};
     struct model model;
 
-    if (model_init(&model, &machine, config, err))
+    if (model_init(&model, &none, &workload->profile.observed, config, err))
         return -1;
     problem->tiers[model.cache_count] = model.tiers[model.cache_count];
     problem->backing_assumed = model.backing_source == LATENCY_ASSUMED;
+    problem->bandwidth_assumed = model.bandwidth_assumed;
     model_free(&model);
     return 0;
 }
@@ -83,6 +85,7 @@ int workload_problem(const struct fitted_workload *workload, const struct locali
                      const struct config *config, struct design_problem *problem, struct error *err)
 {
     const struct points *points = &workload->points;
+    const struct curve_source curves = measured_curves(&workload->profile);
 
     *problem = (struct design_problem){
         .cache_count = config->tier_count - 1,
@@ -93,11 +96,18 @@ int workload_problem(const struct fitted_workload *workload, const struct locali
         .most_block = points->count ? points->at[points->count - 1].block_size : 64 * MIB,
     };
     memcpy(problem->tiers, config->tiers, sizeof(problem->tiers));
-    /* A miss count holds only for the blocks that it was measured in. */
-    if (points->count && locality->model != LOCALITY_MACDONALD)
-        for (size_t i = 0; i < problem->cache_count; i++)
-            problem->tiers[i].block_size = 0;
-    sequential_shares_measure(&problem->sequential, &workload->profile);
+    for (size_t i = 0; i < problem->cache_count; i++) {
+        struct tier *tier = &problem->tiers[i];
+        double page = (double)kernel_page_bytes(&workload->profile.observed);
+
+        /* A formula for one curve holds only for the blocks that the curve was measured in. */
+        if (points->count && locality->model != LOCALITY_MACDONALD)
+            tier->block_size = 0;
+        else if (tier->kind->block_rule == BLOCK_KERNEL_PAGE && !tier->block_size)
+            tier->block_size =
+                (uint64_t)fmin(fmax(page, problem->least_block), problem->most_block);
+    }
+    sequential_shares_measure(&problem->sequential, &curves);
     return resolve_backing(workload, config, problem, err);
 }
 

@@ -3,6 +3,7 @@
 
 #include "papers/design.h"
 #include "papers/fit.h"
+#include "profile/profile.h"
 
 /* Zeroed, it has no measurements, as when a model's parameters are given. */
 struct fitted_workload {

@@ -2,24 +2,22 @@
 
 #include <math.h>
 
-#include "curve/curve.h"
-
 /* Tier i serves G(i) - G(i - 1), where G is the hit ratio. If that is negative, it serves nothing.
  */
 struct staging_prediction gecsei_predict(const struct staging_tiers *tiers,
-                                         const struct profile *profile)
+                                         const struct curve_source *curves)
 {
-    double reaching = (double)profile_references(profile, CLASSES_ALL);
+    double reaching = curve_source_references(curves, CLASSES_ALL);
     struct staging_prediction prediction = {.tier_count = tiers->count, .references = reaching};
     struct curve curve;
-    size_t level = 0;
 
     for (size_t i = 0; i < tiers->count; i++) {
         const struct staging_tier *tier = &tiers->tier[i];
         double capacity = (double)tier->blocks * (double)tier->block_size;
 
-        level += i > 0 && tier->block_size != tier[-1].block_size;
-        curve_build(&curve, profile, level, CLASSES_ALL, CURVE_ANY_CACHE);
+        curve_get(&curve, curves, curve_source_level(curves, tier->block_size), CLASSES_ALL,
+                  CURVE_ANY_CACHE);
+
         double misses = curve_misses(&curve, capacity);
 
         prediction.interpolated |= misses != curve_misses_at_most(&curve, capacity);

@@ -1,8 +1,8 @@
 /* Gecsei's Theorem 1: the hits of each tier of a hierarchy, from the miss curves alone. */
 #pragma once
 
+#include "curve/curve_source.h"
 #include "policy/hierarchy.h"
-#include "profile/profile.h"
 
 struct staging_prediction {
     size_t tier_count;
@@ -11,8 +11,8 @@ struct staging_prediction {
     bool interpolated;           /* a capacity lies between two measured ones */
 };
 
-/* The profile has each tier's block size, and no other. */
+/* There is a curve for each tier's block size. */
 struct staging_prediction gecsei_predict(const struct staging_tiers *tiers,
-                                         const struct profile *profile);
+                                         const struct curve_source *curves);
 /* The largest difference between a tier's predicted hit ratio and its ratio in `counts`. */
 double gecsei_error(const struct staging_prediction *prediction, const struct tier_counts *counts);

@@ -9,9 +9,9 @@ struct line {
 
 double jacob_psi(const struct design_problem *problem, tier_set set, size_t i, size_t j)
 {
-    return problem->tiers[i].price_per_byte / problem->tiers[j].price_per_byte *
-           design_miss_seconds(problem, set, j, design_block_size(problem, j)) /
-           design_miss_seconds(problem, set, i, design_block_size(problem, i));
+    return tier_psi(
+        &problem->tiers[i], design_miss_seconds(problem, set, i, design_block_size(problem, i)),
+        &problem->tiers[j], design_miss_seconds(problem, set, j, design_block_size(problem, j)));
 }
 
 static struct line size_line(const struct locality *locality, double psi)

@@ -19,7 +19,7 @@ struct split_check {
 };
 
 /* Takes the workload's best fit. A failure leaves nothing to free. */
-int split_check_build(struct split_check *comparison, const struct fitted_workload *workload,
+int split_check_build(struct split_check *check, const struct fitted_workload *workload,
                       const struct config *config, double budget, struct error *err);
 /* Harmless on a zeroed struct. */
-void split_check_free(struct split_check *comparison);
+void split_check_free(struct split_check *check);

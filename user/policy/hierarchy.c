@@ -63,7 +63,7 @@ static uint32_t find_resident(const struct controller *tier, struct block_name p
     return slot != NO_SLOT && tier->entries[slot].resident ? slot : NO_SLOT;
 }
 
-/* The message from above that a child of this page's block has left. */
+/* Tells this tier that the tier above has released a child of this page's block. */
 static void hear_release(struct controller *tier, struct block_name page)
 {
     uint32_t slot = block_table_find(&tier->directory, block_parent(page, tier->shift));
@@ -166,7 +166,7 @@ int hierarchy_reference(struct hierarchy *hierarchy, struct block_name page, boo
             replace(hierarchy, source);
         else if (tier->resident == HIERARCHY_MAX_RESIDENT)
             return error_set(err,
-                             "level %zu has come to hold 2^27 blocks, the most that can be "
+                             "tier %zu has come to hold 2^27 blocks, the most that can be "
                              "simulated; use larger blocks, or `tierwise replay`",
                              source + 1);
     }

@@ -111,6 +111,8 @@ static int deliver(void *context, const struct request *requests, size_t count, 
     struct simulation *simulation = context;
 
     for (size_t i = 0; i < count; i++) {
+        if (requests[i].stream != STREAM_REFERENCES || requests[i].kind == REQUEST_TICK)
+            continue;
         if (requests[i].kind == REQUEST_ACCESS) {
             if (take_access(simulation, requests[i], err))
                 return -1;

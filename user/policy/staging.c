@@ -27,7 +27,7 @@ int staging_tiers_append(struct staging_tiers *tiers, const char *text, struct e
     uint64_t block, capacity;
 
     if (tiers->count == MAX_LEVELS)
-        return error_set(err, "a hierarchy has at most %d levels", MAX_LEVELS);
+        return error_set(err, "a hierarchy has at most %d tiers", MAX_LEVELS);
     if (parse_tier(text, &block, &capacity, err))
         return -1;
     if (block < PAGE_BYTES || block > 64 * MIB || (block & (block - 1)))
@@ -39,7 +39,7 @@ int staging_tiers_append(struct staging_tiers *tiers, const char *text, struct e
         return error_set(err, "%s has more than 2^44 blocks; give a smaller capacity", text);
     if (tiers->count && block < tiers->tier[tiers->count - 1].block_size)
         return error_set(err,
-                         "%s has smaller blocks than the level above it; list the levels "
+                         "%s has smaller blocks than the tier above it; list the tiers "
                          "fastest first, with block sizes that do not fall",
                          text);
     tiers->tier[tiers->count++] = (struct staging_tier){block, capacity / block};

@@ -8,7 +8,6 @@
 
 #include "base/alloc.h"
 #include "base/units.h"
-#include "curve/curve.h"
 
 /* Periods that meet may seem to overlap by the rounding of their stored times. */
 #define OVERLAP_SLACK_SECONDS 0.002

@@ -39,6 +39,7 @@ static const struct {
     MEMBER(tmpfs_bytes),
     MEMBER(cgroup_limit_bytes),
     MEMBER(cached_at_start_bytes),
+    MEMBER(kernel_page_bytes),
 };
 
 static const struct {
@@ -69,6 +70,7 @@ json_t *observed_to_json(const struct observed *observed)
             json_array_append_new(blind_spots, json_string(spots[i].name));
     json_object_set_new(json, "blind_spots", blind_spots);
     json_object_set_new(json, "block_layer", json_boolean(observed->block_layer));
+    json_object_set_new(json, "partly_block_layer", json_boolean(observed->partly_block_layer));
     return json;
 }
 
@@ -101,5 +103,6 @@ int observed_from_json(struct observed *observed, const json_t *json, struct err
             return error_set(err, "\"%s\" is not a count", numbers[i].name);
     }
     observed->block_layer = json_is_true(json_object_get(json, "block_layer"));
+    observed->partly_block_layer = json_is_true(json_object_get(json, "partly_block_layer"));
     return read_blind_spots(observed, json_object_get(json, "blind_spots"), err);
 }

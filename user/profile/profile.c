@@ -66,3 +66,24 @@ double profile_sampling_rate(const struct profile *profile)
             shift = histograms->levels[i]->peak_shift;
     return ldexp(1, -(int)shift);
 }
+
+uint64_t profile_references(const struct profile *profile, unsigned classes)
+{
+    uint64_t references = 0;
+
+    for (unsigned class_id = 0; class_id < CLASS_COUNT; class_id++)
+        if (classes >> class_id & 1)
+            references += profile->histograms.references[class_id];
+    return references;
+}
+
+void profile_correct_block_layer(struct profile *profile)
+{
+    struct observed *observed = &profile->observed;
+
+    if (observed->block_layer && profile_references(profile, CLASSES_BUFFERED) &&
+        profile_references(profile, CLASSES_DIRECT)) {
+        observed->block_layer = false;
+        observed->partly_block_layer = true;
+    }
+}

@@ -29,7 +29,12 @@ void profile_add(struct profile *sum, const struct profile *other);
 /* Leaves the period after `earlier`, an older snapshot of the same run. */
 void profile_subtract(struct profile *now, const struct profile *earlier);
 
+/* How many references of these classes it holds. */
+uint64_t profile_references(const struct profile *profile, unsigned classes);
 /* The level with this block size, or NULL. */
 const struct level_histograms *profile_level(const struct profile *profile, uint64_t block_size);
 /* The lowest sampling rate behind any count: 1 if the profile is exact. */
 double profile_sampling_rate(const struct profile *profile);
+
+/* Version 1 files say `block_layer` even of a run that also watched files. This corrects them. */
+void profile_correct_block_layer(struct profile *profile);

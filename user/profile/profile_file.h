@@ -3,7 +3,7 @@
 
 #include "profile/profile.h"
 
-#define PROFILE_VERSION 1
+#define PROFILE_VERSION 2
 
 /* Reading replaces `profile`, which is zeroed or holds one. "-" is standard input or output. */
 int profile_read(struct profile *profile, const char *path, struct error *err);

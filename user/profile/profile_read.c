@@ -220,7 +220,10 @@ static int get_profile(const json_t *root, struct profile *profile, struct error
         return bad_member(root, "observed", "an object", err);
     if (observed_from_json(&profile->observed, observed, err))
         return error_context(err, "observed");
-    return get_histograms(root, &profile->histograms, err);
+    if (get_histograms(root, &profile->histograms, err))
+        return -1;
+    profile_correct_block_layer(profile);
+    return 0;
 }
 
 static int not_a_profile(struct error *err)
@@ -237,9 +240,9 @@ static int read_root(const json_t *root, struct profile *profile, struct error *
     if (!format || strcasecmp(format, PROFILE_FORMAT) != 0)
         return not_a_profile(err);
     if (get_count(root, "version", INT64_MAX, &version, err) == 0) {
-        if (version != PROFILE_VERSION)
+        if (version < 1 || version > PROFILE_VERSION)
             return error_set(err,
-                             "the profile has version %llu, and this tierwise reads version %d; "
+                             "the profile has version %llu, and this tierwise reads 1 to %d; "
                              "use a newer tierwise",
                              (unsigned long long)version, PROFILE_VERSION);
         if (get_profile(root, profile, err) == 0)

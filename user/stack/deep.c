@@ -73,7 +73,7 @@ renumber(struct deep_stack *deep)
         uint32_t *times = deep->table.buckets[index].times;
         unsigned used = deep->table.buckets[index].used;
 
-        /* Unused slots go through the motions too: that is faster than a branch. */
+        /* Unused slots are renumbered too, because that is faster than testing each. */
         for (unsigned slot = 0; slot < BUCKET_SLOTS; slot++) {
             uint32_t time = times[slot] & -(used >> slot & 1);
 

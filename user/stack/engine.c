@@ -84,7 +84,8 @@ uint64_t engine_memory_bytes(const struct engine *engine)
     return budget_used_bytes(engine);
 }
 
-/* What the exact total leaves over hit inside the window. Under sampling it also takes the error.
+/* The references that were not counted in the deep stack hit in the window. Under sampling, this
+ * remainder also absorbs the error of the estimates.
  */
 static void add_window_hits(struct histogram *histogram, unsigned window_size, uint64_t references)
 {

@@ -41,8 +41,8 @@ struct engine *engine_new(const struct engine_config *config, struct error *err)
 void engine_free(struct engine *engine);
 
 /*
- * These fail only on a malformed request, or when the system refuses memory. The engine can then
- * only be freed.
+ * Ticks, and streams other than the references, are passed over. These fail only on a malformed
+ * request, or when the system refuses memory. The engine can then only be freed.
  */
 int engine_submit(struct engine *engine, const struct request *requests, size_t count,
                   struct error *err);

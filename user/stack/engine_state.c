@@ -146,7 +146,7 @@ static void get_epochs(struct words *in, struct deep_stack *deep, unsigned peak_
     deep->sample.shift = deep->epochs[count - 1].shift;
 }
 
-/* Vacates the time for the while, to notice one that is used twice. */
+/* Marks the time as vacated for now, so that a time that two blocks claim is noticed. */
 static struct epoch *claim_time(struct words *in, struct deep_stack *deep, uint64_t time)
 {
     if (!expect(in,

@@ -125,6 +125,8 @@ static void submit_discard(struct engine *engine, const struct request *request)
 
 static int submit_one(struct engine *engine, const struct request *request, struct error *err)
 {
+    if (request->stream != STREAM_REFERENCES || request->kind == REQUEST_TICK)
+        return 0;
     if (request->pages > ENGINE_MAX_REQUEST_PAGES)
         return error_set(err, "a request of %llu pages is beyond any real file or volume",
                          (unsigned long long)request->pages);

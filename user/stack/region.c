@@ -5,7 +5,8 @@
 #include <unistd.h>
 
 #define HUGE_PAGE_BYTES ((size_t)2 << 20)
-/* In a smaller table, one huge page more during a resize would pass 32 bytes a block. */
+/* Smaller regions get no huge pages: rounding up to one would exceed the target of 32 bytes a
+ * block. */
 #define LEAST_HUGE_REGION_BYTES ((size_t)12 << 20)
 #define SMALL_PIECE_BYTES ((size_t)256 << 10)
 

@@ -1,11 +1,8 @@
 #include "stream/observed.h"
 
 #include <math.h>
-#include <stdarg.h>
-#include <stdio.h>
 
 #include "base/alloc.h"
-#include "base/units.h"
 #include "stream/request.h"
 
 // NOLINTNEXTLINE(bugprone-macro-parentheses): `name` is a member
@@ -19,14 +16,14 @@
 /* clang-format on */
 
 #define ENOUGH_READS 30
-/* Below this, a share of the device's reads is not worth a warning. */
-#define NOTABLE_BYTES (16 * MIB)
-
 void observed_add(struct observed *sum, const struct observed *later)
 {
     struct observed earlier = *sum;
 
     *sum = *later;
+    sum->partly_block_layer |=
+        earlier.partly_block_layer || (earlier.block_layer && !later->block_layer);
+    sum->block_layer &= !sum->partly_block_layer;
 #define ADD(name) sum->name += earlier.name;
     COUNTERS(ADD)
 }
@@ -110,7 +107,14 @@ double observed_latency_seconds(const struct observed *observed)
     return fmax(mean_seconds(times) - mean_bytes(times) * slope, mean_seconds(times) / 4);
 }
 
-static double data_pages_read(const struct observed *observed)
+bool observed_latency_includes_queueing(const struct observed *observed)
+{
+    struct read_times all;
+
+    return latency_source(observed, &all) == &observed->queued_reads;
+}
+
+double observed_data_pages(const struct observed *observed)
 {
     return fmax((double)observed->device_read_bytes - (double)observed->device_metadata_bytes, 0) /
            PAGE_BYTES;
@@ -124,97 +128,9 @@ bool observed_misses(const struct observed *observed, double reads, double predi
     if (reads <= 0 || !observed->page_cache_bytes || observed->block_layer ||
         observed->blind_spots & BLIND_DEVICE)
         return false;
-    misses->observed = data_pages_read(observed) / reads;
+    misses->observed = observed_data_pages(observed) / reads;
     misses->least = fmax(predicted_misses - warm, 0) / reads;
     /* Only a stream that misses reads ahead. */
     misses->most = predicted_misses / reads * (1 + (double)observed->readahead_pages / reads);
     return true;
-}
-
-static void warn(struct observed_warnings *warnings, const char *format, ...) PRINTF_LIKE(2, 3);
-
-static void warn(struct observed_warnings *warnings, const char *format, ...)
-{
-    va_list arguments;
-
-    if (warnings->count == ARRAY_LENGTH(warnings->text))
-        return;
-    va_start(arguments, format);
-    vsnprintf(warnings->text[warnings->count++], sizeof(warnings->text[0]), format, arguments);
-    va_end(arguments);
-}
-
-static void warn_of_blind_spots(const struct observed *observed, struct observed_warnings *warnings)
-{
-    static const struct {
-        enum blind_spot spot;
-        const char *text;
-    } texts[] = {
-        {BLIND_UNMOUNTED, "A watched path is not mounted, so nothing is seen of it."},
-        {BLIND_ZFS, "ZFS is left out: it caches in its ARC. Watch its disks with --device."},
-        {BLIND_DIRECT_IO, "O_DIRECT is not seen on some file systems; see \"tierwise check\"."},
-        {BLIND_MMAP, "This kernel has no hook for mmap faults, so mapped files are not seen."},
-        {BLIND_WRITES, "Writes are not seen on some file systems; see \"tierwise check\"."},
-        {BLIND_SUBVOLUMES, "btrfs's hooks are missing, so subvolumes may show false hits."},
-        {BLIND_DEVICE, "A backing store is not measured; give its latency in the configuration."},
-    };
-
-    for (size_t i = 0; i < ARRAY_LENGTH(texts); i++)
-        if (observed->blind_spots & texts[i].spot)
-            warn(warnings, "%s", texts[i].text);
-}
-
-static double percent(uint64_t part, uint64_t whole)
-{
-    return part >= whole ? 100 : 100 * (double)part / (double)whole;
-}
-
-static void warn_of_device(const struct observed *observed, uint64_t references,
-                           struct observed_warnings *warnings)
-{
-    double unexplained =
-        data_pages_read(observed) - (double)references - (double)observed->readahead_pages;
-    struct read_times all;
-
-    if (latency_source(observed, &all) == &observed->queued_reads)
-        warn(warnings, "The device was never idle, so its measured latency includes queueing.");
-    if (observed->block_layer)
-        return;
-    if (observed->device_metadata_bytes > NOTABLE_BYTES &&
-        observed->device_metadata_bytes > observed->device_read_bytes / 5)
-        warn(warnings,
-             "%.0f%% of the bytes read from disk are metadata, which the curves leave out.",
-             percent(observed->device_metadata_bytes, observed->device_read_bytes));
-    if (unexplained * PAGE_BYTES > NOTABLE_BYTES && unexplained > data_pages_read(observed) / 2)
-        warn(warnings,
-             "The disk read %s that no reference explains (a scrub? raw reads?); "
-             "--device sees those.",
-             format_size(unexplained * PAGE_BYTES).text);
-}
-
-void observed_warnings(const struct observed *observed, uint64_t references,
-                       struct observed_warnings *warnings)
-{
-    warnings->count = 0;
-    if (observed->lost_events)
-        warn(warnings, "%s events were lost, and are missing from the curves.",
-             format_count((double)observed->lost_events).text);
-    if (observed->block_layer)
-        warn(warnings, "The block layer sees only what RAM missed, so it cannot size RAM.");
-    if (observed->mmap_references > references / 10)
-        warn(warnings,
-             "%.0f%% of references are mmap faults; later touches of mapped pages are "
-             "not seen.",
-             percent(observed->mmap_references, references));
-    if (observed->dirtied_references > references / 100)
-        warn(warnings, "Rewrites of dirty pages are not seen on some file systems; "
-                       "see \"tierwise check\".");
-    warn_of_blind_spots(observed, warnings);
-    warn_of_device(observed, references, warnings);
-    if (observed->cgroup_limit_bytes)
-        warn(warnings, "A cgroup limits the workload to %s; more RAM helps only if that rises too.",
-             format_size((double)observed->cgroup_limit_bytes).text);
-    if (observed->tmpfs_bytes > observed->memory_bytes / 5)
-        warn(warnings, "tmpfs and shared memory hold %s, whose use is not seen.",
-             format_size((double)observed->tmpfs_bytes).text);
 }

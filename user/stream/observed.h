@@ -45,8 +45,10 @@ struct observed {
     uint64_t tmpfs_bytes;           /* the part of that in tmpfs and shared memory */
     uint64_t cgroup_limit_bytes;    /* the limit that bounds page_cache_bytes, if one does */
     uint64_t cached_at_start_bytes; /* in the page cache when watching began */
+    uint64_t kernel_page_bytes;     /* the page cache's block size */
     uint64_t blind_spots;           /* enum blind_spot */
-    bool block_layer;               /* the references are those that RAM missed */
+    bool block_layer;        /* all references were seen there, so they are what RAM missed */
+    bool partly_block_layer; /* some were, beside those to files */
 };
 
 void observed_add(struct observed *sum, const struct observed *later);
@@ -54,8 +56,13 @@ void observed_subtract(struct observed *now, const struct observed *earlier);
 
 /* The backing device's time for a random read, less its transfer; 0 if too little was seen. */
 double observed_latency_seconds(const struct observed *observed);
+/* Whether that time had to be taken from reads that waited behind others. */
+bool observed_latency_includes_queueing(const struct observed *observed);
 /* Its read bandwidth in bytes a second; 0 if too little was seen. */
 double observed_bandwidth(const struct observed *observed);
+
+/* The pages of file data that it delivered. */
+double observed_data_pages(const struct observed *observed);
 
 /* Miss ratios of read references: what the device delivered, and what would match a prediction. */
 struct observed_misses {
@@ -70,12 +77,3 @@ struct observed_misses {
  */
 bool observed_misses(const struct observed *observed, double reads, double predicted_misses,
                      double first_touches, struct observed_misses *misses);
-
-/* What the references miss, where it matters for this period: one sentence each. */
-struct observed_warnings {
-    unsigned count;
-    char text[16][240];
-};
-
-void observed_warnings(const struct observed *observed, uint64_t references,
-                       struct observed_warnings *warnings);

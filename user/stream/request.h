@@ -1,4 +1,8 @@
-/* The one type that live capture and every trace format hand to the engine. */
+/*
+ * The request: the one type that live capture and every trace format deliver. It names its stream
+ * and its pool, and time travels among the requests as ticks, so one sink hears everything in
+ * order.
+ */
 #pragma once
 
 #include <stddef.h>
@@ -9,6 +13,17 @@
 #define PAGE_BITS 12
 #define PAGE_BYTES (1U << PAGE_BITS)
 
+/* Where a request was heard. The numbers of this enum and the next two are stored in recordings. */
+enum request_stream {
+    /* What programs ask for, or what a trace holds. */
+    STREAM_REFERENCES,
+    /* Pages that the kernel's page cache stages (an access) and reclaims (a release). */
+    STREAM_PAGE_CACHE,
+    /* Requests that reach a pool's backing device, which is their object. */
+    STREAM_DISK,
+    STREAM_COUNT,
+};
+
 enum request_kind {
     /* One reference to each page, in ascending order. */
     REQUEST_ACCESS,
@@ -18,6 +33,11 @@ enum request_kind {
     REQUEST_SKIPPED,
     /* From here on the source leaves out accesses that bpf/sample.h rejects at shift `pages`. */
     REQUEST_RATE,
+    /* `pages` milliseconds have passed since the source began. A source with a clock sends one
+     * for each second in which anything happens, and it applies to every stream. */
+    REQUEST_TICK,
+    /* The cache that the stream listens to let the pages go, for lack of room. */
+    REQUEST_RELEASE,
 };
 
 /* The low three bits are a reference's class. */
@@ -33,13 +53,38 @@ enum request_flag {
 
 #define CLASS_COUNT 8
 
+/* Sets of reference classes, with bit c for class c. Combine them with & and |. */
+enum {
+    CLASSES_ALL = 0xff,
+    CLASSES_SEQUENTIAL = 0xaa,
+    CLASSES_RANDOM = 0x55,
+    CLASSES_WRITES = 0xcc,
+    CLASSES_READS = 0x33,
+    CLASSES_DIRECT = 0xf0,
+    CLASSES_BUFFERED = 0x0f,
+};
+
 struct request {
     uint64_t object; /* any number that tells one file or volume from another */
     uint64_t first_page;
     uint64_t pages;
-    uint32_t kind;  /* enum request_kind */
+    uint8_t kind;   /* enum request_kind */
+    uint8_t stream; /* enum request_stream */
+    uint16_t pool;  /* the storage that holds the object; 0 if the source knows only one */
     uint32_t flags; /* enum request_flag */
 };
+
+#define REQUEST_MAX_SECONDS 1e11 /* of a tick */
+
+static inline struct request request_tick(double seconds)
+{
+    return (struct request){.kind = REQUEST_TICK, .pages = (uint64_t)(seconds * 1000 + 0.5)};
+}
+
+static inline double request_tick_seconds(const struct request *tick)
+{
+    return (double)tick->pages / 1000;
+}
 
 /* Where a source delivers its requests. */
 struct request_sink {

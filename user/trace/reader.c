@@ -30,17 +30,18 @@ static inline int add_access(struct reader *reader, uint64_t object, uint64_t fi
     reader->summary.reads += !(flags & REQUEST_WRITE);
     reader->summary.writes += !!(flags & REQUEST_WRITE);
     reader->summary.references += pages;
-    reader->batch[reader->batched++] =
-        (struct request){object, first_page, pages, REQUEST_ACCESS, flags};
+    reader->batch[reader->batched++] = (struct request){
+        .object = object, .first_page = first_page, .pages = pages, .flags = flags};
     return reader->batched == READER_BATCH ? reader_flush(reader, err) : 0;
 }
 
 int reader_request(struct reader *reader, const struct request *request, struct error *err)
 {
-    if (request->kind == REQUEST_ACCESS)
-        return add_access(reader, request->object, request->first_page, request->pages,
-                          request->flags, err);
-    if (request->kind == REQUEST_SKIPPED)
+    bool reference = request->stream == STREAM_REFERENCES, write = request->flags & REQUEST_WRITE;
+
+    if (reference && request->kind == REQUEST_ACCESS)
+        ++*(write ? &reader->summary.writes : &reader->summary.reads);
+    if (reference && (request->kind == REQUEST_ACCESS || request->kind == REQUEST_SKIPPED))
         reader->summary.references += request->pages;
     reader->batch[reader->batched++] = *request;
     return reader->batched == READER_BATCH ? reader_flush(reader, err) : 0;
@@ -69,11 +70,21 @@ static inline bool continues_run(struct reader *reader, uint64_t volume, uint64_
     return false;
 }
 
-/* A NAN changes nothing. */
-static inline void note_time(struct reader *reader, double time)
+/* Sends a tick if this is the first request of its second. A NAN changes nothing. */
+static inline int note_time(struct reader *reader, double time, struct error *err)
 {
     reader->earliest = time < reader->earliest ? time : reader->earliest;
     reader->latest = time > reader->latest ? time : reader->latest;
+
+    double elapsed = reader->summary.seconds + (reader->latest - reader->earliest);
+
+    if (!(elapsed >= reader->next_tick_seconds && elapsed < REQUEST_MAX_SECONDS))
+        return 0;
+
+    struct request tick = request_tick(elapsed);
+
+    reader->next_tick_seconds = floor(elapsed) + 1;
+    return reader_request(reader, &tick, err);
 }
 
 int reader_access(struct reader *reader, const struct access *access, struct error *err)
@@ -89,7 +100,8 @@ int reader_access(struct reader *reader, const struct access *access, struct err
 
     if (continues_run(reader, object, access->offset, end))
         flags |= REQUEST_SEQUENTIAL;
-    note_time(reader, access->time);
+    if (note_time(reader, access->time, err))
+        return -1;
     return add_access(reader, object, first_page, last_page - first_page + 1, flags, err);
 }
 
@@ -100,7 +112,8 @@ int reader_object(struct reader *reader, uint64_t object, uint64_t bytes, double
         reader->summary.ignored++;
         return 0;
     }
-    note_time(reader, time);
+    if (note_time(reader, time, err))
+        return -1;
     return add_access(reader, object + reader->volume_salt, 0, ((bytes - 1) >> PAGE_BITS) + 1, 0,
                       err);
 }

@@ -39,9 +39,10 @@ struct reader {
     struct progress progress;
 
     struct input *input;
-    bool binary;          /* so that input->line counts records */
-    uint64_t volume_salt; /* sets this file's volumes apart from those of other files */
-    double earliest, latest;
+    bool binary;             /* so that input->line counts records */
+    uint64_t volume_salt;    /* sets this file's volumes apart from those of other files */
+    double earliest, latest; /* of this file */
+    double next_tick_seconds;
     uint64_t next_page; /* after the last bare page */
 
     size_t batched;

@@ -53,8 +53,9 @@ struct trace *trace_open_input(struct input *input, const struct trace_options *
 void trace_close(struct trace *trace);
 
 /*
- * Delivers every request, once. Only a recording holds any kind but REQUEST_ACCESS, or
- * REQUEST_DIRECT. Any other trace without a read or a write is an error.
+ * Delivers every request, once. A trace with times also gives ticks. Only a recording holds the
+ * other kinds, the other streams or REQUEST_DIRECT. Any other trace without a read or a write is an
+ * error.
  */
 int trace_run(struct trace *trace, struct trace_sink sink, struct trace_summary *summary,
               struct error *err);

@@ -1,91 +1,14 @@
-/* The searches against brute force, and every question and writer under the sanitizers. */
+/* Every question and writer under the sanitizers. */
 #include "tests/unit/support/unit.h"
 
 #include <stdlib.h>
 
 #include "base/alloc.h"
 #include "base/units.h"
-#include "model/allocate.h"
 #include "output/json/advice_json.h"
 #include "output/json/fleet_json.h"
 #include "output/text/fleet_text.h"
 #include "stack/engine.h"
-
-static struct tradeoff random_tradeoff(uint64_t *seed, size_t count)
-{
-    struct tradeoff list = {count, xcalloc(count, sizeof(*list.points))};
-    double cost = 0, value = 1 + 99 * random_fraction(seed);
-
-    for (size_t i = 0; i < count; i++) {
-        list.points[i] = (struct tradeoff_point){.cost = cost, .value = value};
-        cost += (0.001 + pow(random_fraction(seed), 4)) * 50 / (double)count;
-        value *= 0.9999 * pow(0.01, pow(random_fraction(seed), 4) * 5 / (double)count);
-    }
-    return list;
-}
-
-TEST(sums_lose_no_more_than_one_band)
-{
-    uint64_t seed = 1;
-
-    for (int trial = 0; trial < 8; trial++) {
-        struct tradeoff a = random_tradeoff(&seed, 300), b = random_tradeoff(&seed, 200);
-        struct sieve sieve;
-
-        sieve_init(&sieve, 1e-3, 200, 8);
-        sieve_add_sums(&sieve, &a, &b, 0);
-
-        struct tradeoff sums = sieve_take(&sieve);
-
-        for (size_t i = 0; i < a.count; i++) {
-            for (size_t j = 0, k = 0; j < b.count; j++) {
-                while (k + 1 < sums.count &&
-                       sums.points[k + 1].cost <= a.points[i].cost + b.points[j].cost)
-                    k++;
-                if (sums.points[k].value >
-                    (a.points[i].value + b.points[j].value + 1e-3) * (1 + 0x1p-8))
-                    fail_msg("the sum of %zu and %zu was lost", i, j);
-            }
-        }
-        sieve_free(&sieve);
-        free(sums.points);
-        free(a.points);
-        free(b.points);
-    }
-}
-
-static double least_sum(const struct tradeoff *lists, size_t count, double budget)
-{
-    double least = count ? INFINITY : 0;
-
-    for (size_t i = 0; count && i < lists->count && lists->points[i].cost <= budget; i++)
-        least = fmin(least, lists->points[i].value +
-                                least_sum(lists + 1, count - 1, budget - lists->points[i].cost));
-    return least;
-}
-
-TEST(allocation_is_within_one_percent_of_brute_force)
-{
-    uint64_t seed = 2;
-
-    for (int trial = 0; trial < 200; trial++) {
-        size_t count = 1 + random_below(&seed, 6), chosen[6];
-        double budget = 8 * (double)count * random_fraction(&seed), cost = 0, value = 0;
-        struct tradeoff lists[6];
-
-        for (size_t i = 0; i < count; i++)
-            lists[i] = random_tradeoff(&seed, 1 + random_below(&seed, 7));
-        allocate(lists, count, budget, chosen);
-        for (size_t i = 0; i < count; i++) {
-            cost += lists[i].points[chosen[i]].cost;
-            value += lists[i].points[chosen[i]].value;
-        }
-        assert_true(affordable(cost, budget));
-        assert_near(value / least_sum(lists, count, budget), 1, 0.01);
-        for (size_t i = 0; i < count; i++)
-            free(lists[i].points);
-    }
-}
 
 static void make_profile(struct profile *profile, size_t request_count)
 {
@@ -119,8 +42,10 @@ static void check_writers(const struct advice *advice)
     FILE *out = open_memstream(&text, &length);
     json_t *json = advice_to_json(advice);
 
-    assert_true(json_is_real(json_object_get(json, "mean_access_seconds")));
-    assert_true(json_is_real(json_object_get(json, "mean_access_error_seconds")));
+    bool timed = !advice->answer.plan.saturated;
+
+    assert_int_equal(json_is_real(json_object_get(json, "mean_access_seconds")), timed);
+    assert_int_equal(json_is_real(json_object_get(json, "mean_access_error_seconds")), timed);
     assert_true(json_is_real(json_object_get(json, "psi")));
     assert_int_equal(json_array_size(json_object_get(json, "tiers")), 3);
     json_print(out, json, true);
@@ -149,11 +74,11 @@ TEST(every_goal_gives_a_whole_report)
             config.target = goal == GOAL_LATENCY ? 1e-3 : 0.5;
             config.sizing.size_bytes[1] = 100 * MIB;
             config.add_to_today = goal == GOAL_VALUE;
-            config.queue_at_measured = goal % 2;
+            config.rate.measured = goal % 2;
             config.tiers[1].write_policy = (enum write_policy)(goal % 3);
             assert_int_equal(advise(&advice, &profile, &config, &err), 0);
-            assert_int_equal(advice.status == ADVICE_TOO_LITTLE, request_counts[i] < 1000);
-            assert_true(affordable(advice.plan.cost, advice.budget));
+            assert_int_equal(advice.answer.status == ANSWER_TOO_LITTLE, request_counts[i] < 1000);
+            assert_true(affordable(advice.answer.plan.cost, advice.answer.budget));
             check_writers(&advice);
             advice_free(&advice);
         }
@@ -170,7 +95,7 @@ TEST(a_profile_with_no_level_is_too_little)
 
     config_default(&config);
     assert_int_equal(advise(&advice, &profile, &config, &err), 0);
-    assert_int_equal(advice.status, ADVICE_TOO_LITTLE);
+    assert_int_equal(advice.answer.status, ANSWER_TOO_LITTLE);
     check_writers(&advice);
     advice_free(&advice);
 }
@@ -189,8 +114,8 @@ TEST(twins_do_as_well_as_each_would_with_half_the_money)
     for (size_t i = 0; i < fleet.count; i++)
         assert_int_equal(server_init(&fleet.servers[i], "twin", &profile, &config, 2, &err), 0);
     assert_int_equal(fleet_spread(&fleet, &config, &err), 0);
-    assert_near(fleet.budget, 2 * advice.budget, 1e-12);
-    assert_near(fleet.mean_access_seconds / advice.plan.mean_access_seconds, 1, 0.005);
+    assert_near(fleet.budget, 2 * advice.answer.budget, 1e-12);
+    assert_near(fleet.mean_access_seconds / advice.answer.plan.mean_access_seconds, 1, 0.005);
 
     json_t *json = fleet_to_json(&fleet, &config);
 
@@ -204,8 +129,6 @@ TEST(twins_do_as_well_as_each_would_with_half_the_money)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(sums_lose_no_more_than_one_band),
-        cmocka_unit_test(allocation_is_within_one_percent_of_brute_force),
         cmocka_unit_test(every_goal_gives_a_whole_report),
         cmocka_unit_test(a_profile_with_no_level_is_too_little),
         cmocka_unit_test(twins_do_as_well_as_each_would_with_half_the_money),

@@ -83,7 +83,7 @@ static struct review *review_of(const struct state *run)
     static struct config tiers;
 
     config_default(&tiers);
-    tiers.tiers[1].kind = KIND_LRU;
+    tiers.tiers[1].kind = &cache_lru;
     tiers.has_budget = true;
     tiers.budget = 100;
 
@@ -143,7 +143,7 @@ TEST(a_backup_does_not_hide_the_last_hour)
 
     assert_near(miss_ratio_at(review->recent[SERIES_HOUR]->profile, 0, MIB), 0, 0);
     assert_true(miss_ratio_at(review->all.profile, 0, MIB) > 0.85);
-    assert_in_range(review->recent[SERIES_HOUR]->plan.tiers[0].size_bytes, MIB / 2, MIB);
+    assert_in_range(review->recent[SERIES_HOUR]->answer.plan.tiers[0].size_bytes, MIB / 2, MIB);
     assert_ptr_equal(review->recent[SERIES_DAY], &review->all);
     review_free(review);
     state_free(&run);

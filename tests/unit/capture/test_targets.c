@@ -102,49 +102,12 @@ TEST(the_watch_table_outlasts_far_more_devices_than_it_has_slots)
     }
 }
 
-static void assert_warning(struct observed observed, const char *part)
-{
-    struct observed_warnings warnings;
-
-    observed_warnings(&observed, 100000, &warnings);
-    assert_int_equal(warnings.count, part != NULL);
-    if (part)
-        assert_contains(warnings.text[0], part);
-}
-
-TEST(a_blind_spot_is_named_only_when_it_matters)
-{
-    assert_warning((struct observed){.mmap_references = 1000}, NULL);
-    assert_warning((struct observed){.mmap_references = 40000}, "40% of references are mmap");
-    assert_warning((struct observed){.blind_spots = BLIND_ZFS}, "ARC");
-    assert_warning((struct observed){.memory_bytes = 8 * GIB, .tmpfs_bytes = 100 * MIB}, NULL);
-    assert_warning((struct observed){.memory_bytes = 8 * GIB, .tmpfs_bytes = 4 * GIB}, "tmpfs");
-    assert_warning((struct observed){.device_read_bytes = MIB, .device_metadata_bytes = MIB}, NULL);
-    assert_warning((struct observed){.device_read_bytes = GIB, .device_metadata_bytes = 768 * MIB},
-                   "75% of the bytes read from disk are metadata");
-    assert_warning((struct observed){.device_read_bytes = 4 * GIB}, "no reference explains");
-}
-
-TEST(latency_and_bandwidth_are_told_apart)
-{
-    /* 8 ms and 100 MB/s: 4,000 bytes take 8.04 ms, and a million take 18 ms. */
-    struct observed disk = {.small_reads = {100, 400000, 804000000},
-                            .large_reads = {100, 100000000, 1800000000}};
-
-    assert_near(observed_latency_seconds(&disk), 8e-3, 1e-9);
-    assert_near(observed_bandwidth(&disk), 1e8, 1);
-    disk = (struct observed){.small_reads = {3, 12000, 24000000}};
-    assert_near(observed_latency_seconds(&disk), 0, 0);
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         TEST_IN_FOLDER(a_path_is_held_by_the_mount_that_a_lookup_reaches),
         TEST_IN_FOLDER(an_overlay_lists_its_layers_from_the_top),
         cmocka_unit_test(the_watch_table_outlasts_far_more_devices_than_it_has_slots),
-        cmocka_unit_test(a_blind_spot_is_named_only_when_it_matters),
-        cmocka_unit_test(latency_and_bandwidth_are_told_apart),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

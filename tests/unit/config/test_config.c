@@ -3,7 +3,6 @@
 #include <stdio.h>
 
 #include "base/alloc.h"
-#include "base/money.h"
 #include "config/config.h"
 
 #define RAM "[tier ram]\nprice = 4/GiB\nlatency = 100ns\n"
@@ -32,9 +31,9 @@ TEST(reads_tiers_in_order)
     assert_near(config.tiers[0].price_per_byte * GIB, 3.75, 1e-12);
     assert_near(config.tiers[0].latency_seconds, 1e-7, 1e-18);
     assert_int_equal(config.tiers[0].max_bytes, 64 * GIB);
-    assert_true(config.tiers[0].page_cache && !config.tiers[1].page_cache && !config.built_in);
+    assert_true(config.tiers[0].kind->is_ram && !config.tiers[1].kind->is_ram && !config.built_in);
     assert_int_equal(config.tiers[1].block_size, 64 * KIB);
-    assert_int_equal(config.tiers[1].kind, KIND_LRU);
+    assert_ptr_equal(config.tiers[1].kind, &cache_lru);
     assert_near(config.tiers[1].bandwidth, 2.0 * GIB, 0);
     assert_near(config.tiers[2].latency_seconds, 0, 0);
     config_free(&config);
@@ -46,7 +45,7 @@ TEST(a_slow_first_tier_is_not_the_page_cache)
     struct error err;
 
     assert_int_equal(parse(&config, SSD HDD, &err), 0);
-    assert_false(config.tiers[0].page_cache);
+    assert_false(config.tiers[0].kind->is_ram);
     config_free(&config);
 }
 
@@ -76,7 +75,7 @@ TEST(names_the_line_and_the_cause)
         {RAM "slots = 2\n" HDD, "c.conf:1: tier ram: slots needs step"},
         {RAM "kind = bcache\npage_cache = yes\n" HDD, "it is the page cache"},
         {RAM "owned = 8G\nmax_size = 4G\n" HDD, "owned is above its limit"},
-        {RAM SSD "kind = lvmcache\nblock_size = 16K\n" HDD, "32K or more"},
+        {RAM SSD "kind = lvmcache\nblock_size = 16K\n" HDD, "32 KiB or more"},
         {RAM SSD "kind = lvmcache\n", "the last tier is the backing store"},
         {RAM SSD "device = -rf\n" HDD, "not a full path"},
         {RAM HDD "volume = --help/x\n", "may not start with '-'"},
@@ -125,50 +124,6 @@ TEST(refuses_a_long_setting_but_not_a_long_comment)
     config_free(&config);
 }
 
-TEST(reads_money_as_people_write_it)
-{
-    static const struct {
-        const char *text;
-        double amount;
-        const char *currency;
-    } cases[] = {
-        {"500", 500, ""},
-        {"$1,200.50", 1200.5, "$"},
-        {"1.200,50 €", 1200.5, "€"},
-        {"eur 0,125", 0.125, "EUR"},
-        {"1,000,000", 1e6, ""},
-        {"R$ 12,5", 12.5, "R$"},
-        {"1e-05", 1e-5, ""},
-        {"30EUR", 30, "EUR"},
-        {".5", 0.5, ""},
-    };
-    static const char *const refused[] = {"",   "$",     "1,234", "1,23,4", "1.2.3",  "5 k",
-                                          "4G", "4 GiB", "0x10",  "inf",    "$5 EUR", "5 6"};
-    char currency[CURRENCY_SIZE];
-    struct error err;
-    double amount;
-
-    for (size_t i = 0; i < ARRAY_LENGTH(cases); i++) {
-        assert_int_equal(parse_money(cases[i].text, &amount, currency, &err), 0);
-        assert_near(amount, cases[i].amount, 0);
-        assert_string_equal(currency, cases[i].currency);
-    }
-    for (size_t i = 0; i < ARRAY_LENGTH(refused); i++)
-        if (parse_money(refused[i], &amount, currency, &err) == 0)
-            fail_msg("\"%s\" was read as %g", refused[i], amount);
-}
-
-TEST(writes_money_and_shares)
-{
-    assert_string_equal(format_money(1234.4, "$").text, "$1,234");
-    assert_string_equal(format_money(0.25, "EUR").text, "0.25 EUR");
-    assert_string_equal(format_money(0.0523, "").text, "0.05");
-    assert_string_equal(format_money(0.000015, "$").text, "<$0.01");
-    assert_string_equal(format_percent(1.0 / 3).text, "33.3%");
-    assert_string_equal(format_percent(0.9996).text, "99.96%");
-    assert_string_equal(format_percent(12.5).text, "1,250%");
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -177,8 +132,7 @@ int main(void)
         cmocka_unit_test(hands_over_the_run_section),
         cmocka_unit_test(names_the_line_and_the_cause),
         cmocka_unit_test(refuses_a_long_setting_but_not_a_long_comment),
-        cmocka_unit_test(reads_money_as_people_write_it),
-        cmocka_unit_test(writes_money_and_shares),
+
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

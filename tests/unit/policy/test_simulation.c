@@ -1,4 +1,5 @@
 /* The controllers and joint stack processing, against Gecsei's definitions taken literally. */
+#include "curve/measured.h"
 #include "papers/gecsei.h"
 #include "policy/joint.h"
 #include "policy/simulation.h"
@@ -184,7 +185,9 @@ TEST(controllers_equal_broadcast_lru_and_the_histograms)
         for (size_t i = 0; i <= trial.tiers.count; i++) {
             assert_int_equal(result.freed[i].hits, hits[i]);
             assert_int_equal(result.freed[i].forced, 0);
-            assert_near(gecsei_predict(&trial.tiers, &measured).hits[i], (double)hits[i], 0);
+            struct curve_source curves = measured_curves(&measured);
+
+            assert_near(gecsei_predict(&trial.tiers, &curves).hits[i], (double)hits[i], 0);
         }
     }
 }

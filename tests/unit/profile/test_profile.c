@@ -23,12 +23,14 @@ static struct profile mixed_profile(void)
     return small_profile((struct request[]){loop, direct, loop, direct, loop}, 5);
 }
 
-static double misses(const struct profile *profile, unsigned classes, enum curve_cache cache,
+static double misses(const struct profile *profile, unsigned classes, enum curve_view view,
                      double pages)
 {
     struct curve curve;
 
-    curve_build(&curve, profile, 0, classes, cache);
+    struct curve_source curves = measured_curves(profile);
+
+    curve_get(&curve, &curves, 0, classes, view);
     return curve_misses(&curve, pages * PAGE_BYTES);
 }
 
@@ -51,7 +53,9 @@ TEST(a_cliff_inside_a_bin_is_not_counted_early)
     struct profile profile = small_profile((struct request[]){loop, loop}, 2);
     struct curve curve;
 
-    curve_build(&curve, &profile, 0, CLASSES_ALL, CURVE_ANY_CACHE);
+    struct curve_source curves = measured_curves(&profile);
+
+    curve_get(&curve, &curves, 0, CLASSES_ALL, CURVE_ANY_CACHE);
     assert_near(curve_misses_at_most(&curve, 1023 * PAGE_BYTES), 2048, 0);
     assert_near(curve_misses_at_most(&curve, 1024 * PAGE_BYTES), 1024, 0);
     assert_near(curve_misses(&curve, 1016 * PAGE_BYTES), 1536, 0);
@@ -126,7 +130,7 @@ TEST(a_profile_cut_off_anywhere_says_so)
 TEST(damage_is_named)
 {
     static const char *const cases[][3] = {
-        {"\"version\": 1", "\"version\": 7", "use a newer tierwise"},
+        {"\"version\": 2", "\"version\": 7", "use a newer tierwise"},
         {"tierwise-profile", "something-others", "not a tierwise profile"},
         {"\"read_random\":3", "\"read_random\":4", "do not add up"},
         {"\"block_size\":4096", "\"block_size\":4095", "not a power of two"},

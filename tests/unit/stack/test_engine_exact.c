@@ -119,7 +119,9 @@ TEST(gaps_predict_real_caches_with_deletions)
     struct profile profile = profile_of(&config, requests, count);
     struct curve curve;
 
-    curve_build(&curve, &profile, 0, CLASSES_ALL, CURVE_PAGE_CACHE);
+    struct curve_source curves = measured_curves(&profile);
+
+    curve_get(&curve, &curves, 0, CLASSES_ALL, CURVE_PAGE_CACHE);
     for (size_t pages = 1; pages <= 1024; pages *= 2)
         assert_int_equal(curve_misses(&curve, (double)pages * PAGE_BYTES),
                          misses_of_a_real_cache(requests, count, pages));

@@ -92,8 +92,7 @@ TEST(bare_pages_equal_one_page_requests)
     for (size_t i = 0; i < count; i++) {
         /* The range takes in the largest page number, and wraps to zero. */
         pages[i] = i && random_below(&seed, 3) ? random_below(&seed, 1U << 27) - 50 : i % 100 - 50;
-        requests[i] =
-            (struct request){0, pages[i], 1, REQUEST_ACCESS, i && pages[i] == pages[i - 1] + 1};
+        requests[i] = (struct request){0, pages[i], 1, .flags = i && pages[i] == pages[i - 1] + 1};
     }
     for (size_t i = 0; i < ARRAY_LENGTH(limits); i++) {
         config.memory_bytes = limits[i];

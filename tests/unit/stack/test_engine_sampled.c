@@ -80,9 +80,9 @@ static void submit_through_filter(struct engine *engine, const struct engine_con
         return;
     }
     must_submit(engine,
-                (struct request[]){{0, 0, 1, REQUEST_SKIPPED, request->flags},
-                                   {0, 0, request->pages - 1, REQUEST_SKIPPED,
-                                    request->flags | REQUEST_SEQUENTIAL}},
+                (struct request[]){{0, 0, 1, .kind = REQUEST_SKIPPED, .flags = request->flags},
+                                   {0, 0, request->pages - 1, .kind = REQUEST_SKIPPED,
+                                    .flags = request->flags | REQUEST_SEQUENTIAL}},
                 2);
 }
 
@@ -188,7 +188,9 @@ static double coverage(struct stream_shape shape, unsigned shift)
         for (size_t level = 0; level < 5; level++) {
             struct curve curve;
 
-            curve_build(&curve, &sampled, level, CLASSES_ALL, CURVE_ANY_CACHE);
+            struct curve_source curves = measured_curves(&sampled);
+
+            curve_get(&curve, &curves, level, CLASSES_ALL, CURVE_ANY_CACHE);
             for (unsigned bin = curve.first_bin; bin <= curve.last_bin; bin += 16, trials++) {
                 double capacity = curve_capacity(&curve, bin);
                 double truth = miss_ratio_at(&exact, level, capacity);

@@ -49,7 +49,7 @@ void must_submit(struct engine *engine, const struct request *requests, size_t c
 void must_send(struct engine *engine, enum request_kind kind, uint64_t object, uint64_t first_page,
                uint64_t pages)
 {
-    must_submit(engine, &(struct request){object, first_page, pages, kind, 0}, 1);
+    must_submit(engine, &(struct request){object, first_page, pages, .kind = (uint8_t)kind}, 1);
 }
 
 struct profile profile_of(const struct engine_config *config, const struct request *requests,
@@ -79,6 +79,8 @@ double miss_ratio_at(const struct profile *profile, size_t level, double capacit
 {
     struct curve curve;
 
-    curve_build(&curve, profile, level, CLASSES_ALL, CURVE_ANY_CACHE);
+    struct curve_source curves = measured_curves(profile);
+
+    curve_get(&curve, &curves, level, CLASSES_ALL, CURVE_ANY_CACHE);
     return curve_miss_ratio(&curve, capacity_bytes);
 }

@@ -1,7 +1,7 @@
 /* Seeded request streams, and shortcuts for running them through the engine. */
 #pragma once
 
-#include "curve/curve.h"
+#include "curve/measured.h"
 #include "stack/engine.h"
 
 struct stream_shape {

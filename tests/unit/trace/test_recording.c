@@ -54,14 +54,16 @@ static void make_any_requests(void)
     uint64_t seed = 1;
 
     for (size_t i = 0; i < COUNT; i++) {
-        uint32_t kind = (uint32_t)random_below(&seed, 4);
+        uint32_t kind = (uint32_t)random_below(&seed, REQUEST_RELEASE + 1);
         uint64_t pages = random_next(&seed) >> random_below(&seed, 64);
 
         sent[i] = (struct request){
             .object = random_below(&seed, 10000) * 0x0123456789abcdef,
             .first_page = random_next(&seed) >> random_below(&seed, 64),
             .pages = kind == REQUEST_DISCARD ? pages : pages % (kind == REQUEST_RATE ? 33 : 5000),
-            .kind = kind,
+            .kind = (uint8_t)kind,
+            .stream = (uint8_t)random_below(&seed, STREAM_COUNT),
+            .pool = (uint16_t)(random_below(&seed, 2) * random_next(&seed)),
             .flags = (uint32_t)(random_next(&seed) >> (32 + random_below(&seed, 32))),
         };
     }
@@ -107,8 +109,9 @@ TEST(random_reads_of_a_hundred_files_take_under_five_bytes_each)
     uint64_t seed = 2;
 
     for (size_t i = 0; i < COUNT; i++)
-        sent[i] = (struct request){random_below(&seed, 100) * 0x0123456789abcdef,
-                                   random_below(&seed, 4096), 1, REQUEST_ACCESS, 0};
+        sent[i] = (struct request){.object = random_below(&seed, 100) * 0x0123456789abcdef,
+                                   .first_page = random_below(&seed, 4096),
+                                   .pages = 1};
     assert_int_equal(recording_finish(record_all(&config), &(struct profile){0}, &err), 0);
     assert_int_equal(stat(path, &status), 0);
     assert_in_range(status.st_size, 1, 5 * COUNT);

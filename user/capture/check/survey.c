@@ -26,7 +26,8 @@ static void add(struct survey *survey, struct site *sites, const struct mount_ta
         entry->coverage = COVERAGE_NONE;
         entry->reason = xstrdup(why.text);
     } else if (!named && mount->kind != MOUNT_DISK) {
-        /* A server that is down would hold the probe for ever, and overlays come in hundreds. */
+        /* Not probed by default: a network server that is down would block us, and overlays can be
+         * many. */
         entry->coverage = COVERAGE_INDIRECT;
         entry->reason = xstrdup(mount->kind == MOUNT_OVERLAY
                                     ? "seen as the file systems that hold its layers"

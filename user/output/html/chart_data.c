@@ -5,6 +5,7 @@
 
 #include "base/alloc.h"
 #include "curve/curve_point.h"
+#include "output/json/json_values.h"
 #include "output/text/advice_parts.h"
 
 #define BINS_PER_POINT 4
@@ -14,18 +15,6 @@
 
 static const double round_budgets[] = {1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8};
 
-/* NAN stands for no value, which a chart leaves out. */
-static json_t *number(double value)
-{
-    return isfinite(value) ? json_real(value) : json_null();
-}
-
-struct short_text html_plan_time(const struct plan *plan)
-{
-    return plan->saturated ? (struct short_text){"saturated"}
-                           : format_duration(plan->mean_access_seconds);
-}
-
 static bool worth_drawing(const struct curve *curve, unsigned bin)
 {
     if (bin == curve->first_bin || bin == curve->last_bin || (bin + 1) % BINS_PER_POINT == 0)
@@ -34,12 +23,12 @@ static bool worth_drawing(const struct curve *curve, unsigned bin)
                 curve->misses[bin] - curve->misses[bin + 1]) > VISIBLE_DROP * curve->references;
 }
 
-static void add_curve(json_t *curves, const struct profile *profile, size_t level,
-                      enum curve_cache cache)
+static void add_curve(json_t *curves, const struct curve_source *source, size_t level,
+                      enum curve_view view)
 {
     struct curve curve;
 
-    curve_build(&curve, profile, level, CLASSES_READS, cache);
+    curve_get(&curve, source, level, CLASSES_READS, view);
     if (curve.references == 0)
         return;
 
@@ -57,18 +46,18 @@ static void add_curve(json_t *curves, const struct profile *profile, size_t leve
     json_array_append_new(curves,
                           json_pack("{s:o,s:I,s:o}", "name",
                                     json_sprintf("%s%s", format_size((double)curve.block_size).text,
-                                                 cache == CURVE_PAGE_CACHE ? " page cache" : ""),
+                                                 view == CURVE_PAGE_CACHE ? " page cache" : ""),
                                     "block_size", (json_int_t)curve.block_size, "points", points));
 }
 
-static json_t *curves_data(const struct profile *profile)
+static json_t *curves_data(const struct curve_source *source)
 {
     json_t *curves = json_array();
 
-    for (size_t level = 0; level < profile->histograms.level_count; level++)
-        add_curve(curves, profile, level, CURVE_ANY_CACHE);
-    if (profile_references(profile, CLASSES_DIRECT & CLASSES_READS))
-        add_curve(curves, profile, 0, CURVE_PAGE_CACHE);
+    for (size_t level = 0; level < source->level_count; level++)
+        add_curve(curves, source, level, CURVE_ANY_CACHE);
+    if (curve_source_references(source, CLASSES_DIRECT & CLASSES_READS) > 0)
+        add_curve(curves, source, 0, CURVE_PAGE_CACHE);
     return curves;
 }
 
@@ -76,7 +65,7 @@ static json_t *curves_data(const struct profile *profile)
 static json_t *plan_data(const struct advice *advice, const struct plan *plan, double money)
 {
     const char *currency = advice->config->currency;
-    double seconds = plan->saturated ? NAN : plan->mean_access_seconds;
+
     json_t *tiers = json_array();
 
     for (size_t i = 0; i < advice->model.cache_count; i++) {
@@ -88,10 +77,11 @@ static json_t *plan_data(const struct advice *advice, const struct plan *plan, d
                                         size_or_none(tier->size_bytes).text, "cost_text",
                                         format_money(tier->cost, currency).text));
     }
-    return json_pack("{s:o,s:s,s:s,s:o,s:s,s:s,s:o}", "money", number(money), "money_text",
+    return json_pack("{s:o,s:s,s:s,s:o,s:s,s:s,s:o}", "money", json_finite(money), "money_text",
                      format_money(money, currency).text, "cost_text",
-                     format_money(plan->cost, currency).text, "seconds", number(seconds),
-                     "seconds_text", html_plan_time(plan).text, "hit_text",
+                     format_money(plan->cost, currency).text, "seconds",
+                     json_finite(plan->mean_access_seconds), "seconds_text",
+                     format_plan_time(plan->mean_access_seconds).text, "hit_text",
                      format_percent(plan->hit_ratio).text, "tiers", tiers);
 }
 
@@ -115,17 +105,18 @@ static size_t sort_distinct(double *numbers, size_t count)
 /* The budget, divided in every way between the first tier and the others. */
 static json_t *splits_data(const struct advice *advice)
 {
-    double money[SPLIT_STEPS + 2] = {advice->plan.tiers[0].cost};
+    double money[SPLIT_STEPS + 2] = {advice->answer.plan.tiers[0].cost};
     json_t *splits = json_array();
 
     for (size_t i = 0; i <= SPLIT_STEPS; i++)
-        money[i + 1] = advice->budget * (double)i / SPLIT_STEPS;
+        money[i + 1] = advice->answer.budget * (double)i / SPLIT_STEPS;
     for (size_t i = 0, count = sort_distinct(money, ARRAY_LENGTH(money)); i < count; i++) {
-        struct plan plan = advice->plan;
+        struct plan plan = advice->answer.plan;
 
-        if (money[i] != advice->plan.tiers[0].cost)
-            advice_split(advice, 0, money[i], &plan);
-        if (affordable(plan.cost, advice->budget) && affordable(plan.tiers[0].cost, money[i]))
+        if (money[i] != advice->answer.plan.tiers[0].cost)
+            split_budget(&advice->model, &advice->answer, 0, money[i], &plan);
+        if (affordable(plan.cost, advice->answer.budget) &&
+            affordable(plan.tiers[0].cost, money[i]))
             json_array_append_new(splits, plan_data(advice, &plan, money[i]));
     }
     return splits;
@@ -136,10 +127,10 @@ static void budget_range(const struct advice *advice, double *least, double *mos
 {
     const struct frontier *frontier = &advice->frontier;
     double useful = frontier->points[frontier->count - 1].cost, crossover = 0;
-    double budget = advice->budget > 0 ? advice->budget : useful > 0 ? useful : 1;
+    double budget = advice->answer.budget > 0 ? advice->answer.budget : useful > 0 ? useful : 1;
 
     for (size_t i = 0; i < advice->model.cache_count; i++)
-        crossover = fmax(crossover, advice->tiers[i].enters_at);
+        crossover = fmax(crossover, advice->crossovers[i]);
     *most = 2 * fmax(fmax(budget, crossover), fmin(useful, 100 * budget));
     *least = (useful > 0 ? fmin(budget, useful) : budget) / 50;
     if (crossover > *least / 10)
@@ -160,19 +151,20 @@ static json_t *budgets_data(const struct advice *advice)
         for (size_t i = 0; i < ARRAY_LENGTH(round_budgets); i++) {
             double budget = round_budgets[i] * pow(10, floor(log10(least)) + decade);
 
-            if (budget >= least && budget <= most && fabs(budget - advice->budget) > budget * 0.01)
+            if (budget >= least && budget <= most &&
+                fabs(budget - advice->answer.budget) > budget * 0.01)
                 budgets[count++] = budget;
         }
     }
     for (size_t i = 0; i < advice->model.cache_count; i++)
-        if (advice->tiers[i].enters_at >= least)
-            budgets[count++] = advice->tiers[i].enters_at;
-    budgets[count++] = advice->budget > 0 ? advice->budget : most;
+        if (advice->crossovers[i] >= least)
+            budgets[count++] = advice->crossovers[i];
+    budgets[count++] = advice->answer.budget > 0 ? advice->answer.budget : most;
     count = sort_distinct(budgets, count);
     for (size_t i = 0; i < count; i++) {
         struct plan plan;
 
-        advice_plan_at(advice, budgets[i], &plan);
+        market_plan_at(advice_market(advice), budgets[i], &plan);
         json_array_append_new(stops, plan_data(advice, &plan, budgets[i]));
     }
     return stops;
@@ -183,12 +175,12 @@ static json_t *tiers_data(const struct advice *advice)
     json_t *tiers = json_array();
 
     for (size_t i = 0; i < advice->model.cache_count; i++) {
-        double enters_at = advice->tiers[i].enters_at;
+        double enters_at = advice->crossovers[i];
 
         json_array_append_new(
             tiers, json_pack("{s:s,s:I,s:o,s:s}", "name", advice->model.tiers[i].name, "owned",
                              (json_int_t)advice->model.tiers[i].owned_bytes, "enters_at",
-                             number(enters_at >= 0 ? enters_at : NAN), "enters_text",
+                             json_finite(enters_at >= 0 ? enters_at : NAN), "enters_text",
                              format_money(fmax(0, enters_at), advice->config->currency).text));
     }
     return tiers;
@@ -196,17 +188,18 @@ static json_t *tiers_data(const struct advice *advice)
 
 json_t *html_data(const struct advice *advice)
 {
-    json_t *data = json_pack("{s:o}", "curves", curves_data(advice->profile));
+    json_t *data = json_pack("{s:o}", "curves", curves_data(&advice->curves));
 
-    if (advice->status == ADVICE_TOO_LITTLE)
+    if (advice->answer.status == ANSWER_TOO_LITTLE)
         return data;
-    json_object_set_new(data, "budget", number(advice->budget));
+    json_object_set_new(data, "budget", json_finite(advice->answer.budget));
     json_object_set_new(data, "one_unit",
                         json_string(format_money(1, advice->config->currency).text));
     json_object_set_new(data, "tiers", tiers_data(advice));
-    json_object_set_new(data, "plan", plan_data(advice, &advice->plan, advice->plan.tiers[0].cost));
-    json_object_set_new(data, "today", plan_data(advice, &advice->today, 0));
-    json_object_set_new(data, "knows_today", json_boolean(advice->knows_today));
+    json_object_set_new(data, "plan",
+                        plan_data(advice, &advice->answer.plan, advice->answer.plan.tiers[0].cost));
+    json_object_set_new(data, "today", plan_data(advice, &advice->today.plan, 0));
+    json_object_set_new(data, "knows_today", json_boolean(advice->today.known));
     json_object_set_new(data, "splits", splits_data(advice));
     json_object_set_new(data, "budgets", budgets_data(advice));
     return data;

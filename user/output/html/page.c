@@ -46,7 +46,7 @@ static void write_split(FILE *out, const struct advice *advice)
         out,
         "<section id='split' class='drawn'><h2>Other ways to spend {}</h2>\n"
         "<p>The mean read time when each amount goes to {}{}.",
-        format_money(advice->budget, advice->config->currency).text, tiers[0].name,
+        format_money(advice->answer.budget, advice->config->currency).text, tiers[0].name,
         caches > 2
             ? ", and the rest to the other tiers, either in the advised proportions or all to one"
         : caches == 2 ? ", and the rest to the other tier"
@@ -63,11 +63,11 @@ static void write_budgets(FILE *out, const struct advice *advice)
 {
     fputs("<section id='budgets' class='drawn'><h2>With more money, or less</h2>\n<p>", out);
     for (size_t i = advice->model.cache_count; i-- > 0;) {
-        double enters_at = advice->tiers[i].enters_at;
+        double crossover = advice->crossovers[i];
 
         markup(out,
-               enters_at < 0 ? "No budget buys {}. " : "It pays to buy {} from a budget of {}. ",
-               advice->model.tiers[i].name, format_money(enters_at, advice->config->currency).text);
+               crossover < 0 ? "No budget buys {}. " : "It pays to buy {} from a budget of {}. ",
+               advice->model.tiers[i].name, format_money(crossover, advice->config->currency).text);
     }
     fputs("</p>\n<div class='slider'><label for='slider'>Budget <output id='chosen'></output>"
           "</label>\n<input type='range' id='slider' min='0' step='1'>"
@@ -86,8 +86,8 @@ void html_write(FILE *out, const struct advice *advice)
     fputs("<noscript><p>The charts need JavaScript.</p></noscript>\n", out);
     if (profile_references(advice->profile, CLASSES_READS))
         write_curves(out, advice);
-    if (advice->status != ADVICE_TOO_LITTLE) {
-        if (advice->budget > 0)
+    if (advice->answer.status != ANSWER_TOO_LITTLE) {
+        if (advice->answer.budget > 0)
             write_split(out, advice);
         write_budgets(out, advice);
         html_write_setup(out, advice);

@@ -1,8 +1,8 @@
 #include "output/html/summary.h"
 
-#include "output/html/chart_data.h"
+#include <math.h>
+
 #include "output/html/markup.h"
-#include "output/setup.h"
 #include "output/text/advice_parts.h"
 
 static struct short_text money_text(const struct advice *advice, double amount)
@@ -12,10 +12,10 @@ static struct short_text money_text(const struct advice *advice, double amount)
 
 static uint64_t bytes_to_buy(const struct advice *advice, size_t tier)
 {
-    uint64_t size = advice->plan.tiers[tier].size_bytes;
+    uint64_t size = advice->answer.plan.tiers[tier].size_bytes;
     uint64_t owned = advice->model.tiers[tier].owned_bytes;
 
-    return size > owned && !advice->keep_today ? size - owned : 0;
+    return size > owned && !advice->answer.keep_today ? size - owned : 0;
 }
 
 static void write_headline(FILE *out, const struct advice *advice)
@@ -41,19 +41,19 @@ static void write_headline(FILE *out, const struct advice *advice)
 /* Whether the sizes below are added to what the server has, or stand in its place. */
 static void write_premise(FILE *out, const struct advice *advice)
 {
-    struct short_text today = size_or_none(advice->today.tiers[0].cache_bytes);
+    struct short_text today = size_or_none(advice->today.plan.tiers[0].cache_bytes);
     bool owns = false;
 
     for (size_t i = 0; i < advice->model.cache_count; i++)
         owns |= advice->model.tiers[i].owned_bytes > 0;
-    if (advice->keep_today)
+    if (advice->answer.keep_today)
         markup(out,
                "<p>Today's {} of page cache does as well as the plan below{}. That plan is "
                "what the budget would buy from scratch.</p>\n",
                today.text, keep_today_proviso(advice));
     else if (owns)
         fputs("<p>The sizes below include what you already own.</p>\n", out);
-    else if (advice->knows_today)
+    else if (advice->today.known)
         markup(out,
                "<p>This plan starts from scratch, without today's {} of page cache. For an "
                "upgrade, make the report with <code>--add</code>.</p>\n",
@@ -74,23 +74,24 @@ static void write_figures(FILE *out, const struct advice *advice)
     bool slower = speedup < 0.995;
     struct short_text factor = {"unknown"};
 
-    if (speedup > 0 && !advice->plan.saturated && !advice->today.saturated) {
+    if (speedup > 0) {
         speedup = slower ? 1 / speedup : speedup;
         snprintf(factor.text, sizeof(factor.text), speedup < 100 ? "%.3g×" : "%.0f×", speedup);
     }
     fputs("<dl class='figures'>\n", out);
-    write_figure(out, "Cost", money_text(advice, advice->plan.cost).text,
-                 advice->budget_assumed ? "of an assumed budget of {}" : "of a budget of {}",
-                 money_text(advice, advice->budget).text);
-    write_figure(out, "Mean read time", html_plan_time(&advice->plan).text,
+    write_figure(out, "Cost", money_text(advice, advice->answer.plan.cost).text,
+                 advice->answer.budget_assumed ? "of an assumed budget of {}" : "of a budget of {}",
+                 money_text(advice, advice->answer.budget).text);
+    write_figure(out, "Mean read time",
+                 format_plan_time(advice->answer.plan.mean_access_seconds).text,
                  advice->error_seconds > 0 ? "± {} from sampling" : "per 4 KiB page",
                  format_duration(advice->error_seconds).text);
     write_figure(out, slower ? "Slower by" : "Speed-up", factor.text,
-                 advice->knows_today ? "against {} today" : "against {} with no cache",
-                 html_plan_time(&advice->today).text);
-    write_figure(out, "Reads from cache", format_percent(advice->plan.hit_ratio).text,
-                 advice->knows_today ? "against {} today" : "first touches count as misses",
-                 format_percent(advice->today.hit_ratio).text);
+                 advice->today.known ? "against {} today" : "against {} with no cache",
+                 format_plan_time(advice->today.plan.mean_access_seconds).text);
+    write_figure(out, "Reads from cache", format_percent(advice->answer.plan.hit_ratio).text,
+                 advice->today.known ? "against {} today" : "first touches count as misses",
+                 format_percent(advice->today.plan.hit_ratio).text);
     fputs("</dl>\n", out);
 }
 
@@ -102,7 +103,7 @@ static void write_plan(FILE *out, const struct advice *advice)
           "<th>Reads served<tbody>\n",
           out);
     for (size_t i = 0; i < caches; i++) {
-        const struct plan_tier *tier = &advice->plan.tiers[i];
+        const struct plan_tier *tier = &advice->answer.plan.tiers[i];
 
         fprintf(out, "<tr><th><i class='key c%zu'></i>", i);
         markup(out, "{}<td>{}<td>{}<td>{}<td>{}\n", advice->model.tiers[i].name,
@@ -112,22 +113,24 @@ static void write_plan(FILE *out, const struct advice *advice)
     }
     markup(out, "<tr><th><i class='key'></i>{}<td><td><td><td>{}</table></div>\n",
            advice->model.tiers[caches].name,
-           format_percent(advice->plan.tiers[caches].hit_ratio).text);
+           format_percent(advice->answer.plan.tiers[caches].hit_ratio).text);
 }
 
 static void write_other_times(FILE *out, const struct advice *advice)
 {
     const struct model *model = &advice->model;
 
-    if (advice->gap_seconds > 1.01 * advice->plan.mean_access_seconds && !advice->plan.saturated)
+    if (advice->gap_seconds > 1.01 * advice->answer.plan.mean_access_seconds)
         markup(out, "<li>The cache software is not true LRU, so allow for about {} a read.\n",
                format_duration(advice->gap_seconds).text);
-    if (model->times_writes && model->writes > 0)
+    if (isnan(advice->gap_seconds) && !advice->answer.plan.saturated)
+        fputs("<li>The cache software is not true LRU, so it may not keep up.\n", out);
+    if (model->times_writes && model->writes > 0 && !advice->answer.plan.saturated)
         markup(out,
                "<li>A page written takes {}, against {}. The plan is the best for reads and writes "
                "together, but the charts show reads alone.\n",
-               format_duration(advice->plan.mean_write_seconds).text,
-               format_duration(advice->today.mean_write_seconds).text);
+               format_plan_time(advice->answer.plan.mean_write_seconds).text,
+               format_plan_time(advice->today.plan.mean_write_seconds).text);
     if (model->queue_rate > 0)
         markup(out, "<li>The times include queueing at {} reads a second.\n",
                format_count(model->queue_rate).text);
@@ -136,11 +139,15 @@ static void write_other_times(FILE *out, const struct advice *advice)
 static void write_notes(FILE *out, const struct advice *advice)
 {
     fputs("<ul class='notes'>\n", out);
-    for (size_t i = 0; i < advice->note_count; i++)
+    for (size_t i = 0; i < advice->findings.count; i++) {
+        const struct finding *finding = &advice->findings.list[i];
+
         markup(out,
-               advice->notes[i].warning ? "<li class='warning'><b>Warning.</b> {}\n" : "<li>{}\n",
-               advice->notes[i].text);
-    if (advice->status != ADVICE_TOO_LITTLE) {
+               finding_is_warning(finding) ? "<li class='warning'><b>Warning.</b> {}\n"
+                                           : "<li>{}\n",
+               finding_text(finding, advice->config->currency).text);
+    }
+    if (advice->answer.status != ANSWER_TOO_LITTLE) {
         struct prose margins = describe_margins(advice);
 
         write_other_times(out, advice);
@@ -153,7 +160,7 @@ static void write_notes(FILE *out, const struct advice *advice)
 void html_write_advice(FILE *out, const struct advice *advice)
 {
     fputs("<section id='advice'>\n", out);
-    if (advice->status == ADVICE_TOO_LITTLE) {
+    if (advice->answer.status == ANSWER_TOO_LITTLE) {
         fputs("<h1>Too little was seen to give advice</h1>\n<p>Measure for longer, while the "
               "server is busy.</p>\n",
               out);
@@ -169,16 +176,16 @@ void html_write_advice(FILE *out, const struct advice *advice)
 
 void html_write_setup(FILE *out, const struct advice *advice)
 {
-    for (size_t i = 0; i < advice->model.cache_count && !advice->keep_today; i++) {
-        struct setup setup;
+    for (size_t i = 0; i < advice->model.cache_count && !advice->answer.keep_today; i++) {
+        struct cache_setup setup;
 
-        setup_commands(&setup, &advice->model, &advice->plan, i);
+        plan_setup(&setup, &advice->model, &advice->answer.plan, i);
         if (setup.count == 0)
             continue;
         markup(out,
                "<section class='setup'><h2>Setting up {} with {}</h2>\n<p>{} Check every name, "
                "then run them as root.</p>\n<pre>",
-               advice->model.tiers[i].name, tier_kind_name(advice->model.tiers[i].kind),
+               advice->model.tiers[i].name, advice->model.tiers[i].kind->name,
                setup.caution ? setup.caution : "");
         for (size_t line = 0; line < setup.count; line++)
             markup(out, "{}\n", setup.commands[line]);
@@ -199,17 +206,17 @@ static void write_observed(FILE *out, const struct advice *advice)
     if (profile->start_time > 0)
         markup(out, "<dt>From<dd>{}\n<dt>To<dd>{}\n", format_date(profile->start_time).text,
                format_date(profile->end_time).text);
-    if (advice->status != ADVICE_TOO_LITTLE)
+    if (advice->answer.status != ANSWER_TOO_LITTLE)
         markup(out,
                "<dt>Footprint<dd>{}\n<dt>Reads<dd>{} first touches, {} sequential, {} direct\n",
-               format_size(advice->footprint_bytes).text,
-               format_percent(advice->first_touch_share).text,
-               format_percent(advice->sequential_share).text,
-               format_percent(advice->direct_share).text);
-    for (size_t i = 0; advice->knows_today && i < advice->model.cache_count; i++)
-        if (advice->today.tiers[i].size_bytes)
+               format_size(advice->reads.footprint_bytes).text,
+               format_percent(advice->reads.first_touch_share).text,
+               format_percent(advice->reads.sequential_share).text,
+               format_percent(advice->reads.direct_share).text);
+    for (size_t i = 0; advice->today.known && i < advice->model.cache_count; i++)
+        if (advice->today.plan.tiers[i].size_bytes)
             markup(out, "<dt>Today<dd>{} of {}\n",
-                   size_or_none(advice->today.tiers[i].size_bytes).text,
+                   size_or_none(advice->today.plan.tiers[i].size_bytes).text,
                    advice->model.tiers[i].name);
     markup(out,
            rate < 1 ? "<dt>Counting<dd>sampled, down to 1 block in {}\n"
@@ -258,7 +265,7 @@ void html_write_basis(FILE *out, const struct advice *advice)
 {
     fputs("<section id='basis'><h2>What this rests on</h2>\n", out);
     write_observed(out, advice);
-    if (advice->status != ADVICE_TOO_LITTLE)
+    if (advice->answer.status != ANSWER_TOO_LITTLE)
         write_tiers(out, advice);
     fputs("</section>\n", out);
 }

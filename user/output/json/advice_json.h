@@ -13,4 +13,4 @@ json_t *advice_to_json(const struct advice *advice);
 json_t *plan_to_json(const struct model *model, const struct plan *plan);
 json_t *tier_to_json(const struct tier *tier, uint64_t size_bytes, uint64_t block_size,
                      double cost);
-json_t *notes_to_json(const struct note *notes, size_t count);
+json_t *findings_to_json(const struct findings *findings, const char *currency);

@@ -28,9 +28,9 @@ static json_t *both_plans_to_json(const struct change *change)
 
     if (!before)
         return json_null();
-    return json_pack("{s:f,s:o,s:o,s:o}", "budget", after->budget, "before",
-                     plan_to_json(&before->model, &before->plan), "after",
-                     plan_to_json(&after->model, &after->plan), "kept",
+    return json_pack("{s:f,s:o,s:o,s:o}", "budget", after->answer.budget, "before",
+                     plan_to_json(&before->model, &before->answer.plan), "after",
+                     plan_to_json(&after->model, &after->answer.plan), "kept",
                      plan_to_json(&after->model, &change->kept));
 }
 

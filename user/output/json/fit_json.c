@@ -12,7 +12,7 @@ static json_t *comparison_to_json(const struct fit_report *report)
         design_to_json(&comparison->problem, &comparison->closed_form, report->workload),
         "followed", measured ? plan_to_json(&comparison->model, &comparison->followed) : NULL,
         "optimum", measured ? plan_to_json(&comparison->model, &comparison->optimum) : NULL,
-        "regret", measured ? json_real(comparison->regret) : NULL, "obstacle",
+        "regret", measured ? json_finite(comparison->regret) : NULL, "obstacle",
         measured ? NULL : comparison->obstacle.text);
 }
 
@@ -24,12 +24,12 @@ json_t *fit_report_to_json(const struct fit_report *report)
 
     for (size_t i = 0; i < workload->fit_count; i++)
         json_array_append_new(fits, fit_to_json(&workload->fits[i]));
-    for (size_t i = 0; i < report->capacity_count; i++) {
-        double capacity = (double)report->capacities[i];
+    for (size_t i = 0; i < report->capacities.count; i++) {
+        double capacity = (double)report->capacities.sizes[i];
 
         json_array_append_new(predictions,
                               json_pack("{sI sf sb}", "capacity_bytes",
-                                        (json_int_t)report->capacities[i], "miss_ratio",
+                                        (json_int_t)report->capacities.sizes[i], "miss_ratio",
                                         workload_fitted_ratio(workload, capacity), "extrapolated",
                                         workload_extrapolates(workload, capacity)));
     }

@@ -15,14 +15,15 @@ static json_t *server_to_json(const struct fleet *fleet, size_t index)
         json_array_append_new(tiers, tier_to_json(&server->model.tiers[i], tier.size_bytes,
                                                   tier.block_size, tier.cost));
     }
-    return json_pack("{sI so so ss so sf sf sf sf sf so}", "rank", (json_int_t)index + 1, "profile",
-                     json_printable(server->name), "host", json_printable(server->host), "status",
-                     server->too_little ? "too_little" : "ok", "psi",
+    return json_pack("{sI so so ss so sf so so sf so sb so}", "rank", (json_int_t)index + 1,
+                     "profile", json_printable(server->name), "host", json_printable(server->host),
+                     "status", server->too_little ? "too_little" : "ok", "psi",
                      json_number_or_null(server->model.cache_count > 1, server->psi), "cost",
                      server_chosen(server)->cost, "mean_access_seconds",
-                     server_chosen(server)->mean_access_seconds, "before_seconds",
-                     server->plans[0].mean_access_seconds, "weight", server->weight, "saving",
-                     server_saving(server), "tiers", tiers);
+                     json_finite(server_chosen(server)->mean_access_seconds), "before_seconds",
+                     json_finite(server->plans[0].mean_access_seconds), "weight", server->weight,
+                     "saving", json_finite(server_saving(server)), "saturated",
+                     isnan(server_chosen(server)->mean_access_seconds), "tiers", tiers);
 }
 
 json_t *fleet_to_json(const struct fleet *fleet, const struct config *config)
@@ -38,13 +39,14 @@ json_t *fleet_to_json(const struct fleet *fleet, const struct config *config)
     for (size_t i = 0; i < fleet->count; i++)
         json_array_append_new(servers, server_to_json(fleet, i));
     return json_pack(
-        "{si ss so sf sb sb so sf sf sf sf ss so so so}", "version", ADVICE_JSON_VERSION, "status",
-        fleet_saw_too_little(fleet) ? "too_little" : "ok", "psi",
+        "{si ss so sf sb sb so sf sf so so sb ss so so so}", "version", ADVICE_JSON_VERSION,
+        "status", fleet_saw_too_little(fleet) ? "too_little" : "ok", "psi",
         json_number_or_null(config->tier_count > 2, fleet->psi), "budget", fleet->budget,
         "budget_assumed", !config->has_budget, "prices_assumed", config->built_in, "currency",
         json_printable(config->currency), "cost", fleet->cost, "unspent",
-        fmax(fleet->budget - fleet->cost, 0), "mean_access_seconds", fleet->mean_access_seconds,
-        "before_seconds", fleet->before_seconds, "weight_unit",
-        fleet->per_second ? "reads_per_second" : "reads", "tiers", tiers, "servers", servers,
-        "notes", notes_to_json(fleet->notes, fleet->note_count));
+        fmax(fleet->budget - fleet->cost, 0), "mean_access_seconds",
+        json_finite(fleet->mean_access_seconds), "before_seconds",
+        json_finite(fleet->before_seconds), "saturated", isnan(fleet->mean_access_seconds),
+        "weight_unit", fleet->per_second ? "reads_per_second" : "reads", "tiers", tiers, "servers",
+        servers, "notes", findings_to_json(&fleet->findings, config->currency));
 }

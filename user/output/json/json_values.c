@@ -9,6 +9,11 @@ json_t *json_number_or_null(bool known, double value)
     return known && isfinite(value) ? json_real(value) : json_null();
 }
 
+json_t *json_finite(double value)
+{
+    return json_number_or_null(true, value);
+}
+
 json_t *json_printable(const char *text)
 {
     char copy[4096];

@@ -7,6 +7,7 @@
 
 /* null if the value is not known, or not finite. */
 json_t *json_number_or_null(bool known, double value);
+json_t *json_finite(double value);
 json_t *json_printable(const char *text);
 
 /* Writes the value and a newline, and releases the value. */

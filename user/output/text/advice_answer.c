@@ -9,17 +9,17 @@
 static void describe_absence(const struct report *report, size_t i, struct prose *prose)
 {
     const struct advice *advice = report->advice;
-    double enters_at = advice->tiers[i].enters_at;
+    double crossover = advice->crossovers[i];
 
     if (advice->config->goal == GOAL_SIZES || advice->config->goal == GOAL_SHRINK)
         return;
     if (advice->model.tiers[i].owned_bytes)
         prose_add(prose, "the %s you own only adds time",
                   format_size((double)advice->model.tiers[i].owned_bytes).text);
-    else if (enters_at < 0)
+    else if (crossover < 0)
         prose_add(prose, "no such cache pays, at any budget");
-    else if (enters_at > advice->budget)
-        prose_add(prose, "it pays from a budget of %s", report_money(report, enters_at).text);
+    else if (crossover > advice->answer.budget)
+        prose_add(prose, "it pays from a budget of %s", report_money(report, crossover).text);
     else
         prose_add(prose, "not needed with this budget");
 }
@@ -27,7 +27,8 @@ static void describe_absence(const struct report *report, size_t i, struct prose
 static void describe_tier(const struct report *report, size_t i, struct prose *prose)
 {
     const struct tier *tier = &report->advice->model.tiers[i];
-    const struct plan_tier *planned = &report->advice->plan.tiers[i];
+    const struct cache_kind *kind = tier->kind;
+    const struct plan_tier *planned = &report->advice->answer.plan.tiers[i];
 
     if (!planned->size_bytes) {
         describe_absence(report, i, prose);
@@ -44,11 +45,15 @@ static void describe_tier(const struct report *report, size_t i, struct prose *p
     }
     if (tier->reserved_bytes)
         prose_add(prose, "%s of cache, ", format_size((double)planned->cache_bytes).text);
-    if (tier->kind == KIND_BCACHE)
-        prose_add(prose, "bcache, ");
-    else if (!tier->page_cache || planned->block_size != PAGE_BYTES)
-        prose_add(prose, "%s %s, ", format_size((double)planned->block_size).text,
-                  tier->kind == KIND_LVMCACHE ? "lvmcache chunks" : "blocks");
+    /* A block size is not worth a word where there is no choice of it. */
+    if (kind->least_block != planned->block_size || kind->most_block != planned->block_size) {
+        if (!kind->is_ram || planned->block_size != PAGE_BYTES)
+            prose_add(prose, "%s %s%s%s, ", format_size((double)planned->block_size).text,
+                      kind->set_up ? kind->name : "", kind->set_up ? " " : "",
+                      cache_block_noun(kind));
+    } else {
+        prose_add(prose, "%s, ", kind->name);
+    }
     prose_add(prose, "serves %s", format_percent(planned->hit_ratio).text);
 }
 
@@ -58,14 +63,14 @@ static void write_tier_rows(const struct report *report)
     int name_columns = 0, cost_columns = 0;
 
     for (size_t i = 0; i < model->cache_count; i++) {
-        double cost = report->advice->plan.tiers[i].cost;
+        double cost = report->advice->answer.plan.tiers[i].cost;
 
         name_columns = (int)fmax(name_columns, text_columns(model->tiers[i].name));
         cost_columns = (int)fmax(cost_columns, text_columns(report_money(report, cost).text));
     }
     name_columns = (int)fmin(name_columns, MOST_NAME_COLUMNS);
     for (size_t i = 0; i < model->cache_count; i++) {
-        const struct plan_tier *planned = &report->advice->plan.tiers[i];
+        const struct plan_tier *planned = &report->advice->answer.plan.tiers[i];
         int room = SCREEN_COLUMNS - (LABEL_COLUMNS + 2 + name_columns + 10 + cost_columns + 4);
         struct prose prose = {""};
 
@@ -88,23 +93,23 @@ static void describe_budget(const struct report *report, struct prose *prose)
 {
     const struct advice *advice = report->advice;
     bool live = advice->profile->observed.memory_bytes;
-    bool leaves_some = notable_rest(advice->budget, advice->plan.cost) > 0;
+    bool leaves_some = notable_rest(advice->answer.budget, advice->answer.plan.cost) > 0;
 
     prose_add(prose, "%s %s",
-              advice->plan.cost == 0 ? "Nothing:"
-              : leaves_some          ? "Of"
-                                     : "For",
-              report_money(report, advice->budget).text);
-    if (advice->budget_assumed)
+              advice->answer.plan.cost == 0 ? "Nothing:"
+              : leaves_some                 ? "Of"
+                                            : "For",
+              report_money(report, advice->answer.budget).text);
+    if (advice->answer.budget_assumed)
         prose_add(prose, " (what %s RAM costs)", live ? "the server's" : "this machine's");
-    if (advice->plan.cost == 0) {
+    if (advice->answer.plan.cost == 0) {
         prose_add(prose, " buys no speed.");
         return;
     }
     if (leaves_some)
-        prose_add(prose, ", spend only %s", report_money(report, advice->plan.cost).text);
-    if (advice->today.tiers[0].size_bytes && !advice->model.tiers[0].owned_bytes &&
-        !advice->keep_today)
+        prose_add(prose, ", spend only %s", report_money(report, advice->answer.plan.cost).text);
+    if (advice->today.plan.tiers[0].size_bytes && !advice->model.tiers[0].owned_bytes &&
+        !advice->answer.keep_today)
         prose_add(prose, ", from scratch");
     prose_add(prose, ":");
 }
@@ -112,8 +117,8 @@ static void describe_budget(const struct report *report, struct prose *prose)
 static void describe_shrink(const struct report *report, struct prose *prose)
 {
     const struct advice *advice = report->advice;
-    uint64_t today = advice->today.tiers[0].size_bytes;
-    uint64_t spare = today - advice->plan.tiers[0].size_bytes;
+    uint64_t today = advice->today.plan.tiers[0].size_bytes;
+    uint64_t spare = today - advice->answer.plan.tiers[0].size_bytes;
 
     prose_add(prose, "%s of the %s of %s can go, for at most %s more time:",
               spare ? format_size((double)spare).text : "None", format_size((double)today).text,
@@ -124,7 +129,7 @@ static void describe_question(const struct report *report, struct prose *prose)
 {
     const struct advice *advice = report->advice;
     const struct config *config = advice->config;
-    struct short_text cost = report_money(report, advice->plan.cost);
+    struct short_text cost = report_money(report, advice->answer.plan.cost);
     struct prose target = {""};
 
     if (config->goal == GOAL_LATENCY)
@@ -140,7 +145,7 @@ static void describe_question(const struct report *report, struct prose *prose)
     else if (config->goal == GOAL_VALUE)
         prose_add(prose, "The best value, with time weighted by %g, costs %s:", config->target,
                   cost.text);
-    else if (advice->status == ADVICE_UNREACHABLE)
+    else if (advice->answer.status == ANSWER_UNREACHABLE)
         prose_add(prose, "No cache reaches %s on this workload. The closest costs %s:", target.text,
                   cost.text);
     else
@@ -149,7 +154,7 @@ static void describe_question(const struct report *report, struct prose *prose)
 
 const char *keep_today_proviso(const struct advice *advice)
 {
-    return advice->budget_assumed && advice_speedup(advice) > 1 + SAME_SPEED
+    return advice->answer.budget_assumed && advice_speedup(advice) > 1 + SAME_SPEED
                ? " would with RAM set aside for programs"
                : "";
 }
@@ -161,12 +166,12 @@ void write_purchase(const struct report *report)
     const char *label = goal == GOAL_SIZES ? "What if" : goal == GOAL_SHRINK ? "Remove" : "Buy";
     struct prose prose = {""};
 
-    if (advice->keep_today) {
+    if (advice->answer.keep_today) {
         report_paragraph(report->out, report->style, label,
                          "Nothing: today's %s of page cache does as well as this plan%s.",
-                         format_size((double)advice->today.tiers[0].cache_bytes).text,
+                         format_size((double)advice->today.plan.tiers[0].cache_bytes).text,
                          keep_today_proviso(advice));
-        label = "Anew";
+        label = "If new";
     }
     describe_question(report, &prose);
     report_paragraph(report->out, report->style, label, "%s", prose.text);
@@ -176,7 +181,7 @@ void write_purchase(const struct report *report)
 static void compare(const struct report *report, struct prose *prose)
 {
     const struct advice *advice = report->advice;
-    const char *other = advice->knows_today ? "today" : "no cache";
+    const char *other = advice->today.known ? "today" : "no cache";
     double speedup = advice_speedup(advice),
            ratio = speedup < 1 && speedup > 0 ? 1 / speedup : speedup;
 
@@ -195,11 +200,11 @@ static void compare(const struct report *report, struct prose *prose)
 static void describe_time(const struct report *report, struct prose *prose)
 {
     const struct advice *advice = report->advice;
-    double seconds = advice->plan.mean_access_seconds;
+    double seconds = advice->answer.plan.mean_access_seconds;
 
-    if (advice->today.saturated)
+    if (advice->today.plan.saturated)
         prose_add(prose, "It keeps up, where %s",
-                  advice->knows_today ? "today's server would not"
+                  advice->today.known ? "today's server would not"
                                       : "the backing store alone would not");
     else
         compare(report, prose);
@@ -208,22 +213,26 @@ static void describe_time(const struct report *report, struct prose *prose)
         prose_add(prose, " (%s%.0f%%)", report->style->unicode ? "±" : "+/-",
                   ceil(100 * advice->error_seconds / seconds));
     prose_add(prose, " a page read");
-    if (!advice->today.saturated && fabs(advice_speedup(advice) - 1) >= SAME_SPEED)
-        prose_add(prose, ", against %s", format_duration(advice->today.mean_access_seconds).text);
+    if (!advice->today.plan.saturated && fabs(advice_speedup(advice) - 1) >= SAME_SPEED)
+        prose_add(prose, ", against %s",
+                  format_duration(advice->today.plan.mean_access_seconds).text);
     prose_add(prose, ".");
 }
 
 static void describe_gap(const struct advice *advice, struct prose *prose)
 {
-    if (advice->gap_seconds <= advice->plan.mean_access_seconds * (1 + SAME_SPEED))
+    if (advice->gap_seconds <= advice->answer.plan.mean_access_seconds * (1 + SAME_SPEED))
         return;
     for (size_t i = advice->model.cache_count; i-- > 0;) {
         const struct tier *tier = &advice->model.tiers[i];
 
-        if (tier->policy_gap && advice->plan.tiers[i].cache_bytes) {
-            prose_add(prose, " As %s is not true LRU, allow for about %s.",
-                      tier->kind == KIND_LRU ? tier->name : tier_kind_name(tier->kind),
-                      format_duration(advice->gap_seconds).text);
+        if (tier->policy_gap && advice->answer.plan.tiers[i].cache_bytes) {
+            prose_add(prose, " As %s is not true LRU, ",
+                      tier->kind->set_up ? tier->kind->name : tier->name);
+            if (isnan(advice->gap_seconds))
+                prose_add(prose, "it may not keep up.");
+            else
+                prose_add(prose, "allow for about %s.", format_duration(advice->gap_seconds).text);
             return;
         }
     }
@@ -232,7 +241,7 @@ static void describe_gap(const struct advice *advice, struct prose *prose)
 void write_speed(const struct report *report)
 {
     const struct advice *advice = report->advice;
-    const struct plan *plan = &advice->plan;
+    const struct plan *plan = &advice->answer.plan;
     struct prose prose = {""};
 
     if (plan->saturated) {
@@ -256,13 +265,13 @@ void write_speed(const struct report *report)
 
 static void describe_prices(const struct advice *advice, struct prose *prose)
 {
-    const struct price_case *worst = &advice->price_cases[0];
+    const struct price_case *worst = &advice->margins.price_cases[0];
 
-    for (size_t i = 1; i < advice->price_case_count; i++)
-        if (advice->price_cases[i].regret > worst->regret)
-            worst = &advice->price_cases[i];
-    if (advice->survives_prices)
-        prose_add(prose, " The advice survives a halved or doubled price.");
+    for (size_t i = 1; i < advice->margins.price_case_count; i++)
+        if (advice->margins.price_cases[i].regret > worst->regret)
+            worst = &advice->margins.price_cases[i];
+    if (advice->margins.survives_prices)
+        prose_add(prose, " The advice holds if a price is halved or doubled.");
     else
         prose_add(prose, " Check the %s price: at %s, this plan is %s slower than the best.",
                   advice->model.tiers[worst->tier].name, worst->factor < 1 ? "half" : "double",
@@ -271,10 +280,11 @@ static void describe_prices(const struct advice *advice, struct prose *prose)
 
 static void describe_range(const struct advice *advice, size_t i, struct prose *prose)
 {
-    const struct tier_advice *range = &advice->tiers[i];
-    /* With so much to spare, the upper end would only say what the whole budget buys. */
-    bool open_ended = advice->plan.cost < advice->budget / 2 &&
-                      range->most_bytes > 2 * advice->plan.tiers[i].size_bytes;
+    const struct size_range *range = &advice->margins.ranges[i];
+    /* If most of the budget is unspent, the upper end is just what the whole budget buys, so leave
+     * it out. */
+    bool open_ended = advice->answer.plan.cost < advice->answer.budget / 2 &&
+                      range->most_bytes > 2 * advice->answer.plan.tiers[i].size_bytes;
     size_t listed = 0;
 
     prose_add(prose, " %s", advice->model.tiers[i].name);
@@ -300,20 +310,22 @@ struct prose describe_margins(const struct advice *advice)
     const char *currency = advice->config->currency;
     struct prose prose = {""};
 
-    if (!advice->price_case_count || advice->plan.cost == 0 || advice->plan.saturated)
+    if (!advice->margins.known || advice->answer.plan.cost == 0)
         return prose;
     prose_add(&prose, "Within %s of the best:", format_percent(NEAR_BEST).text);
     for (size_t i = 0, listed = 0; i < advice->model.cache_count; i++) {
-        if (!advice->plan.tiers[i].size_bytes)
+        if (!advice->answer.plan.tiers[i].size_bytes)
             continue;
         prose_add(&prose, "%s", listed++ ? "," : "");
         describe_range(advice, i, &prose);
     }
     prose_add(&prose, ".");
-    if (advice->thrifty.cost < 0.8 * advice->plan.cost && advice->plan.cost >= 10 * SMALLEST_COIN)
+    if (advice->margins.thrifty.cost < 0.8 * advice->answer.plan.cost &&
+        advice->answer.plan.cost >= 10 * SMALLEST_COIN)
         prose_add(&prose, " Spending %s comes as close.",
-                  advice->thrifty.cost > 0 ? format_money(advice->thrifty.cost, currency).text
-                                           : "nothing");
+                  advice->margins.thrifty.cost > 0
+                      ? format_money(advice->margins.thrifty.cost, currency).text
+                      : "nothing");
     describe_prices(advice, &prose);
     return prose;
 }

@@ -25,7 +25,7 @@ static void write_tiers(const struct report *report)
     write_cells(report, (const char *[]){"latency", "bytes/s", "serves", "time/read", "busy"}, 5);
     for (size_t i = 0; i <= model->cache_count; i++) {
         const struct tier *tier = &model->tiers[i];
-        const struct plan_tier *planned = &report->advice->plan.tiers[i];
+        const struct plan_tier *planned = &report->advice->answer.plan.tiers[i];
 
         start_row(report, "", tier->name);
         write_cells(report,
@@ -33,16 +33,16 @@ static void write_tiers(const struct report *report)
                         format_duration(tier->latency_seconds).text,
                         tier->bandwidth ? format_size(tier->bandwidth).text : "-",
                         format_percent(planned->hit_ratio).text,
-                        format_duration(planned->seconds).text,
+                        format_plan_time(planned->seconds).text,
                         planned->utilisation ? format_percent(planned->utilisation).text : "-"},
                     5);
     }
     for (size_t i = 0; i < model->cache_count; i++)
-        if (report->advice->plan.tiers[i].metadata_ram_bytes)
+        if (report->advice->answer.plan.tiers[i].metadata_ram_bytes)
             report_paragraph(
                 report->out, report->style, "", "The metadata of %s takes %s of RAM.",
                 model->tiers[i].name,
-                format_size((double)report->advice->plan.tiers[i].metadata_ram_bytes).text);
+                format_size((double)report->advice->answer.plan.tiers[i].metadata_ram_bytes).text);
 }
 
 /* The part above the diagonal; the rest is its reciprocal. */
@@ -62,9 +62,10 @@ static void write_psi_matrix(const struct report *report)
     for (size_t i = 0; i + 1 < model->cache_count; i++) {
         start_row(report, "", model->tiers[i].name);
         for (size_t j = 1; j < model->cache_count; j++)
-            layout_cell(report->out,
-                        j > i ? format_psi(model_psi(model, &report->advice->plan, i, j)).text : "",
-                        columns);
+            layout_cell(
+                report->out,
+                j > i ? format_psi(model_psi(model, &report->advice->answer.plan, i, j)).text : "",
+                columns);
         fputc('\n', report->out);
     }
 }
@@ -73,8 +74,8 @@ static void write_price_cases(const struct report *report)
 {
     const struct advice *advice = report->advice;
 
-    for (size_t i = 0; i < advice->price_case_count; i++) {
-        const struct price_case *result = &advice->price_cases[i];
+    for (size_t i = 0; i < advice->margins.price_case_count; i++) {
+        const struct price_case *result = &advice->margins.price_cases[i];
         struct prose prose = {""};
 
         prose_add(&prose, "%s at %s: %s lost; best is", advice->model.tiers[result->tier].name,

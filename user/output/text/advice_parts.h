@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/money.h"
-#include "output/text/layout.h"
+#include "output/text/advice_text.h"
 
 struct report {
     FILE *out;
@@ -26,7 +26,7 @@ static inline struct short_text report_money(const struct report *report, double
     return format_money(amount, report->advice->config->currency);
 }
 
-/* What is left of a budget, or 0 if that is only change: less than a bin's width, or than a coin.
+/* What is left of a budget, or 0 if that is under 3% of it or under the smallest coin.
  */
 static inline double notable_rest(double budget, double cost)
 {
@@ -35,21 +35,7 @@ static inline double notable_rest(double budget, double cost)
     return rest > BIN_WIDTH_SHARE * budget && rest >= SMALLEST_COIN ? rest : 0;
 }
 
-static inline struct short_text size_or_none(uint64_t bytes)
-{
-    return bytes ? format_size((double)bytes) : (struct short_text){"none"};
-}
-
 static inline const char *psi_symbol(const struct text_style *style)
 {
     return style->unicode ? "Ψ" : "Psi";
-}
-
-static inline struct short_text format_psi(double psi)
-{
-    struct short_text out = format_count(psi);
-
-    if (psi < 100)
-        snprintf(out.text, sizeof(out.text), "%.3g", psi);
-    return out;
 }

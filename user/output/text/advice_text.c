@@ -4,7 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "output/setup.h"
 #include "output/text/advice_parts.h"
 #include "output/text/sketch.h"
 
@@ -13,7 +12,8 @@
 #define SHOWN_TARGET_BYTES 60
 #define NOTABLE_RATIO 0.01
 
-/* What gives way, in this order, when the report would not fit the screen. */
+/* How much of the optional parts to show. They are cut in this order until the report fits the
+ * screen. */
 struct room {
     size_t notes;
     bool commands;
@@ -29,17 +29,17 @@ static void write_why(const struct report *report, int sketch_rows)
 
     if (advice->model.cache_count > 1)
         prose_add(&prose,
-                  "%s = %s: a byte of %s pays if it stops that many times more random misses "
-                  "than a byte of %s. ",
+                  "%s = %s: a byte of %s is worth its price if it saves that many times more "
+                  "random misses than a byte of %s. ",
                   psi_symbol(report->style), format_psi(advice->psi).text, tiers[0].name,
                   tiers[1].name);
     for (size_t i = advice->model.cache_count; i-- > 0;) {
-        double enters_at = advice->tiers[i].enters_at;
+        double crossover = advice->crossovers[i];
 
-        if (enters_at >= 0)
+        if (crossover >= 0)
             prose_add(&prose, "%s %s %s", listed++ ? "," : "Crossover budgets:", tiers[i].name,
-                      enters_at < SMALLEST_COIN ? "from the start"
-                                                : report_money(report, enters_at).text);
+                      crossover < SMALLEST_COIN ? "from the start"
+                                                : report_money(report, crossover).text);
     }
     prose_add(&prose, "%s", listed ? "." : "There is no crossover budget: no purchase saves time.");
     report_paragraph(report->out, report->style, "Why", "%s", prose.text);
@@ -61,10 +61,9 @@ static double unspent(const struct rung *rung)
 static struct short_text ladder_cell(const struct report *report, const struct rung *rung,
                                      size_t row)
 {
-    if (row == ROW_TIME && rung->plan.saturated)
-        return (struct short_text){"saturated"};
+
     if (row == ROW_TIME)
-        return format_duration(rung->plan.mean_access_seconds);
+        return format_plan_time(rung->plan.mean_access_seconds);
     if (row < MAX_TIERS)
         return size_or_none(rung->plan.tiers[row].size_bytes);
     if (row == ROW_UNSPENT && !unspent(rung))
@@ -82,16 +81,16 @@ static void write_ladder_row(const struct report *report, const char *name, size
 {
     const struct advice *advice = report->advice;
 
-    layout_label(report->out, report->style, row == ROW_BUDGET ? "Ladder" : "");
+    layout_label(report->out, report->style, row == ROW_BUDGET ? "Budgets" : "");
     layout_cell(report->out, name, -LADDER_NAME_COLUMNS);
-    for (size_t i = 0; i < advice->rung_count; i++) {
-        const struct rung *rung = &advice->ladder[i];
+    for (size_t i = 0; i < advice->ladder.count; i++) {
+        const struct rung *rung = &advice->ladder.rungs[i];
         struct short_text cell = ladder_cell(report, rung, row);
 
-        if (rung->budget == advice->budget)
+        if (rung->budget == advice->answer.budget)
             layout_bold(report->out, report->style, true);
         layout_cell(report->out, cell.text, RUNG_COLUMNS);
-        if (rung->budget == advice->budget)
+        if (rung->budget == advice->answer.budget)
             layout_bold(report->out, report->style, false);
     }
     fputc('\n', report->out);
@@ -105,13 +104,13 @@ static void write_ladder(const struct report *report)
     for (size_t tier = 0; tier < advice->model.cache_count; tier++) {
         bool used = false;
 
-        for (size_t i = 0; i < advice->rung_count; i++)
-            used |= advice->ladder[i].plan.tiers[tier].size_bytes != 0;
+        for (size_t i = 0; i < advice->ladder.count; i++)
+            used |= advice->ladder.rungs[i].plan.tiers[tier].size_bytes != 0;
         if (used)
             write_ladder_row(report, advice->model.tiers[tier].name, tier);
     }
-    for (size_t i = 0; i < advice->rung_count; i++) {
-        if (unspent(&advice->ladder[i])) {
+    for (size_t i = 0; i < advice->ladder.count; i++) {
+        if (unspent(&advice->ladder.rungs[i])) {
             write_ladder_row(report, "unspent", ROW_UNSPENT);
             break;
         }
@@ -147,10 +146,10 @@ static void write_seen(const struct report *report)
     struct prose prose = {""};
 
     prose_add(&prose, "%s page reads", format_count(model->reads).text);
-    if (advice->sequential_share >= 0.1)
-        prose_add(&prose, " (%s sequential)", format_percent(advice->sequential_share).text);
+    if (advice->reads.sequential_share >= 0.1)
+        prose_add(&prose, " (%s sequential)", format_percent(advice->reads.sequential_share).text);
     prose_add(&prose, " and %s writes over %s", format_count(model->writes).text,
-              format_size(advice->footprint_bytes).text);
+              format_size(advice->reads.footprint_bytes).text);
     describe_source(report, &prose);
     if (rate < 1)
         prose_add(&prose, "; sampled 1 in %s", format_count(1 / rate).text);
@@ -190,40 +189,14 @@ static void write_self_check(const struct report *report)
                      format_percent(check->observed).text);
 }
 
-/* Warnings and assumptions always show, and up to `most` of the other notes. */
-static void write_note_lines(const struct report *report, size_t most)
-{
-    const struct advice *advice = report->advice;
-    struct prose assumed = {""};
-
-    for (size_t i = 0; i < advice->note_count; i++) {
-        const struct note *note = &advice->notes[i];
-
-        if (strncmp(note->code, "assumed_", strlen("assumed_")) == 0)
-            prose_add(&assumed, " %s", note->text);
-        else if (note->warning && strcmp(note->code, "too_little") != 0)
-            report_paragraph(report->out, report->style, "Warning", "%s", note->text);
-    }
-    if (*assumed.text)
-        report_paragraph(report->out, report->style, "Assumed", "%s", assumed.text);
-    for (size_t i = 0; i < advice->note_count && most; i++) {
-        const struct note *note = &advice->notes[i];
-
-        if (!note->warning && strncmp(note->code, "assumed_", strlen("assumed_")) != 0) {
-            report_paragraph(report->out, report->style, "Note", "%s", note->text);
-            most--;
-        }
-    }
-}
-
 static void write_setup(const struct report *report, bool commands)
 {
     const struct advice *advice = report->advice;
 
-    for (size_t tier = 0; tier < advice->model.cache_count && !advice->keep_today; tier++) {
-        struct setup setup;
+    for (size_t tier = 0; tier < advice->model.cache_count && !advice->answer.keep_today; tier++) {
+        struct cache_setup setup;
 
-        setup_commands(&setup, &advice->model, &advice->plan, tier);
+        plan_setup(&setup, &advice->model, &advice->answer.plan, tier);
         if (setup.count && !commands) {
             report_paragraph(report->out, report->style, "Set up",
                              "\"tierwise advise --details\" prints the commands.");
@@ -246,7 +219,8 @@ static void write_report(const struct report *report, struct room room)
     write_ladder(report);
     write_seen(report);
     write_self_check(report);
-    write_note_lines(report, room.notes);
+    report_findings(report->out, report->style, &report->advice->findings,
+                    report->advice->config->currency, room.notes);
     if (report->style->details)
         write_details(report);
     write_setup(report, room.commands);
@@ -272,23 +246,28 @@ static void write_too_little(const struct report *report)
 {
     const struct advice *advice = report->advice;
 
-    report_paragraph(report->out, report->style, "Wait", "%s %s", advice->notes[0].text,
-                     advice->profile->source == PROFILE_LIVE
-                         ? "Watch for longer, while the server is busy."
-                         : "Replay a longer trace.");
+    report_paragraph(
+        report->out, report->style, "Wait", "%s %s", finding_text(advice->findings.list, "").text,
+        advice->profile->source == PROFILE_LIVE ? "Watch for longer, while the server is busy."
+                                                : "Replay a longer trace.");
     write_seen(report);
-    write_note_lines(report, 0);
+    report_findings(report->out, report->style, &report->advice->findings,
+                    report->advice->config->currency, 0);
 }
 
 void advice_write_text(FILE *out, const struct advice *advice, const struct text_style *style)
 {
-    static const struct room rooms[] = {{MAX_NOTES, true, 4}, {MAX_NOTES, true, 3}, {1, true, 3},
-                                        {1, true, 2},         {1, false, 3},        {1, false, 2}};
+    static const struct room rooms[] = {{MAX_FINDINGS, true, 4},
+                                        {MAX_FINDINGS, true, 3},
+                                        {1, true, 3},
+                                        {1, true, 2},
+                                        {1, false, 3},
+                                        {1, false, 2}};
     const size_t last = sizeof(rooms) / sizeof(rooms[0]) - 1;
     struct report report = {out, advice, style};
     size_t room = 0;
 
-    if (advice->status == ADVICE_TOO_LITTLE) {
+    if (advice->answer.status == ANSWER_TOO_LITTLE) {
         write_too_little(&report);
         return;
     }

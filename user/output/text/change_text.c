@@ -89,26 +89,30 @@ static void write_ratios(FILE *out, const struct change *change)
 static void write_advice(FILE *out, const struct change *change)
 {
     const struct advice *before = change->advice[0], *after = change->advice[1];
-    double kept = change->kept.mean_access_seconds, best = after->plan.mean_access_seconds;
+    double kept = change->kept.mean_access_seconds, best = after->answer.plan.mean_access_seconds;
 
     fprintf(out, "\nAdvice for a budget of %s%s\n",
-            format_money(after->budget, after->config->currency).text,
+            format_money(after->answer.budget, after->config->currency).text,
             after->config->built_in ? ", at assumed prices" : "");
     for (size_t i = 0; i < after->model.cache_count; i++) {
         char label[48];
 
         snprintf(label, sizeof(label), "  %s", after->model.tiers[i].name);
-        write_amounts(out, label, format_size, (double)before->plan.tiers[i].size_bytes,
-                      (double)after->plan.tiers[i].size_bytes);
+        write_amounts(out, label, format_size, (double)before->answer.plan.tiers[i].size_bytes,
+                      (double)after->answer.plan.tiers[i].size_bytes);
     }
-    write_amounts(out, "  Mean read time", format_duration, before->plan.mean_access_seconds, best);
-    if (kept <= best * (1 + NEAR_BEST))
+    write_amounts(out, "  Mean read time", format_duration, before->answer.plan.mean_access_seconds,
+                  best);
+    if (after->answer.plan.saturated)
+        fprintf(out, "\nNo plan within this budget keeps up with %s reads a second.\n",
+                format_count(after->model.queue_rate).text);
+    else if (change->kept.saturated)
+        fputs("\nWith the earlier advice a tier would now be saturated.\n", out);
+    else if (plan_slowdown(&change->kept, &after->answer.plan) <= NEAR_BEST)
         fputs("\nThe earlier advice still holds: it is within 5% of the best.\n", out);
-    else if (isfinite(kept))
+    else
         fprintf(out, "\nWith the earlier advice a read would now take %s, not %s.\n",
                 format_duration(kept).text, format_duration(best).text);
-    else
-        fputs("\nWith the earlier advice a tier would now be saturated.\n", out);
 }
 
 void change_write_text(FILE *out, const struct change *change)

@@ -92,7 +92,7 @@ void speeds_report_write_text(FILE *out, const struct speeds_report *report)
             problem->beta, report->prices_from_tiers ? " (from the tiers)" : "");
     fprintf(out, "\nLeast response time for %s, at %s references a second\n",
             format_money(problem->budget, currency).text, format_count(problem->rate).text);
-    fprintf(out, "  %-5s %11s  %12s %16s %11s %8s\n", "Level", "Size", "Access time", "Cost",
+    fprintf(out, "  %-5s %11s  %12s %16s %11s %8s\n", "Tier", "Size", "Access time", "Cost",
             "Reached by", "Busy");
     for (size_t i = 0; i < problem->tiers; i++) {
         const struct chanson_tier *tier = &report->design.tier[i];
@@ -106,7 +106,7 @@ void speeds_report_write_text(FILE *out, const struct speeds_report *report)
                 tier->reach, 100 * tier->utilisation);
     }
     if (problem->waited > 1)
-        fprintf(out, "  Levels 1 to %zu hold up the processor, and count as one queue.\n",
+        fprintf(out, "  Tiers 1 to %zu hold up the processor, and count as one queue.\n",
                 problem->waited);
     fprintf(out, "  With queueing, a reference takes %s.\n",
             format_duration(report->design.response_seconds).text);

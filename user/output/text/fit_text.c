@@ -1,5 +1,8 @@
+#include <math.h>
+
 #include "base/money.h"
 #include "output/text/papers_text.h"
+#include "output/wording.h"
 
 static void write_others(FILE *out, const struct fitted_workload *workload)
 {
@@ -21,18 +24,13 @@ static void write_others(FILE *out, const struct fitted_workload *workload)
 static void write_predictions(FILE *out, const struct fit_report *report)
 {
     fprintf(out, "\n%10s %18s\n", "Capacity", "Fitted miss ratio");
-    for (size_t i = 0; i < report->capacity_count; i++) {
-        double capacity = (double)report->capacities[i];
+    for (size_t i = 0; i < report->capacities.count; i++) {
+        double capacity = (double)report->capacities.sizes[i];
 
         fprintf(out, "%10s %18.6f%s\n", format_size(capacity).text,
                 workload_fitted_ratio(report->workload, capacity),
                 workload_extrapolates(report->workload, capacity) ? "  extrapolation" : "");
     }
-}
-
-static struct short_text size_or_none(uint64_t bytes)
-{
-    return bytes ? format_size((double)bytes) : (struct short_text){"none"};
 }
 
 static void write_measured(FILE *out, const struct split_check *comparison, const char *currency)
@@ -50,8 +48,10 @@ static void write_measured(FILE *out, const struct split_check *comparison, cons
     fprintf(out, "  %-*s %13s %13s\n", width, "Cost", format_money(followed->cost, currency).text,
             format_money(optimum->cost, currency).text);
     fprintf(out, "  %-*s %13s %13s\n", width, "Read",
-            format_duration(followed->mean_access_seconds).text,
-            format_duration(optimum->mean_access_seconds).text);
+            format_plan_time(followed->mean_access_seconds).text,
+            format_plan_time(optimum->mean_access_seconds).text);
+    if (isnan(comparison->regret))
+        return;
     fprintf(out, "  Following the closed form takes %.1f%% more time", 100 * comparison->regret);
     if (followed->cost > optimum->cost * 1.001)
         fprintf(out, " and %s more money",
@@ -81,7 +81,7 @@ void fit_report_write_text(FILE *out, const struct fit_report *report)
     write_curve(out, &report->workload->fits[0].locality, report->workload);
     if (report->workload->fit_count > 1)
         write_others(out, report->workload);
-    if (report->capacity_count)
+    if (report->capacities.count)
         write_predictions(out, report);
     if (report->comparison)
         write_comparison(out, report);

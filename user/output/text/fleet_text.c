@@ -49,13 +49,16 @@ static void write_server(const struct server_table *table, const struct server *
         fputs("  too little seen\n", table->out);
         return;
     }
-    layout_cell(table->out, format_duration(server->plans[0].mean_access_seconds).text,
-                CELL_COLUMNS - 1);
-    layout_cell(table->out, format_duration(server_chosen(server)->mean_access_seconds).text,
-                CELL_COLUMNS - 1);
-    layout_cell(table->out,
-                format_percent(table->saving > 0 ? server_saving(server) / table->saving : 0).text,
-                CELL_COLUMNS - 2);
+    layout_cell(table->out, format_plan_time(server->plans[0].mean_access_seconds).text,
+                CELL_COLUMNS);
+    layout_cell(table->out, format_plan_time(server_chosen(server)->mean_access_seconds).text,
+                CELL_COLUMNS);
+    layout_cell(
+        table->out,
+        isnan(table->saving)
+            ? "-"
+            : format_percent(table->saving > 0 ? server_saving(server) / table->saving : 0).text,
+        CELL_COLUMNS - 2);
     fputc('\n', table->out);
 }
 
@@ -63,7 +66,7 @@ static void write_servers(FILE *out, const struct fleet *fleet, const struct con
                           const struct text_style *style)
 {
     struct server_table table = {
-        out, config, {0}, SCREEN_COLUMNS - 5 - (4 * CELL_COLUMNS - 3), total_saving(fleet)};
+        out, config, {0}, SCREEN_COLUMNS - 5 - (4 * CELL_COLUMNS - 1), total_saving(fleet)};
     size_t shown =
         style->details || fleet->count <= SHOWN_SERVERS ? fleet->count : SHOWN_SERVERS - 1;
 
@@ -80,8 +83,8 @@ static void write_servers(FILE *out, const struct fleet *fleet, const struct con
             layout_cell(out, config->tiers[tier].name, CELL_COLUMNS - 1);
         }
     }
-    fprintf(out, "%*s%*s%*s", CELL_COLUMNS - 1, "before", CELL_COLUMNS - 1, "after",
-            CELL_COLUMNS - 2, "saving");
+    fprintf(out, "%*s%*s%*s", CELL_COLUMNS, "before", CELL_COLUMNS, "after", CELL_COLUMNS - 2,
+            "saving");
     layout_bold(out, style, false);
     fputc('\n', out);
     for (size_t i = 0; i < shown; i++)
@@ -89,6 +92,24 @@ static void write_servers(FILE *out, const struct fleet *fleet, const struct con
     if (shown < fleet->count)
         fprintf(out, "     and %s more, which --details lists\n",
                 format_count((double)(fleet->count - shown)).text);
+}
+
+static void write_speed_of_fleet(FILE *out, const struct fleet *fleet,
+                                 const struct text_style *style)
+{
+    struct short_text time = format_plan_time(fleet->mean_access_seconds);
+
+    if (isnan(fleet->mean_access_seconds))
+        report_paragraph(out, style, "Speed", "This plan cannot keep up with the rate.");
+    else if (isnan(fleet->before_seconds))
+        report_paragraph(
+            out, style, "Speed",
+            "%s a page read across the fleet, which with nothing bought would not keep up.",
+            time.text);
+    else
+        report_paragraph(out, style, "Speed",
+                         "%s a page read across the fleet, against %s with nothing bought.",
+                         time.text, format_duration(fleet->before_seconds).text);
 }
 
 void fleet_write_text(FILE *out, const struct fleet *fleet, const struct config *config,
@@ -107,13 +128,8 @@ void fleet_write_text(FILE *out, const struct fleet *fleet, const struct config 
                   config->tiers[tier].name);
     if (!fleet_saw_too_little(fleet)) {
         report_paragraph(out, style, "Buy", "%s.", prose.text);
-        report_paragraph(out, style, "Speed",
-                         "%s a page read across the fleet, against %s with nothing bought.",
-                         format_duration(fleet->mean_access_seconds).text,
-                         format_duration(fleet->before_seconds).text);
+        write_speed_of_fleet(out, fleet, style);
         write_servers(out, fleet, config, style);
     }
-    for (size_t i = 0; i < fleet->note_count; i++)
-        report_paragraph(out, style, fleet->notes[i].warning ? "Warning" : "Note", "%s",
-                         fleet->notes[i].text);
+    report_findings(out, style, &fleet->findings, config->currency, MAX_FINDINGS);
 }

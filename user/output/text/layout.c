@@ -29,16 +29,6 @@ struct text_style text_style_for(FILE *stream)
                                .unicode = terminal && locale_is_utf8()};
 }
 
-void prose_add(struct prose *prose, const char *format, ...)
-{
-    size_t used = strlen(prose->text);
-    va_list args;
-
-    va_start(args, format);
-    vsnprintf(prose->text + used, sizeof(prose->text) - used, format, args);
-    va_end(args);
-}
-
 static bool continues_character(char byte)
 {
     return (byte & 0xc0) == 0x80;
@@ -159,4 +149,21 @@ void layout_command(FILE *out, const char *command)
         indent = LABEL_COLUMNS + 6;
     }
     fprintf(out, "%*s%s\n", indent, "", command);
+}
+
+void report_findings(FILE *out, const struct text_style *style, const struct findings *findings,
+                     const char *currency, size_t most_notes)
+{
+    const struct finding *finding = findings->list, *end = finding + findings->count;
+    struct prose assumed = {""};
+
+    for (; finding < end && finding->severity < SEVERITY_ASSUMPTION; finding++)
+        if (finding->severity == SEVERITY_WARNING)
+            report_paragraph(out, style, "Warning", "%s", finding_text(finding, currency).text);
+    for (; finding < end && finding->severity == SEVERITY_ASSUMPTION; finding++)
+        prose_add(&assumed, " %s", finding_text(finding, currency).text);
+    if (*assumed.text)
+        report_paragraph(out, style, "Assumed", "%s", assumed.text);
+    for (; finding < end && most_notes--; finding++)
+        report_paragraph(out, style, "Note", "%s", finding_text(finding, currency).text);
 }

@@ -1,18 +1,31 @@
 /* The layout of terminal reports: 80 columns, with a label at the left of each paragraph. */
 #pragma once
 
-#include "output/text/advice_text.h"
+#include <stdio.h>
+
+#include "output/wording.h"
 
 #define SCREEN_COLUMNS 80
 #define SCREEN_LINES 30
 #define LABEL_COLUMNS 9
 
-/* Sentences that are gathered before they are wrapped. What does not fit is cut off. */
-struct prose {
-    char text[2048];
+/* Zeroed, it gives one screen of plain ASCII. */
+struct text_style {
+    bool color;
+    bool unicode;
+    bool details;         /* everything, however long */
+    unsigned spare_lines; /* of the screen, for what the caller adds */
 };
 
-void prose_add(struct prose *prose, const char *format, ...) PRINTF_LIKE(2, 3);
+/* Colour and block characters only on a terminal; respects NO_COLOR, TERM and the locale. */
+struct text_style text_style_for(FILE *stream);
+
+/* Adds a paragraph in the report's layout: a label of up to 8 letters, or "", and wrapped text. */
+void report_paragraph(FILE *out, const struct text_style *style, const char *label,
+                      const char *format, ...) PRINTF_LIKE(4, 5);
+/* Warnings and assumptions, and up to `most_notes` of the notes. */
+void report_findings(FILE *out, const struct text_style *style, const struct findings *findings,
+                     const char *currency, size_t most_notes);
 
 /* Starts a line. The label may be "". */
 void layout_label(FILE *out, const struct text_style *style, const char *label);

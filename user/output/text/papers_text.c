@@ -69,6 +69,9 @@ void write_assumptions(FILE *out, const struct config *config, const struct desi
     else if (problem && problem->backing_assumed)
         fprintf(out, "\nThe backing store's latency of %s is an assumption; configure it.\n",
                 format_duration(problem->tiers[problem->cache_count].latency_seconds).text);
+    if (!config->built_in && problem && problem->bandwidth_assumed)
+        fprintf(out, "The backing store's bandwidth of %s/s is an assumption; configure it.\n",
+                format_size(problem->tiers[problem->cache_count].bandwidth).text);
 }
 
 void write_extrapolation(FILE *out, const struct fitted_workload *workload)

@@ -21,7 +21,7 @@ static void write_hits(FILE *out, const struct simulation_result *result,
 {
     const struct staging_tiers *tiers = &result->config.tiers;
 
-    fprintf(out, "\n%-7s %8s %9s %14s %10s %10s %12s\n", "Level", "Block", "Capacity", "Hits",
+    fprintf(out, "\n%-7s %8s %9s %14s %10s %10s %12s\n", "Tier", "Block", "Capacity", "Hits",
             "Hit ratio", "Predicted", "Independent");
     for (size_t i = 0; i <= tiers->count; i++) {
         const struct staging_tier *tier = &tiers->tier[i];
@@ -36,7 +36,7 @@ static void write_hits(FILE *out, const struct simulation_result *result,
                 simulation_share(result, result->independent[i].hits));
     }
     fputs("Hits are those of least-recently-freed controllers. \"Predicted\" comes from the\n"
-          "histograms. \"Independent\" is LRU at each level on the misses above, as in Linux.\n",
+          "histograms. \"Independent\" is LRU at each tier on the misses above, as in Linux.\n",
           out);
 }
 
@@ -64,12 +64,12 @@ static void write_verdict(FILE *out, const struct simulation_result *result,
 
     if (breach)
         fprintf(out,
-                "\nGecsei's condition is broken: level %zu has fewer blocks (%s) than\n"
-                "level %zu (%s), so the prediction is an approximation.\n",
+                "\nGecsei's condition is broken: tier %zu has fewer blocks (%s) than\n"
+                "tier %zu (%s), so the prediction is an approximation.\n",
                 breach + 1, format_count((double)tiers->tier[breach].blocks).text, breach,
                 format_count((double)tiers->tier[breach - 1].blocks).text);
     else
-        fputs("\nGecsei's condition holds: no level has fewer blocks than the one above.\n", out);
+        fputs("\nGecsei's condition holds: no tier has fewer blocks than the one above.\n", out);
     fprintf(out, "The prediction's largest error is %.6f, and %.6f for independent caches.\n",
             gecsei_error(prediction, result->freed), gecsei_error(prediction, result->independent));
     if (prediction->interpolated)
@@ -107,10 +107,9 @@ static void write_policies(FILE *out, const struct simulation_result *result)
         if (wanted[policy])
             write_policy(out, result, policy_names[policy], result->policy_hits[policy]);
     if (wanted[POLICY_OPT] && tiers->count > 1)
-        fputs("opt is optimal for level 1 alone; the levels below follow its order.\n", out);
+        fputs("opt is optimal for tier 1 alone; the tiers below follow its order.\n", out);
     if (wanted[POLICY_BOUND])
-        fputs("bound is OPT at every level: no policy that keeps the levels nested beats it.\n",
-              out);
+        fputs("bound is OPT at every tier: no policy that keeps the tiers nested beats it.\n", out);
 }
 
 void simulation_write_text(FILE *out, const struct simulation_result *result,

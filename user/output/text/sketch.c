@@ -68,7 +68,7 @@ static void write_axis(FILE *out, const struct advice *advice, const struct text
     bool marked[COLUMNS] = {0}, any = false;
 
     for (size_t i = 0; i < advice->model.cache_count; i++) {
-        double bytes = (double)advice->plan.tiers[i].cache_bytes;
+        double bytes = (double)advice->answer.plan.tiers[i].cache_bytes;
 
         if (bytes >= axis.smallest) {
             marked[(int)fmin(ceil(log2(bytes / axis.smallest) / axis.octaves * (COLUMNS - 1)),
@@ -92,9 +92,9 @@ void sketch_write(FILE *out, const struct advice *advice, const struct text_styl
     struct curve curve;
     double ratios[COLUMNS];
 
-    curve_build(&curve, advice->profile, 0, CLASSES_READS, CURVE_ANY_CACHE);
+    curve_get(&curve, &advice->curves, 0, CLASSES_READS, CURVE_ANY_CACHE);
 
-    struct axis axis = choose_axis(&curve, advice->footprint_bytes);
+    struct axis axis = choose_axis(&curve, advice->reads.footprint_bytes);
 
     for (int column = 0; column < COLUMNS; column++)
         ratios[column] = curve_miss_ratio(&curve, capacity_at(axis, column));

@@ -66,10 +66,10 @@ static int begin_recording(struct trace_file *file, struct error *err)
     input->next += RECORDING_MAGIC_BYTES;
     if (!take_varint(input, &version))
         return damaged(input, err);
-    if (version != RECORDING_VERSION)
+    if (version < 1 || version > RECORDING_VERSION)
         return error_set(err,
                          "%s: the recording has version %" PRIu64
-                         ", and this tierwise reads %d; use a newer one",
+                         ", and this tierwise reads 1 to %d; use a newer one",
                          input->name, version, RECORDING_VERSION);
     return take_note(input, &file->opening_note, err);
 }
@@ -78,9 +78,12 @@ static bool is_valid(const struct request *request)
 {
     switch (request->kind) {
     case REQUEST_ACCESS:
+    case REQUEST_RELEASE:
         return request->pages <= MAX_ACCESS_PAGES;
     case REQUEST_SKIPPED:
         return request->pages <= MAX_SKIPPED_PAGES;
+    case REQUEST_TICK:
+        return request_tick_seconds(request) <= REQUEST_MAX_SECONDS;
     case REQUEST_RATE:
         return request->pages <= SAMPLE_MAX_SHIFT;
     default:
@@ -116,16 +119,31 @@ static bool take_request(struct input *input, uint64_t head, struct object_slot 
     return is_valid(request);
 }
 
+static bool take_route(struct input *input, struct request *request)
+{
+    uint64_t stream, pool;
+
+    if (!take_varint(input, &stream) || !take_varint(input, &pool) || stream >= STREAM_COUNT ||
+        pool > UINT16_MAX)
+        return false;
+    request->stream = (uint8_t)stream;
+    request->pool = (uint16_t)pool;
+    return true;
+}
+
 static int read_requests(struct reader *reader, struct object_slot *slots, struct error *err)
 {
     struct input *input = reader->input;
-    struct request request;
+    struct request request = {0};
     uint64_t head, count;
 
     for (;; input->line++) {
         if (input_available(input) < RECORD_MAX_BYTES && input_fill(input, RECORD_MAX_BYTES, err))
             return -1;
         if (!take_varint(input, &head))
+            return damaged(input, err);
+        if (head == KIND_ROUTE << HEAD_KIND_SHIFT &&
+            !(take_route(input, &request) && take_varint(input, &head)))
             return damaged(input, err);
         if (head == KIND_END << HEAD_KIND_SHIFT)
             return take_varint(input, &count) && count == input->line ? 0 : damaged(input, err);

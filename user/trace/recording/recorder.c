@@ -19,6 +19,8 @@ struct recorder {
     bool failed;
     struct error failure;
     uint64_t count;
+    uint8_t stream;
+    uint16_t pool;
     struct object_slot slots[SLOT_COUNT];
     size_t used;
     unsigned char plain[BUFFER_BYTES + RECORD_MAX_BYTES];
@@ -75,7 +77,7 @@ static void put_request(struct recorder *recorder, const struct request *request
     bool new_object = slot->object != request->object;
 
     put_varint(recorder, (uint64_t)request->flags << HEAD_FLAGS_SHIFT |
-                             request->kind << HEAD_KIND_SHIFT | new_object);
+                             (uint64_t)request->kind << HEAD_KIND_SHIFT | new_object);
     put_varint(recorder, index);
     if (new_object) {
         uint64_t object = htole64(request->object);
@@ -93,11 +95,20 @@ static void put_request(struct recorder *recorder, const struct request *request
     recorder->count++;
 }
 
+static void put_route(struct recorder *recorder, const struct request *request)
+{
+    put_varint(recorder, KIND_ROUTE << HEAD_KIND_SHIFT);
+    put_varint(recorder, recorder->stream = request->stream);
+    put_varint(recorder, recorder->pool = request->pool);
+}
+
 static int record(void *context, const struct request *requests, size_t count, struct error *err)
 {
     struct recorder *recorder = context;
 
     for (size_t i = 0; i < count && !recorder->failed; i++) {
+        if (requests[i].stream != recorder->stream || requests[i].pool != recorder->pool)
+            put_route(recorder, &requests[i]);
         put_request(recorder, &requests[i]);
         if (recorder->used >= BUFFER_BYTES && flush(recorder, &recorder->failure)) {
             log_warning("%s; the recording is given up, and the run goes on",

@@ -1,0 +1,10 @@
+/* The findings about one server: what casts doubt on its advice, and what was assumed. */
+#pragma once
+
+#include "advice/advice.h"
+
+/* Reads every member of the advice but `findings`. */
+struct findings find_doubts(const struct advice *advice);
+
+/* That the prices are the built-in ones, if they are. Fleets say so too. */
+void find_assumed_prices(struct findings *findings, const struct config *config);

@@ -1,0 +1,113 @@
+/*
+ * Findings: what a report should say beside the plan. A finding is a code, a severity, and the
+ * numbers and names that go with it. It holds no English; output/wording.c words every code.
+ */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* The comments list each code's numbers, then its names. A share runs from 0 to 1. */
+enum finding_code {
+    /* How much was seen. */
+    FINDING_TOO_LITTLE, /* reads, reads needed */
+    FINDING_FEW_READS,
+    FINDING_FIRST_TOUCHES, /* share of reads */
+    FINDING_NOTHING_OWNED, /* ; tier */
+    FINDING_NO_RATE,
+    FINDING_BLURRED,    /* ; the options that limit the sample */
+    FINDING_UNRESOLVED, /* bytes; tier, those options */
+
+    /* The self-check disagrees, and this is the likely cause. */
+    FINDING_WASTED_READAHEAD,
+    FINDING_UNWATCHED_READS,
+    FINDING_KEPT_THROUGH_SCANS,
+    FINDING_LESS_THAN_FIRST_TOUCHES,
+
+    /* The tiers and the plan. */
+    FINDING_SATURATED,       /* utilisation, reads a second; tier */
+    FINDING_SATURATED_ALONE, /* the same, for a tier with no parallelism given */
+    FINDING_NO_BANDWIDTH,    /* share of reads; tier */
+    FINDING_PAGE_UNMEASURED, /* page bytes, measured block bytes; tier */
+    FINDING_TIER_ORDER,      /* ; tier, the tier above */
+    FINDING_BLOCKS_GROWN,    /* most blocks, block bytes, measured block bytes; kind, tier */
+    FINDING_AT_SIZE_LIMIT,   /* bytes; tier */
+    FINDING_OVER_SIZE_LIMIT, /* bytes, limit; tier */
+    FINDING_AT_BLOCK_LIMIT,  /* most blocks; tier, kind */
+    FINDING_DIRECT_READS,    /* share of reads */
+    FINDING_PROGRAM_RAM,     /* bytes; tier */
+    FINDING_NOT_NESTED,      /* ; tier, the tier above */
+
+    /* What was taken on trust. */
+    FINDING_ASSUMED_PRICES,    /* two prices of a GiB; their tiers */
+    FINDING_ASSUMED_LATENCY,   /* seconds; tier */
+    FINDING_ASSUMED_BANDWIDTH, /* bytes a second; tier */
+    FINDING_ASSUMED_DEVICE,    /* seconds, bytes a second; tier */
+
+    /* What the references leave out. */
+    FINDING_LOST_EVENTS, /* events */
+    FINDING_BLOCK_LAYER,
+    FINDING_PARTLY_BLOCK_LAYER, /* share of reads */
+    FINDING_MMAP_FAULTS,        /* share of references */
+    FINDING_REWRITES_UNSEEN,
+    FINDING_UNMOUNTED,
+    FINDING_ZFS_UNSEEN,
+    FINDING_DIRECT_UNSEEN,
+    FINDING_MMAP_UNSEEN,
+    FINDING_WRITES_UNSEEN,
+    FINDING_SUBVOLUMES_MIXED,
+    FINDING_DEVICE_UNSEEN,
+    FINDING_NEVER_IDLE,
+    FINDING_METADATA,          /* share of the bytes read */
+    FINDING_UNEXPLAINED_READS, /* bytes */
+    FINDING_CGROUP_LIMIT,      /* bytes */
+    FINDING_TMPFS,             /* bytes */
+
+    /* Fleets. */
+    FINDING_FLEET_TOO_LITTLE,    /* servers */
+    FINDING_FLEET_SATURATED,     /* servers */
+    FINDING_FLEET_REPEATED_HOST, /* ; host */
+    FINDING_FLEET_NO_DURATION,
+    FINDING_FLEET_NOTHING_OWNED,     /* servers */
+    FINDING_FLEET_ASSUMED_LATENCY,   /* seconds, servers */
+    FINDING_FLEET_ASSUMED_BANDWIDTH, /* bytes a second, servers */
+    FINDING_FLEET_FROM_SCRATCH,
+
+    FINDING_CODE_COUNT,
+};
+
+/* From the most serious down. */
+enum severity {
+    SEVERITY_NO_ADVICE,  /* the reason why there is no advice */
+    SEVERITY_WARNING,    /* it casts doubt on the advice */
+    SEVERITY_ASSUMPTION, /* something was taken on trust */
+    SEVERITY_NOTE,
+};
+
+struct finding {
+    enum finding_code code;
+    enum severity severity;
+    double numbers[4];
+    const char *names[2]; /* these must outlive the finding */
+};
+
+#define MAX_FINDINGS 64
+
+/* A zeroed struct is empty. */
+struct findings {
+    size_t count;
+    struct finding list[MAX_FINDINGS]; /* by severity, then in the order of adding */
+};
+
+/* If the list is full, the least serious finding is left out. */
+void findings_add(struct findings *findings, struct finding finding);
+
+/* As in FIND(findings, WARNING, METADATA, .numbers = {share}). */
+#define FIND(findings, how_serious, ...)                                                           \
+    findings_add(findings, (struct finding){.severity = SEVERITY_##how_serious,                    \
+                                            .code = FINDING_##__VA_ARGS__})
+
+static inline bool finding_is_warning(const struct finding *finding)
+{
+    return finding->severity <= SEVERITY_WARNING;
+}

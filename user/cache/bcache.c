@@ -1,0 +1,52 @@
+/* bcache. It caches only the sectors that are read, so its block is a page. */
+#include "cache/cache_kind.h"
+
+#define BUCKET_BYTES (512 * KIB)
+#define KEY_BYTES 24
+#define TOO_FEW_BUCKETS 512 /* the kernel wants more */
+#define SPARE_BUCKETS 32
+
+/*
+ * The index has a key for each extent, which at worst is a page, and is taken to stay in RAM. The
+ * journal takes 1/128 of the buckets.
+ */
+static struct cache_layout lay_out(uint64_t size_bytes, uint64_t block_size)
+{
+    uint64_t index = size_bytes / PAGE_BYTES * KEY_BYTES;
+    uint64_t metadata = index + size_bytes / 128 + SPARE_BUCKETS * BUCKET_BYTES;
+    bool usable = size_bytes > TOO_FEW_BUCKETS * BUCKET_BYTES;
+
+    return (struct cache_layout){
+        .block_size = block_size,
+        .metadata_bytes = usable ? metadata : size_bytes,
+        .metadata_ram_bytes = index,
+    };
+}
+
+static void set_up(struct cache_setup *setup, const struct cache_site *site)
+{
+    struct shell_word cache = shell_word(site->device, "/dev/SSD");
+    struct shell_word disk = shell_word(site->backing_device, "/dev/DISK");
+
+    cache_setup_add(setup, "modprobe bcache");
+    cache_setup_add(setup, "make-bcache%s --cache %s --bdev %s",
+                    site->write_back ? " --writeback" : "", cache.text, disk.text);
+    cache_setup_add(setup, "echo %s > /sys/fs/bcache/register_quiet", cache.text);
+    cache_setup_add(setup, "echo %s > /sys/fs/bcache/register_quiet", disk.text);
+    /* The prediction counts on sequential runs being cached too. */
+    cache_setup_add(
+        setup,
+        "echo 0 > /sys/class/block/\"$(basename \"$(realpath %s)\")\"/bcache/sequential_cutoff",
+        disk.text);
+    setup->caution = "These erase BOTH devices, so back up first. The whole cache device is used.";
+}
+
+const struct cache_kind cache_bcache = {
+    .name = "bcache",
+    .least_block = PAGE_BYTES,
+    .most_block = PAGE_BYTES,
+    .size_unit = VOLUME_EXTENT_BYTES,
+    .policy_gap = 0.02,
+    .lay_out = lay_out,
+    .set_up = set_up,
+};

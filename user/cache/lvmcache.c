@@ -1,0 +1,75 @@
+/* lvmcache: dm-cache with the smq policy, as LVM sets it up. */
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "cache/cache_kind.h"
+
+#define CHUNK_UNIT (32 * KIB)
+#define MOST_CHUNKS 1000000 /* LVM's default limit */
+
+/* dm-cache's metadata, as LVM sizes it, and what the smq policy holds in memory. */
+#define METADATA_BYTES (4 * MIB)
+#define METADATA_PER_CHUNK 44
+#define LEAST_METADATA (8 * MIB)
+#define RAM_PER_CHUNK 25
+
+static uint64_t round_up(uint64_t value, uint64_t unit)
+{
+    return (value + unit - 1) / unit * unit;
+}
+
+static struct cache_layout lay_out(uint64_t size_bytes, uint64_t chunk)
+{
+    if (size_bytes > MOST_CHUNKS * chunk)
+        chunk = round_up(round_up(size_bytes, MOST_CHUNKS) / MOST_CHUNKS, CHUNK_UNIT);
+
+    uint64_t chunks = size_bytes / chunk;
+    uint64_t metadata = METADATA_BYTES + chunks * METADATA_PER_CHUNK;
+
+    return (struct cache_layout){
+        .block_size = chunk,
+        /* LVM wants at least as much data as metadata. */
+        .metadata_bytes =
+            size_bytes < 2 * LEAST_METADATA ? size_bytes : round_up(metadata, VOLUME_EXTENT_BYTES),
+        .metadata_ram_bytes = chunks * RAM_PER_CHUNK,
+    };
+}
+
+static void set_up(struct cache_setup *setup, const struct cache_site *site)
+{
+    const char *volume = *site->backing_volume ? site->backing_volume : "VG/LV";
+    const char *slash = strchr(volume, '/');
+    char group_name[DEVICE_NAME_SIZE], cache_name[DEVICE_NAME_SIZE + 8];
+
+    snprintf(group_name, sizeof(group_name), "%.*s", (int)(slash - volume), volume);
+    snprintf(cache_name, sizeof(cache_name), "%s_cache", slash + 1);
+
+    struct shell_word device = shell_word(site->device, "/dev/SSD");
+    struct shell_word group = shell_word(group_name, ""), cache = shell_word(cache_name, "");
+
+    cache_setup_add(setup, "vgextend %s %s", group.text, device.text);
+    cache_setup_add(setup, "lvcreate --name %s --size %" PRIu64 "m %s %s", cache.text,
+                    site->size_bytes / MIB, group.text, device.text);
+    cache_setup_add(
+        setup, "lvconvert --type cache --cachevol %s --chunksize %" PRIu64 "k --cachemode %s %s",
+        cache.text, site->block_size / KIB, site->write_back ? "writeback" : "writethrough",
+        shell_word(volume, "").text);
+    setup->caution = site->write_back
+                         ? "These erase the cache device. If it fails, recent writes are lost."
+                         : "These erase the cache device.";
+}
+
+const struct cache_kind cache_lvmcache = {
+    .name = "lvmcache",
+    .block_noun = "chunks",
+    .block_rule = BLOCK_SMALLEST,
+    .least_block = CHUNK_UNIT,
+    .usual_block = 64 * KIB,
+    .most_blocks = MOST_CHUNKS,
+    .size_unit = VOLUME_EXTENT_BYTES,
+    .reads_through = true,
+    .policy_gap = 0.18,
+    .lay_out = lay_out,
+    .set_up = set_up,
+};

@@ -1,0 +1,43 @@
+/*
+ * All the miss curves of one workload: one for each block size, set of classes and view. The cost
+ * model and the reports read curves through this alone, so they work with curves of any origin.
+ */
+#pragma once
+
+#include "curve/curve.h"
+
+/* Which references a cache is offered. */
+enum curve_view {
+    /* All of them, as an SSD in front of the disks is. */
+    CURVE_ANY_CACHE,
+    /* The page cache's view: direct references always miss, and take no room. */
+    CURVE_PAGE_CACHE,
+};
+
+/* A zeroed struct has no curve. `data` must outlive the source. */
+struct curve_source {
+    size_t level_count;
+    uint64_t block_sizes[MAX_LEVELS]; /* ascending; a level is an index into these */
+    double references[CLASS_COUNT];
+    double seconds; /* that those references take; 0 if unknown */
+    void (*build)(const struct curve_source *source, size_t level, unsigned classes,
+                  enum curve_view view, struct curve *curve);
+    const void *data;
+};
+
+static inline void curve_get(struct curve *curve, const struct curve_source *source, size_t level,
+                             unsigned classes, enum curve_view view)
+{
+    source->build(source, level, classes, view, curve);
+}
+
+double curve_source_references(const struct curve_source *source, unsigned classes);
+/* The level with this block size, or level_count if there is none. */
+size_t curve_source_level(const struct curve_source *source, uint64_t block_size);
+
+struct block_size_list {
+    char text[MAX_LEVELS * 16];
+};
+
+/* "4 KiB, 16 KiB" */
+struct block_size_list format_block_sizes(const struct curve_source *source);

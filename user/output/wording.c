@@ -1,0 +1,211 @@
+#include "output/wording.h"
+
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "base/money.h"
+#include "base/printable.h"
+
+/* In a text, {name} takes the finding's next name, and any other {field} its next number. */
+static const struct {
+    const char *key;
+    const char *text;
+} wordings[FINDING_CODE_COUNT] = {
+    [FINDING_TOO_LITTLE] =
+        {"too_little",
+         "Too little has been seen to advise: {count} page reads, where {count} are needed."},
+    [FINDING_FEW_READS] = {"thin", "Few reads were seen; watch for longer before you buy."},
+    [FINDING_FIRST_TOUCHES] =
+        {"first_touches",
+         "{share} of reads were first touches; a longer watch may show more reuse."},
+    [FINDING_NOTHING_OWNED] =
+        {"nothing_owned", "The profile does not say what the server has; add --own {name}=SIZE."},
+    [FINDING_NO_RATE] = {"no_rate",
+                         "The profile has no duration, so nothing queues; give --rate a number."},
+    [FINDING_BLURRED] = {"sampling", "Sampling blurs these times; measure with more {name}."},
+    [FINDING_UNRESOLVED] = {"unresolved", "Sizes of {name} under {size} were not resolved, and "
+                                          "count as no cache; measure with more {name}."},
+    [FINDING_WASTED_READAHEAD] =
+        {"self_check", "The self-check disagrees: the device read more than predicted. Suspect "
+                       "readahead that random reads waste, a memory limit, or unwatched I/O."},
+    [FINDING_UNWATCHED_READS] = {"self_check",
+                                 "The self-check disagrees: the device read more than predicted. "
+                                 "Suspect a memory limit, or I/O that is not watched."},
+    [FINDING_KEPT_THROUGH_SCANS] =
+        {"self_check", "The self-check disagrees: the device read less than predicted. Linux may "
+                       "be keeping hot data through scans, or files are compressed."},
+    [FINDING_LESS_THAN_FIRST_TOUCHES] =
+        {"self_check", "The self-check disagrees: the device read less than predicted. Suspect "
+                       "sparse or compressed files, or another cache in between."},
+    [FINDING_SATURATED] = {"saturated",
+                           "{name} would saturate ({share} busy) at {count} reads a second."},
+    [FINDING_SATURATED_ALONE] = {"saturated",
+                                 "{name} would saturate ({share} busy) at {count} reads a second. "
+                                 "If it serves several at once, set its parallelism."},
+    [FINDING_NO_BANDWIDTH] =
+        {"no_bandwidth",
+         "{share} of reads are sequential, and cost nothing until {name} is given a bandwidth."},
+    [FINDING_PAGE_UNMEASURED] = {"page_unmeasured",
+                                 "The page cache holds pages of {size}, but {name} is sized on "
+                                 "blocks of {size}. Add the page size to --block-sizes."},
+    [FINDING_TIER_ORDER] =
+        {"tier_order",
+         "{name} is faster than {name} above it; list the tiers from fastest to slowest."},
+    [FINDING_BLOCKS_GROWN] =
+        {"chunks_grown", "{name} allows {count} blocks, so those of {name} must be {size}, but the "
+                         "hits were measured at {size}. Add a larger size to --block-sizes."},
+    [FINDING_AT_SIZE_LIMIT] = {"tier_limit", "{name} is at its limit of {size}."},
+    [FINDING_OVER_SIZE_LIMIT] =
+        {"over_limit",
+         "{name} has {size}, which is above its limit of {size}; check its slots and max_size."},
+    [FINDING_AT_BLOCK_LIMIT] =
+        {"tier_limit",
+         "{name} is at {name}'s limit of {count} blocks; raise or remove its block_size."},
+    [FINDING_DIRECT_READS] =
+        {"direct",
+         "{share} of reads are O_DIRECT: RAM cannot serve them, but a cache below it can."},
+    [FINDING_PROGRAM_RAM] = {"program_ram",
+                             "Sizes are cache alone; programs use another {size} of {name}."},
+    [FINDING_NOT_NESTED] =
+        {"not_nested",
+         "{name} has larger but fewer blocks than {name}, so its hits are approximate."},
+    [FINDING_ASSUMED_PRICES] =
+        {"assumed_prices",
+         "Prices are assumed ({name} {money}/GiB, {name} {money}/GiB); give yours with --config."},
+    [FINDING_ASSUMED_LATENCY] = {"assumed_latency", "{name} was not measured: {time} is assumed."},
+    [FINDING_ASSUMED_BANDWIDTH] =
+        {"assumed_bandwidth", "The bandwidth of {name} was not measured: {size}/s is assumed."},
+    [FINDING_ASSUMED_DEVICE] = {"assumed_latency",
+                                "{name} was not measured: {time} and {size}/s are assumed."},
+    [FINDING_LOST_EVENTS] = {"blind_spot",
+                             "{count} events were lost, and are missing from the curves."},
+    [FINDING_BLOCK_LAYER] = {"blind_spot",
+                             "The block layer sees only what RAM missed, so it cannot size RAM."},
+    [FINDING_PARTLY_BLOCK_LAYER] = {"blind_spot",
+                                    "{share} of reads are O_DIRECT or were seen with --device. RAM "
+                                    "is sized on the other reads alone."},
+    [FINDING_MMAP_FAULTS] =
+        {"blind_spot",
+         "{share} of references are mmap faults; later touches of mapped pages are not seen."},
+    [FINDING_REWRITES_UNSEEN] =
+        {"blind_spot",
+         "Rewrites of dirty pages are not seen on some file systems; see \"tierwise check\"."},
+    [FINDING_UNMOUNTED] = {"blind_spot",
+                           "A watched path is not mounted, so nothing is seen of it."},
+    [FINDING_ZFS_UNSEEN] =
+        {"blind_spot", "ZFS is left out: it caches in its ARC. Watch its disks with --device."},
+    [FINDING_DIRECT_UNSEEN] =
+        {"blind_spot", "O_DIRECT is not seen on some file systems; see \"tierwise check\"."},
+    [FINDING_MMAP_UNSEEN] =
+        {"blind_spot", "This kernel has no hook for mmap faults, so mapped files are not seen."},
+    [FINDING_WRITES_UNSEEN] = {"blind_spot",
+                               "Writes are not seen on some file systems; see \"tierwise check\"."},
+    [FINDING_SUBVOLUMES_MIXED] = {"blind_spot",
+                                  "btrfs's hooks are missing, so subvolumes may show false hits."},
+    [FINDING_DEVICE_UNSEEN] =
+        {"blind_spot", "A backing store is not measured; give its latency in the configuration."},
+    [FINDING_NEVER_IDLE] =
+        {"blind_spot", "The device was never idle, so its measured latency includes queueing."},
+    [FINDING_METADATA] =
+        {"blind_spot",
+         "{share} of the bytes read from disk are metadata, which the curves leave out."},
+    [FINDING_UNEXPLAINED_READS] = {"blind_spot", "The disk read {size} that no reference explains "
+                                                 "(a scrub? raw reads?); --device sees those."},
+    [FINDING_CGROUP_LIMIT] =
+        {"blind_spot",
+         "A cgroup limits the workload to {size}; more RAM helps only if that rises too."},
+    [FINDING_TMPFS] = {"blind_spot", "tmpfs and shared memory hold {size}, whose use is not seen."},
+    [FINDING_FLEET_TOO_LITTLE] =
+        {"too_little", "Too little has been seen on {count} of the servers, so they get nothing."},
+    [FINDING_FLEET_SATURATED] =
+        {"saturated",
+         "{count} of the servers cannot keep up with the rate, even with what they get."},
+    [FINDING_FLEET_REPEATED_HOST] =
+        {"repeated_host",
+         "{name} has several profiles, which count as separate servers; merge them first."},
+    [FINDING_FLEET_NO_DURATION] =
+        {"no_rate", "Not every profile has a duration, so all are taken to cover the same time."},
+    [FINDING_FLEET_NOTHING_OWNED] =
+        {"nothing_owned", "{count} of the profiles do not say how much RAM the server has."},
+    [FINDING_FLEET_ASSUMED_LATENCY] =
+        {"assumed_latency",
+         "A latency of {time} is assumed for the {count} backing stores that were not measured."},
+    [FINDING_FLEET_ASSUMED_BANDWIDTH] = {"assumed_bandwidth",
+                                         "A bandwidth of {size}/s is assumed for the {count} "
+                                         "backing stores where it was not measured."},
+    [FINDING_FLEET_FROM_SCRATCH] =
+        {"from_scratch",
+         "This equips the servers from nothing; --add keeps the RAM that they have."},
+};
+
+void prose_add(struct prose *prose, const char *format, ...)
+{
+    size_t used = strlen(prose->text);
+    va_list args;
+
+    va_start(args, format);
+    vsnprintf(prose->text + used, sizeof(prose->text) - used, format, args);
+    va_end(args);
+}
+
+const char *finding_key(const struct finding *finding)
+{
+    return wordings[finding->code].key;
+}
+
+static bool is_field(const char *text, const char *field)
+{
+    return strncmp(text, field, strlen(field)) == 0;
+}
+
+static struct short_text format_field(const char *field, double number, const char *currency)
+{
+    if (is_field(field, "{size}"))
+        return format_size(number);
+    if (is_field(field, "{time}"))
+        return format_duration(number);
+    if (is_field(field, "{share}"))
+        return format_percent(number);
+    if (is_field(field, "{money}"))
+        return format_money(number, currency);
+    return format_count(number);
+}
+
+struct prose finding_text(const struct finding *finding, const char *currency)
+{
+    const char *text = wordings[finding->code].text, *const *name = finding->names;
+    const double *number = finding->numbers;
+    struct prose prose = {""};
+
+    for (const char *field; (field = strchr(text, '{')); text = strchr(field, '}') + 1) {
+        prose_add(&prose, "%.*s", (int)(field - text), text);
+        if (is_field(field, "{name}"))
+            prose_add(&prose, "%s", *name++);
+        else
+            prose_add(&prose, "%s", format_field(field, *number++, currency).text);
+    }
+    prose_add(&prose, "%s", text);
+    make_printable(prose.text);
+    return prose;
+}
+
+struct short_text format_plan_time(double seconds)
+{
+    return isnan(seconds) ? (struct short_text){"saturated"} : format_duration(seconds);
+}
+
+struct short_text size_or_none(uint64_t bytes)
+{
+    return bytes ? format_size((double)bytes) : (struct short_text){"none"};
+}
+
+struct short_text format_psi(double psi)
+{
+    struct short_text out = format_count(psi);
+
+    if (psi < 100)
+        snprintf(out.text, sizeof(out.text), "%.3g", psi);
+    return out;
+}
