@@ -56,7 +56,7 @@ def test_the_man_page_has_exactly_the_commands_options(command):
 
 @pytest.mark.parametrize("command", COMMANDS)
 def test_the_manual_lists_the_command(command):
-    assert f"| `{command}` |" in (ROOT / "docs/commands.md").read_text()
+    assert f"| `{command}` |" in (ROOT / "docs/reference/commands.md").read_text()
 
 
 def test_the_man_page_formats_without_a_warning():

@@ -15,7 +15,7 @@ from support.product import ROOT, curve, tierwise, tierwise_json
 
 STORED = ROOT / "tests" / "fixtures" / "profiles"
 LIVE, REPLAYED = STORED / "live-v1.json", STORED / "replayed-v1.json"
-MANUAL = (ROOT / "docs" / "profile.md").read_text()
+MANUAL = (ROOT / "docs/reference/profile.md").read_text()
 either = pytest.mark.parametrize("path", [LIVE, REPLAYED], ids=lambda path: path.name)
 
 

@@ -12,7 +12,7 @@ from support.product import BUILD, ROOT, tierwise
 VERSION = tierwise("--version").stdout.split()[1]
 FILES = ["bin/tierwise", "share/man/man8/tierwise.8", "share/bash-completion/completions/tierwise",
          "share/tierwise/alerts.yml", "share/tierwise/dashboard.json",
-         "share/doc/tierwise/README.md", "share/doc/tierwise/docs/commands.md",
+         "share/doc/tierwise/README.md", "share/doc/tierwise/docs/reference/commands.md",
          "lib/systemd/system/tierwise.service"]
 
 

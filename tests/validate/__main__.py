@@ -1,5 +1,5 @@
 """Compares tierwise's predictions with real caches in guests, and prints the tables of
-docs/accuracy.md. The status is 1 if the page cache misses a target, other than by a gap that is
+docs/internals/accuracy.md. The status is 1 if the page cache misses a target, other than by a gap that is
 published there, or if the allowance for an SSD cache's policy is not the measured one."""
 import argparse
 import csv

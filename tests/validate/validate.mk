@@ -1,4 +1,4 @@
-# `make validate` compares predictions with real caches in guests; see docs/accuracy.md.
+# `make validate` compares predictions with real caches in guests; see docs/internals/accuracy.md.
 # VALIDATE_ARGS narrows a run: make validate VALIDATE_ARGS='--kernel 6.12 churn bcache'.
 
 ACCURACY_WORKLOAD := $(BUILD)/tests/validate/accuracy-workload

@@ -1,5 +1,5 @@
 /*
- * The workloads of docs/accuracy.md. A seed always gives the same requests.
+ * The workloads of docs/internals/accuracy.md. A seed always gives the same requests.
  *
  *     accuracy-workload prepare|run NAME PATH MIB SEED READS_A_SECOND
  *

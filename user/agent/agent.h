@@ -1,6 +1,6 @@
 /*
  * The live agent: attaches, drops its privileges, then reports and saves until it is told to end.
- * docs/service.md describes it from outside.
+ * docs/reference/run.md describes it from outside.
  */
 #pragma once
 

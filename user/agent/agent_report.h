@@ -6,7 +6,7 @@
 
 /* Each returns text that ends in a newline, which the caller frees. */
 char *report_text(const struct review *review, struct text_style style, bool final);
-/* One line. docs/service.md lists the members that it adds to those of `advise --json`. */
+/* One line. docs/reference/json.md lists the members that it adds to those of `advise --json`. */
 char *report_json(const struct review *review, bool final);
 /* The advice for one period alone, in full. */
 char *report_period(const struct advice *advice);

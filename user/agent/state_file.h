@@ -1,4 +1,5 @@
-/* The state file: all that a restart needs to carry on. docs/service.md describes its layout. */
+/* The state file: all that a restart needs to carry on. docs/internals/formats.md describes its
+ * layout. */
 #pragma once
 
 #include <stdio.h>

@@ -1,4 +1,5 @@
-/* The tiers, their prices and the question to answer. docs/configuration.md lists every key. */
+/* The tiers, their prices and the question to answer. docs/reference/configuration.md lists every
+ * key. */
 #pragma once
 
 #include <stdbool.h>

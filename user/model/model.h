@@ -1,4 +1,5 @@
-/* The cost model: what given tier sizes cost, and how long a read then takes (docs/advice.md). */
+/* The cost model: what given tier sizes cost, and how long a read then takes
+ * (docs/internals/cost-model.md). */
 #pragma once
 
 #include "model/miss_table.h"

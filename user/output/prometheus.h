@@ -1,7 +1,7 @@
 /*
- * Metrics in Prometheus's text format, for node_exporter's textfile collector. docs/monitoring.md
- * lists them. Samples carry no timestamp, units are base units, and every label takes its values
- * from a set that does not grow with time.
+ * Metrics in Prometheus's text format, for node_exporter's textfile collector.
+ * docs/reference/metrics.md lists them. Samples carry no timestamp, units are base units, and every
+ * label takes its values from a set that does not grow with time.
  */
 #pragma once
 

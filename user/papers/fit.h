@@ -1,4 +1,4 @@
-/* Fits the papers' models to measured points. docs/models.md describes the methods. */
+/* Fits the papers' models to measured points. docs/reference/models.md describes the methods. */
 #pragma once
 
 #include "curve/points.h"

@@ -1,4 +1,4 @@
-/* The profile file: versioned JSON, described field by field in docs/profile.md. */
+/* The profile file: versioned JSON, described field by field in docs/reference/profile.md. */
 #pragma once
 
 #include "profile/profile.h"

@@ -1,7 +1,7 @@
 /*
- * The stack-distance engine: requests in, histograms out. docs/design.md explains how it works.
- * The histograms depend only on the configuration and the order of the requests: not on how they
- * are split into calls, on when snapshots are taken, on the instruction set or on threads.
+ * The stack-distance engine: requests in, histograms out. docs/internals/engine.md explains how it
+ * works. The histograms depend only on the configuration and the order of the requests: not on how
+ * they are split into calls, on when snapshots are taken, on the instruction set or on threads.
  */
 #pragma once
 

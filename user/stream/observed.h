@@ -19,7 +19,8 @@ struct read_times {
     uint64_t count, bytes, ns;
 };
 
-/* Every member is zero when it is not known, as after a replay. docs/capture.md defines them. */
+/* Every member is zero when it is not known, as after a replay. docs/reference/profile.md defines
+ * them. */
 struct observed {
     /* Counters, which add up over periods. */
     uint64_t requests;

@@ -1,4 +1,4 @@
-/* Trace files of any format in, requests out. docs/traces.md describes the formats. */
+/* Trace files of any format in, requests out. docs/reference/traces.md describes the formats. */
 #pragma once
 
 #include "input/input.h"

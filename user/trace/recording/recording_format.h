@@ -1,4 +1,5 @@
-/* What the writer and the reader of recordings agree on. docs/traces.md gives the layout. */
+/* What the writer and the reader of recordings agree on. docs/internals/formats.md gives the
+ * layout. */
 #pragma once
 
 #include <stdint.h>
