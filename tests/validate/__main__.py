@@ -1,6 +1,6 @@
 """Compares tierwise's predictions with real caches in guests, and prints the tables of
-docs/internals/accuracy.md. The status is 1 if the page cache misses a target, other than by a gap that is
-published there, or if the allowance for an SSD cache's policy is not the measured one."""
+docs/internals/accuracy.md. The status is 1 if the page cache misses a target, other than by a gap
+that is published there, or if the allowance for an SSD cache's policy is not the measured one."""
 import argparse
 import csv
 import sys

@@ -173,6 +173,11 @@ void find_assumed_prices(struct findings *findings, const struct config *config)
         FIND(findings, ASSUMPTION, ASSUMED_PRICES,
              .numbers = {tiers[0].price_per_byte * GIB, tiers[1].price_per_byte * GIB},
              .names = {tiers[0].name, tiers[1].name});
+    for (const struct tier *tier = tiers; tier < tiers + config->tier_count; tier++)
+        if (tier->unclear_price_bytes)
+            FIND(findings, ASSUMPTION, ASSUMED_PRICE_SIZE,
+                 .numbers = {(double)tier->unclear_price_bytes},
+                 .names = {tier->name, tier->unclear_price_size});
 }
 
 static void find_assumed_speeds(struct findings *findings, const struct advice *advice)

@@ -6,5 +6,5 @@
 /* Reads every member of the advice but `findings`. */
 struct findings find_doubts(const struct advice *advice);
 
-/* That the prices are the built-in ones, if they are. Fleets say so too. */
+/* What was assumed about the prices. Fleets say so too. */
 void find_assumed_prices(struct findings *findings, const struct config *config);

@@ -39,10 +39,11 @@ enum finding_code {
     FINDING_NOT_NESTED,      /* ; tier, the tier above */
 
     /* What was taken on trust. */
-    FINDING_ASSUMED_PRICES,    /* two prices of a GiB; their tiers */
-    FINDING_ASSUMED_LATENCY,   /* seconds; tier */
-    FINDING_ASSUMED_BANDWIDTH, /* bytes a second; tier */
-    FINDING_ASSUMED_DEVICE,    /* seconds, bytes a second; tier */
+    FINDING_ASSUMED_PRICES,     /* two prices of a GiB; their tiers */
+    FINDING_ASSUMED_PRICE_SIZE, /* bytes; tier, the size as written */
+    FINDING_ASSUMED_LATENCY,    /* seconds; tier */
+    FINDING_ASSUMED_BANDWIDTH,  /* bytes a second; tier */
+    FINDING_ASSUMED_DEVICE,     /* seconds, bytes a second; tier */
 
     /* What the references leave out. */
     FINDING_LOST_EVENTS, /* events */

@@ -9,6 +9,7 @@
 #include <time.h>
 
 #include "base/alloc.h"
+#include "base/clock.h"
 #include "base/number.h"
 
 struct unit {
@@ -80,9 +81,9 @@ int parse_size(const char *text, uint64_t *bytes, struct error *err)
 
 int parse_duration(const char *text, double *seconds, struct error *err)
 {
-    static const struct unit units[] = {{"ns", 1e-9}, {"us", 1e-6}, {"µs", 1e-6}, {"μs", 1e-6},
-                                        {"ms", 1e-3}, {"s", 1},     {"m", 60},    {"min", 60},
-                                        {"h", 3600},  {"d", 86400}, {"w", 604800}};
+    static const struct unit units[] = {{"ns", 1e-9}, {"us", 1e-6}, {"µs", 1e-6},  {"μs", 1e-6},
+                                        {"ms", 1e-3}, {"s", 1},     {"m", 60},     {"min", 60},
+                                        {"h", 3600},  {"d", 86400}, {"w", 604800}, {"y", YEAR}};
     char plain[VALUE_SIZE];
     double value;
 
@@ -101,7 +102,7 @@ int parse_duration(const char *text, double *seconds, struct error *err)
             return 0;
         }
     }
-    return error_set(err, "\"%s\" is not a time; write a number and ns, us, ms, s, m, h or d",
+    return error_set(err, "\"%s\" is not a time; write a number and ns, us, ms, s, m, h, d, w or y",
                      text);
 }
 

@@ -35,6 +35,10 @@ struct tier {
     char name[40]; /* printable */
     unsigned line; /* of its section */
     double price_per_byte;
+    /* If the price was for a size such as "2TB", which a shop may mean in powers of 1000: the bytes
+     * taken. */
+    uint64_t unclear_price_bytes;
+    char unclear_price_size[24];
     double fixed_cost;   /* paid once if the tier is bought at all */
     double startup_cost; /* the same, but shared by config.units machines */
     double latency_seconds;

@@ -74,6 +74,8 @@ static const struct {
     [FINDING_ASSUMED_PRICES] =
         {"assumed_prices",
          "Prices are assumed ({name} {money}/GiB, {name} {money}/GiB); give yours with --config."},
+    [FINDING_ASSUMED_PRICE_SIZE] = {"assumed_price_size",
+                                    "In the price of {name}, {name} is taken as {size}."},
     [FINDING_ASSUMED_LATENCY] = {"assumed_latency", "{name} was not measured: {time} is assumed."},
     [FINDING_ASSUMED_BANDWIDTH] =
         {"assumed_bandwidth", "The bandwidth of {name} was not measured: {size}/s is assumed."},
