@@ -22,7 +22,8 @@ def test_a_live_agent_exports_what_is_documented_and_used(data, tmp_path):
     assert len(samples) <= 700
 
     names = {key[0].removeprefix("tierwise_") for key in samples}
-    tables = (ROOT / "docs/reference/metrics.md").read_text().split("## Metrics")[1].split("## Alerts")[0]
+    manual = (ROOT / "docs/reference/metrics.md").read_text()
+    tables = manual.split("## Metrics")[1].split("## Alerts")[0]
     assert names == set(re.findall(r"^\| `(\w+)`", tables, re.M))
     for shipped in ("alerts.yml", "dashboard.json"):
         text = (ROOT / "scripts/dist" / shipped).read_text()

@@ -7,7 +7,7 @@ WORKLOADS = ("zipf", "loop", "files", "mixed", "churn", "zipf-readahead", "backu
 DATA_MIB = 96
 LIMITS_MIB = (16, 32, 48, 64)
 MEAN_TARGET, WORST_TARGET = 0.02, 0.05
-# These miss the targets, for reasons in docs/internals/accuracy.md. Their errors must not outgrow this.
+# These miss the targets, as docs/internals/accuracy.md explains. Their errors stay within this.
 KNOWN_GAPS = {"zipf-readahead": 0.13, "backup": 0.2}
 CGROUP = "/sys/fs/cgroup/limited"
 ENTER = f"echo 0 >{CGROUP}/cgroup.procs"

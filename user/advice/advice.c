@@ -2,7 +2,7 @@
 
 #include "advice/doubts.h"
 #include "advice/sampling_error.h"
-#include "curve/measured.h"
+#include "advice/worthwhile.h"
 
 bool too_little_seen(const struct profile *profile)
 {
@@ -17,8 +17,36 @@ double advice_speedup(const struct advice *advice)
     return seconds == 0 ? 1 : advice->today.plan.mean_access_seconds / seconds;
 }
 
+int forecast_for_advice(struct forecast *forecast, const struct profile *profile,
+                        const struct config *config, struct horizon horizon, struct error *err)
+{
+    if (too_little_seen(profile))
+        horizon.kind = HORIZON_OBSERVED;
+    return forecast_init(forecast, profile, horizon, config->stored_bytes, err);
+}
+
+struct horizon advice_horizon(const struct advice *advice)
+{
+    return horizon_resolve(advice->config->horizon, advice->profile->seconds);
+}
+
+static struct premises premises_of(const struct advice *advice)
+{
+    const struct forecast *forecast = &advice->forecast;
+
+    return (struct premises){
+        .config = advice->config,
+        .machine = &advice->profile->observed,
+        .today = &advice->today,
+        .data_bytes = forecast_knows_stored(forecast) ? forecast->stored_bytes
+                                                      : advice->reads.footprint_bytes,
+        .forecast = forecast->active,
+    };
+}
+
 static void explain(struct advice *advice)
 {
+    const struct premises premises = premises_of(advice);
     const struct model *model = &advice->model;
     const struct answer *answer = &advice->answer;
     struct market market = advice_market(advice);
@@ -32,13 +60,18 @@ static void explain(struct advice *advice)
         margins_find(&advice->margins, market, answer);
     advice->error_seconds = sampling_error_seconds(model, &advice->curves, &answer->plan);
     advice->gap_seconds = model_seconds_with_policy_gap(model, &answer->plan);
-    advice->self_check = self_check_run(&advice->curves, &advice->profile->observed);
+    advice->self_check = self_check_run(&advice->forecast.measured, premises.machine);
+    if (advice->forecast.active)
+        outlook_find(&advice->outlook, &advice->forecast, answer, &premises);
+    advice->effect = effect_find(model, &advice->forecast, &advice->profile->activity,
+                                 &advice->today.plan, answer_outcome(answer, &advice->today));
+    if (goal != GOAL_SIZES && goal != GOAL_SHRINK)
+        parts_choose(&advice->parts, model, answer, goal == GOAL_BUDGET);
 }
 
 static int find_answer(struct advice *advice, struct error *err)
 {
-    const struct premises premises = {advice->config, &advice->profile->observed, &advice->today,
-                                      advice->reads.footprint_bytes};
+    const struct premises premises = premises_of(advice);
 
     if (too_little_seen(advice->profile)) {
         advice->answer = answer_nothing(&advice->model, &premises);
@@ -46,17 +79,28 @@ static int find_answer(struct advice *advice, struct error *err)
         return 0;
     }
     frontier_build(&advice->frontier, &advice->model, OBJECTIVE_TIME, PRECISION_FINE);
+    /* Someone who names a time to reach wants it reached, however small the gain. */
+    if (advice->forecast.active && advice->config->goal != GOAL_LATENCY)
+        frontier_keep_worthwhile(&advice->frontier);
     return answer_find(&advice->answer, advice_market(advice), &premises, err);
 }
 
 int advise(struct advice *advice, const struct profile *profile, const struct config *config,
            struct error *err)
 {
-    *advice =
-        (struct advice){.profile = profile, .config = config, .curves = measured_curves(profile)};
+    return advise_for(advice, profile, config, config->horizon, err);
+}
+
+int advise_for(struct advice *advice, const struct profile *profile, const struct config *config,
+               struct horizon horizon, struct error *err)
+{
+    *advice = (struct advice){.profile = profile, .config = config};
+    if (forecast_for_advice(&advice->forecast, profile, config, horizon, err))
+        return -1;
+    advice->curves = forecast_curves(&advice->forecast, FORECAST_PLAN);
     if (model_init(&advice->model, &advice->curves, &profile->observed, config, err))
         return -1;
-    advice->reads = workload_summarise(&advice->curves, 0, CLASSES_READS);
+    advice->reads = workload_summarise(&advice->forecast.measured, 0, CLASSES_READS);
     advice->today = today_evaluate(&advice->model, &profile->observed);
     if (find_answer(advice, err)) {
         advice_free(advice);

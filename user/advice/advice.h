@@ -6,9 +6,12 @@
  */
 #pragma once
 
+#include "advice/effect.h"
 #include "advice/finding.h"
 #include "advice/ladder.h"
 #include "advice/margins.h"
+#include "advice/outlook.h"
+#include "advice/parts.h"
 #include "advice/self_check.h"
 #include "advice/workload.h"
 #include "profile/profile.h"
@@ -16,9 +19,11 @@
 struct advice {
     const struct profile *profile; /* both must outlive the advice */
     const struct config *config;
-    struct curve_source curves;
+    struct forecast forecast;
+    struct curve_source
+        curves; /* for the horizon. They refer to `forecast`, so never move an advice */
     struct model model;
-    struct workload_summary reads;
+    struct workload_summary reads; /* as watched */
     struct today today;
     struct frontier frontier;
     struct answer answer;
@@ -31,6 +36,9 @@ struct advice {
     double error_seconds; /* half the 95% sampling interval of the plan's mean_access_seconds */
     double gap_seconds;   /* the plan's time with the policy gap of its cache software */
     struct self_check self_check;
+    struct outlook outlook;
+    struct effect effect;
+    struct parts parts;
 
     struct findings findings;
 };
@@ -38,6 +46,9 @@ struct advice {
 /* Too little data is a status, not a failure. A failure leaves nothing to free. */
 int advise(struct advice *advice, const struct profile *profile, const struct config *config,
            struct error *err);
+/* The same for another horizon than the configuration's, so that two profiles can share one. */
+int advise_for(struct advice *advice, const struct profile *profile, const struct config *config,
+               struct horizon horizon, struct error *err);
 /* Harmless on a zeroed struct. */
 void advice_free(struct advice *advice);
 
@@ -46,8 +57,15 @@ static inline struct market advice_market(const struct advice *advice)
     return (struct market){&advice->model, &advice->frontier};
 }
 
+/* The horizon that this advice is for, in a form that fits any part of the same run. */
+struct horizon advice_horizon(const struct advice *advice);
+
 /* Today's mean read time over the plan's. NAN if either saturates. */
 double advice_speedup(const struct advice *advice);
 
 /* Whether there is too little in a profile to give advice. */
 bool too_little_seen(const struct profile *profile);
+
+/* forecast_init(), except that a profile with too little in it gets no forecast. */
+int forecast_for_advice(struct forecast *forecast, const struct profile *profile,
+                        const struct config *config, struct horizon horizon, struct error *err);

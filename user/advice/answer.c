@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "advice/worthwhile.h"
 #include "base/money.h"
 
 /* A plan that gains less than this over today is not worth a purchase. */
@@ -54,7 +55,7 @@ static enum answer_status reach_hit_ratio(struct plan *plan, const struct model 
 }
 
 /* What the system costs before anything is bought: the backing store and what is owned. */
-static double base_cost(const struct model *model, double footprint_bytes)
+static double base_cost(const struct model *model, double data_bytes)
 {
     double cost = 0;
 
@@ -63,7 +64,7 @@ static double base_cost(const struct model *model, double footprint_bytes)
         double bytes = (double)tier->owned_bytes;
 
         if (i == model->cache_count && !bytes)
-            bytes = footprint_bytes;
+            bytes = data_bytes;
         if (bytes)
             cost += tier_cost(tier, bytes, model->units);
     }
@@ -75,7 +76,7 @@ static int find_best_value(struct plan *plan, struct market market, const struct
                            struct error *err)
 {
     const struct frontier_point *best = &market.frontier->points[0];
-    double base = base_cost(market.model, premises->footprint_bytes), least = INFINITY;
+    double base = base_cost(market.model, premises->data_bytes), least = INFINITY;
 
     if (base + best->cost == 0)
         return error_set(err, "--weight needs the cost of the system without a cache; set "
@@ -179,7 +180,9 @@ static bool today_will_do(const struct answer *answer, struct market market,
 
         market_plan_at(market, fmax(answer->budget - programs, today->cost), &rival);
     }
-    return rival.total_seconds > today->total_seconds * (1 - WORTHWHILE_GAIN);
+    return rival.total_seconds >
+           today->total_seconds *
+               (1 - (premises->forecast ? LEAST_FORECAST_GAIN : WORTHWHILE_GAIN));
 }
 
 struct answer answer_nothing(const struct model *model, const struct premises *premises)

@@ -32,7 +32,8 @@ struct premises {
     const struct config *config;
     const struct observed *machine;
     const struct today *today;
-    double footprint_bytes;
+    double data_bytes; /* on the backing store; the footprint if that is not known */
+    bool forecast;     /* the curves are one, and so are less sure */
 };
 
 int answer_find(struct answer *answer, struct market market, const struct premises *premises,
@@ -42,3 +43,16 @@ struct answer answer_nothing(const struct model *model, const struct premises *p
 
 /* The fastest plan for any budget. */
 void market_plan_at(struct market market, double budget, struct plan *plan);
+
+/* Whether the advice is to spend anything. */
+static inline bool answer_buys(const struct answer *answer)
+{
+    return !answer->keep_today && answer->plan.cost > 0;
+}
+
+/* What the server has once it has followed the advice. */
+static inline const struct plan *answer_outcome(const struct answer *answer,
+                                                const struct today *today)
+{
+    return answer->keep_today ? &today->plan : &answer->plan;
+}

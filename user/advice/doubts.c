@@ -33,7 +33,7 @@ static void check_data(struct findings *findings, const struct advice *advice)
 
     if (advice->reads.references < FEW_READS)
         FIND(findings, WARNING, FEW_READS);
-    else if (advice->reads.first_touch_share > MOSTLY)
+    else if (advice->reads.first_touch_share > MOSTLY && !advice->forecast.active)
         FIND(findings, WARNING, FIRST_TOUCHES, .numbers = {advice->reads.first_touch_share});
     if (check->available && !check->agrees)
         findings_add(findings,
@@ -44,6 +44,30 @@ static void check_data(struct findings *findings, const struct advice *advice)
         FIND(findings, WARNING, NO_RATE);
     if (advice->error_seconds > NOTABLE * advice->answer.plan.mean_access_seconds)
         FIND(findings, WARNING, BLURRED, .names = {sampling_limits(advice)});
+}
+
+static void check_forecast(struct findings *findings, const struct advice *advice)
+{
+    const struct forecast *forecast = &advice->forecast;
+    double watched = advice->profile->seconds;
+
+    if (!forecast->active) {
+        if (advice->config->horizon.kind == HORIZON_DEFAULT && watched < LEAST_WATCH_SECONDS)
+            findings_add(findings,
+                         (struct finding){.code = watched > 0 ? FINDING_NO_FORECAST
+                                                              : FINDING_NO_FORECAST_UNTIMED,
+                                          .severity = SEVERITY_NOTE,
+                                          .numbers = {watched}});
+        return;
+    }
+    if (forecast->stored_origin == STORED_ASSUMED)
+        FIND(findings, ASSUMPTION, ASSUMED_STORED, .numbers = {forecast->stored_bytes});
+    if (forecast->stored_origin == STORED_EXCEEDED)
+        FIND(findings, WARNING, STORED_EXCEEDED,
+             .numbers = {forecast->touched_bytes, (double)advice->profile->observed.stored_bytes,
+                         forecast->stored_bytes});
+    if (advice->outlook.verdict == VERDICT_OPEN)
+        FIND(findings, WARNING, WIDE_RANGE, .numbers = {1 - advice->outlook.worst_regret});
 }
 
 static void check_load(struct findings *findings, const struct advice *advice, size_t i)
@@ -81,6 +105,16 @@ static void check_resolution(struct findings *findings, const struct advice *adv
              .names = {tier_name(advice, i), sampling_limits(advice)});
 }
 
+/* Whether a cache never replaces a block that is read again. */
+static bool holds_everything(const struct advice *advice, size_t i)
+{
+    struct curve curve;
+
+    tier_curve(&curve, advice, i);
+    return (double)advice->answer.plan.tiers[i].cache_bytes >=
+           curve_capacity(&curve, curve.last_bin);
+}
+
 static void check_limits(struct findings *findings, const struct advice *advice, size_t i)
 {
     const struct tier *tier = &advice->model.tiers[i];
@@ -90,7 +124,10 @@ static void check_limits(struct findings *findings, const struct advice *advice,
     double most_blocks = (double)tier->kind->most_blocks;
     const char *name = tier_name(advice, i);
 
-    if (size && block_size != plan->sizing.block_size[i])
+    /* A cache that holds all the stored data hits as often with any block size. */
+    bool holds_stored = forecast_knows_stored(&advice->forecast) && holds_everything(advice, i);
+
+    if (size && block_size != plan->sizing.block_size[i] && !holds_stored)
         FIND(findings, WARNING, BLOCKS_GROWN,
              .numbers = {most_blocks, (double)block_size, plan->sizing.block_size[i]},
              .names = {tier->kind->name, name});
@@ -135,16 +172,6 @@ static void check_tiers(struct findings *findings, const struct advice *advice)
     if (ram->kind->is_ram && !ram->reserved_bytes && machine->program_bytes)
         FIND(findings, NOTE, PROGRAM_RAM, .numbers = {(double)machine->program_bytes},
              .names = {tier_name(advice, 0)});
-}
-
-/* Whether a cache never replaces a block that is read again. */
-static bool holds_everything(const struct advice *advice, size_t i)
-{
-    struct curve curve;
-
-    tier_curve(&curve, advice, i);
-    return (double)advice->answer.plan.tiers[i].cache_bytes >=
-           curve_capacity(&curve, curve.last_bin);
 }
 
 /* Gecsei's result needs block counts that do not fall from one tier to the next. */
@@ -204,6 +231,7 @@ struct findings find_doubts(const struct advice *advice)
     if (advice->answer.status == ANSWER_TOO_LITTLE) {
         FIND(&findings, NO_ADVICE, TOO_LITTLE, .numbers = {advice->reads.references, ENOUGH_READS});
     } else {
+        check_forecast(&findings, advice);
         check_data(&findings, advice);
         check_tiers(&findings, advice);
         check_nesting(&findings, advice);

@@ -13,7 +13,11 @@ enum finding_code {
     FINDING_TOO_LITTLE, /* reads, reads needed */
     FINDING_FEW_READS,
     FINDING_FIRST_TOUCHES, /* share of reads */
-    FINDING_NOTHING_OWNED, /* ; tier */
+    FINDING_NO_FORECAST,   /* seconds watched */
+    FINDING_NO_FORECAST_UNTIMED,
+    FINDING_STORED_EXCEEDED, /* bytes touched, bytes stored, bytes assumed */
+    FINDING_WIDE_RANGE,      /* share of the saving */
+    FINDING_NOTHING_OWNED,   /* ; tier */
     FINDING_NO_RATE,
     FINDING_BLURRED,    /* ; the options that limit the sample */
     FINDING_UNRESOLVED, /* bytes; tier, those options */
@@ -41,6 +45,7 @@ enum finding_code {
     /* What was taken on trust. */
     FINDING_ASSUMED_PRICES,     /* two prices of a GiB; their tiers */
     FINDING_ASSUMED_PRICE_SIZE, /* bytes; tier, the size as written */
+    FINDING_ASSUMED_STORED,     /* bytes */
     FINDING_ASSUMED_LATENCY,    /* seconds; tier */
     FINDING_ASSUMED_BANDWIDTH,  /* bytes a second; tier */
     FINDING_ASSUMED_DEVICE,     /* seconds, bytes a second; tier */
@@ -72,6 +77,9 @@ enum finding_code {
     FINDING_FLEET_NOTHING_OWNED,     /* servers */
     FINDING_FLEET_ASSUMED_LATENCY,   /* seconds, servers */
     FINDING_FLEET_ASSUMED_BANDWIDTH, /* bytes a second, servers */
+    FINDING_FLEET_NO_FORECAST,       /* servers */
+    FINDING_FLEET_UNDECIDED,         /* servers */
+    FINDING_FLEET_ASSUMED_STORED,    /* servers */
     FINDING_FLEET_FROM_SCRATCH,
 
     FINDING_CODE_COUNT,

@@ -5,10 +5,10 @@
 #include <string.h>
 
 #include "advice/doubts.h"
+#include "advice/worthwhile.h"
 #include "base/alloc.h"
 #include "base/money.h"
 #include "base/printable.h"
-#include "curve/measured.h"
 #include "model/allocate.h"
 
 /* In a larger fleet each server's rounding matters less than the time to load them all. */
@@ -34,10 +34,15 @@ static void keep_plans(struct server *server, const struct model *model,
 int server_init(struct server *server, const char *name, const struct profile *profile,
                 const struct config *config, size_t fleet_size, struct error *err)
 {
-    const struct curve_source curves = measured_curves(profile);
+    struct forecast forecast;
     struct model model;
     struct frontier frontier;
     struct plan owned;
+
+    if (forecast_for_advice(&forecast, profile, config, config->horizon, err))
+        return -1;
+
+    const struct curve_source curves = forecast_curves(&forecast, FORECAST_PLAN);
 
     if (model_init(&model, &curves, &profile->observed, config, err))
         return -1;
@@ -46,6 +51,10 @@ int server_init(struct server *server, const char *name, const struct profile *p
         .model = model,
         .default_budget = default_budget(&profile->observed, config),
         .too_little = too_little_seen(profile),
+        .has_forecast = forecast.active,
+        .stored_assumed = forecast.active && !forecast_knows_stored(&forecast),
+        .undecided = forecast_knows_stored(&forecast) && forecast.evidence != RETURN_SEEN,
+        .horizon_seconds = forecast.seconds,
         .knows_today = profile->observed.page_cache_bytes != 0,
     };
     copy_printable(server->host, sizeof(server->host), profile->host);
@@ -56,6 +65,8 @@ int server_init(struct server *server, const char *name, const struct profile *p
     else
         frontier_build(&frontier, &model, OBJECTIVE_TIME,
                        fleet_size <= SMALL_FLEET ? PRECISION_FINE : PRECISION_COARSE);
+    if (forecast.active)
+        frontier_keep_worthwhile(&frontier);
     keep_plans(server, &model, &frontier);
     memset(server->model.table_count, 0, sizeof(server->model.table_count));
     server->model.storage = NULL;
@@ -233,6 +244,25 @@ static void find_fleet_assumptions(struct findings *findings, const struct fleet
              .numbers = {ASSUMED_BANDWIDTH, bandwidths});
 }
 
+static void find_fleet_forecasts(struct findings *findings, const struct fleet *fleet,
+                                 const struct config *config)
+{
+    double short_watches = 0, undecided = 0, assumed = 0;
+
+    for (const struct server *server = fleet->servers; server < fleet->servers + fleet->count;
+         server++) {
+        short_watches += !server->has_forecast && !server->too_little;
+        undecided += server->undecided;
+        assumed += server->stored_assumed;
+    }
+    if (short_watches && config->horizon.kind == HORIZON_DEFAULT)
+        FIND(findings, NOTE, FLEET_NO_FORECAST, .numbers = {short_watches});
+    if (undecided)
+        FIND(findings, NOTE, FLEET_UNDECIDED, .numbers = {undecided});
+    if (assumed)
+        FIND(findings, ASSUMPTION, FLEET_ASSUMED_STORED, .numbers = {assumed});
+}
+
 int fleet_spread(struct fleet *fleet, const struct config *config, struct error *err)
 {
     double least = 0;
@@ -262,6 +292,7 @@ int fleet_spread(struct fleet *fleet, const struct config *config, struct error 
     add_up(fleet);
     find_fleet_warnings(&fleet->findings, fleet, config);
     find_fleet_assumptions(&fleet->findings, fleet, config);
+    find_fleet_forecasts(&fleet->findings, fleet, config);
     return 0;
 }
 

@@ -18,6 +18,9 @@ struct server {
     double psi;
     double default_budget;
     bool too_little;
+    bool has_forecast, stored_assumed;
+    bool undecided;         /* its data was not seen to return, so a large cache may pay later */
+    double horizon_seconds; /* 0 if the profile has no duration */
     bool knows_today;
     size_t plan_count;
     struct server_plan *plans; /* by rising cost */

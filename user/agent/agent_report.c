@@ -131,6 +131,10 @@ static void write_settling(FILE *out, const struct text_style *style, const stru
                          format_percent(regret < 0 ? -regret : regret).text,
                          regret < 0 ? "faster" : "slower");
         break;
+    case SETTLING_GROWING:
+        report_paragraph(out, style, "Settled",
+                         "Not yet: the data in use may still grow enough to change the advice.");
+        break;
     case SETTLING_STEADY:
         report_paragraph(out, style, "Settled",
                          "Not yet: steady since %s, but a full day has not been seen.", early.text);
@@ -186,9 +190,8 @@ static json_t *period_json(const struct review *review, const struct advice *adv
 static json_t *settling_json(const struct review *review)
 {
     static const char *const names[] = {
-        [SETTLING_TOO_EARLY] = "too_early",
-        [SETTLING_MOVING] = "moving",
-        [SETTLING_STEADY] = "steady",
+        [SETTLING_TOO_EARLY] = "too_early", [SETTLING_MOVING] = "moving",
+        [SETTLING_GROWING] = "growing",     [SETTLING_STEADY] = "steady",
         [SETTLING_SETTLED] = "settled",
     };
 

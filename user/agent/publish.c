@@ -5,6 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "advice/score.h"
 #include "agent/agent_report.h"
 #include "agent/history.h"
 #include "base/alloc.h"
@@ -37,6 +38,19 @@ static void note_result(struct round *round, enum outlet outlet, int status)
     *last = status ? round->err : (struct error){0};
 }
 
+/* Once for each mark, which is every quarter of an hour. */
+static void keep_score(struct state *state)
+{
+    const struct mark *mark = marks_find(&state->marks, SERIES_EARLY, state->total.seconds);
+    struct profile early = {0};
+    struct error reported_by_review;
+
+    if (mark && state->total.seconds >= marks_due(&state->marks) &&
+        mark_unpack(mark, &early, &reported_by_review) == 0)
+        state->total.score = score_forecast(&early, &state->total);
+    profile_free(&early);
+}
+
 static int snapshot_and_save(struct round *round, struct error *err)
 {
     struct session *session = round->session;
@@ -46,6 +60,7 @@ static int snapshot_and_save(struct round *round, struct error *err)
 
     if (session_snapshot(session, err))
         return -1;
+    keep_score(&session->state);
     marks_advance(&session->state.marks, &session->state.total);
     if (saving)
         status = state_dir_begin_save(&session->dir, &session->state, &file, &round->err);
@@ -57,6 +72,7 @@ static int snapshot_and_save(struct round *round, struct error *err)
 
 static int write_history(struct session *session, struct error *err)
 {
+    const struct config *config = &session->settings->config;
     struct state *state = &session->state;
     const struct mark *mark = marks_find(&state->marks, SERIES_HISTORY, state->total.seconds);
     struct advice *advice = xcalloc(1, sizeof(*advice));
@@ -64,7 +80,8 @@ static int write_history(struct session *session, struct error *err)
     int status = -1;
 
     if (marks_period(mark, &state->total, &period, err) == 0 &&
-        advise(advice, &period, &session->settings->config, err) == 0) {
+        advise_for(advice, &period, config, horizon_resolve(config->horizon, state->total.seconds),
+                   err) == 0) {
         char *text = report_period(advice);
 
         status = history_add(&session->dir, &state->marks.history_count, &period, text,

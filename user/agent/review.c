@@ -5,6 +5,25 @@
 
 #include "base/alloc.h"
 
+/* Whether more of the growth that the footprint has shown would change the advice. */
+static bool growth_matters(const struct advice *now, const struct advice *early)
+{
+    const struct plan *plan = &now->answer.plan;
+    double footprint = now->reads.footprint_bytes, largest = 0;
+
+    if (now->outlook.verdict != VERDICT_DECIDED)
+        return true;
+    for (size_t i = 0; i < now->model.cache_count; i++)
+        if (plan->tiers[i].cost > 0)
+            largest = fmax(largest, (double)plan->tiers[i].cache_bytes);
+    /* With the stored size to bound it, the forecast's futures have already said no. */
+    if (now->forecast.bounded || footprint <= early->reads.footprint_bytes * (1 + SETTLE_GROWTH))
+        return false;
+    /* Otherwise it would if the data sizes the largest cache, and the budget does not. */
+    return largest >= footprint * (1 - SETTLE_GROWTH) &&
+           plan->cost < now->answer.budget * (1 - SETTLE_GROWTH);
+}
+
 static void compare_with_early(struct review *review, const struct advice *early)
 {
     const struct plan *best = &review->all.answer.plan;
@@ -17,6 +36,8 @@ static void compare_with_early(struct review *review, const struct advice *early
     if (!(fabs(review->early_regret) <= NEAR_BEST) ||
         fabs(plan.cost - best->cost) > SETTLE_COST_SHARE * fmax(plan.cost, best->cost))
         review->settling = SETTLING_MOVING;
+    else if (growth_matters(&review->all, early))
+        review->settling = SETTLING_GROWING;
     else if (review->all.profile->seconds < SETTLE_SECONDS)
         review->settling = SETTLING_STEADY;
     else
@@ -34,7 +55,8 @@ static int judge_settling(struct review *review, const struct marks *marks, stru
     struct advice *early = xcalloc(1, sizeof(*early));
     struct profile profile = {0};
     bool failed =
-        mark_unpack(mark, &profile, err) || advise(early, &profile, review->all.config, err);
+        mark_unpack(mark, &profile, err) ||
+        advise_for(early, &profile, review->all.config, advice_horizon(&review->all), err);
 
     if (!failed && early->answer.status != ANSWER_TOO_LITTLE)
         compare_with_early(review, early);
@@ -54,7 +76,8 @@ static int add_recent(struct review *review, const struct marks *marks, enum ser
     struct advice *advice = &review->storage[series].advice;
 
     if (mark &&
-        (marks_period(mark, now, profile, err) || advise(advice, profile, review->all.config, err)))
+        (marks_period(mark, now, profile, err) ||
+         advise_for(advice, profile, review->all.config, advice_horizon(&review->all), err)))
         return -1;
     review->recent[series] = mark ? advice : &review->all;
     return 0;

@@ -6,10 +6,12 @@
 
 #define SETTLE_SECONDS 86400
 #define SETTLE_COST_SHARE 0.25
+#define SETTLE_GROWTH 0.1
 
 enum settling {
     SETTLING_TOO_EARLY, /* there is no earlier advice to compare with */
     SETTLING_MOVING,
+    SETTLING_GROWING, /* it has not moved, but the footprint may still grow enough to move it */
     /* The earlier advice is within NEAR_BEST in time and within SETTLE_COST_SHARE in cost. */
     SETTLING_STEADY,
     /* The same, after SETTLE_SECONDS, since a shorter run can miss a daily job. */

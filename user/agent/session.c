@@ -130,7 +130,7 @@ static int deliver(void *context, const struct request *requests, size_t count, 
 {
     struct session *session = context;
     struct request_sink sink =
-        session->recorder ? recorder_sink(session->recorder) : engine_sink(session->state.engine);
+        session->recorder ? recorder_sink(session->recorder) : meter_sink(&session->meter);
 
     return sink.deliver(sink.context, requests, count, err);
 }
@@ -196,9 +196,10 @@ int session_open(struct session *session, struct error *err)
     prepare_process();
     if (attach(session, err) || open_state(session, err))
         return -1;
+    meter_init(&session->meter, session->state.engine, &session->state.total.activity);
     if (settings->record) {
-        session->recorder = recording_start(settings->record, &settings->engine,
-                                            engine_sink(session->state.engine), err);
+        session->recorder =
+            recording_start(settings->record, &settings->engine, meter_sink(&session->meter), err);
         if (!session->recorder)
             return -1;
     }
@@ -235,6 +236,7 @@ int session_snapshot(struct session *session, struct error *err)
     observed_add(&sum, &total->observed);
     total->observed = sum;
     engine_snapshot(session->state.engine, &total->histograms);
+    total->activity = session->meter.activity;
     session->engine_bytes = engine_memory_bytes(session->state.engine);
     return 0;
 }

@@ -8,6 +8,7 @@
 #include "agent/console.h"
 #include "agent/settings.h"
 #include "agent/state_dir.h"
+#include "measure/meter.h"
 #include "trace/recording/recorder.h"
 
 /* The kinds of file that the agent writes. A failure to write one does not stop the others. */
@@ -33,6 +34,7 @@ struct session {
     struct recorder *recorder;
 
     struct state state;
+    struct meter meter;
     uint64_t engine_bytes; /* at the last snapshot */
     /* What earlier runs on the same state had counted, and when the first began. */
     struct observed earlier;

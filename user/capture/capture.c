@@ -15,6 +15,7 @@
 
 #include "base/clock.h"
 #include "bpf/sample.h"
+#include "capture/stored.h"
 
 #define DEFAULT_CPU_BUDGET 0.02
 #define GROUP_READ_SECONDS 2.0
@@ -84,6 +85,16 @@ static int start(struct capture *capture, const struct capture_config *config, s
     return targets_follow(&capture->targets, capture->hooks, err);
 }
 
+/* The last figure stands while a path is unmounted, or out of reach without our privileges. */
+static void measure_stored(struct capture *capture)
+{
+    uint64_t bytes =
+        capture->targets.blind_spots & BLIND_UNMOUNTED ? 0 : stored_measure(&capture->targets);
+
+    if (bytes)
+        capture->stored_bytes = bytes;
+}
+
 struct capture *capture_open(const struct capture_config *config, struct request_sink sink,
                              struct error *err)
 {
@@ -100,6 +111,7 @@ struct capture *capture_open(const struct capture_config *config, struct request
     }
     sysfs_text(meminfo, sizeof(meminfo), "/proc/meminfo");
     capture->cached_at_start_bytes = memory_cached_bytes(meminfo);
+    measure_stored(capture);
     capture->started_at = clock_steady();
     usage = usage_now(capture);
     governor_init(&capture->governor,
@@ -216,6 +228,7 @@ void capture_observe(struct capture *capture, struct observed *observed)
          files = targets_include_files(&capture->targets);
     char meminfo[MEMINFO_BYTES];
 
+    measure_stored(capture);
     *observed = (struct observed){
         .requests = counters->requests,
         .lost_events = counters->lost + hooks_missed_runs(capture->hooks),
@@ -234,6 +247,7 @@ void capture_observe(struct capture *capture, struct observed *observed)
         .streamed_reads = read_times_of(counters, READ_STREAMED),
         .cached_at_start_bytes = capture->cached_at_start_bytes,
         .blind_spots = capture->targets.blind_spots,
+        .stored_bytes = capture->stored_bytes,
         .kernel_page_bytes = (uint64_t)sysconf(_SC_PAGESIZE),
         .block_layer = devices && !files,
         .partly_block_layer = devices && files,

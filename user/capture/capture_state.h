@@ -26,4 +26,5 @@ struct capture {
     struct memory_group group;
     double group_read_seconds;
     uint64_t cached_at_start_bytes;
+    uint64_t stored_bytes; /* as last measured while everything was mounted */
 };

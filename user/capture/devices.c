@@ -83,6 +83,14 @@ bool device_rests_on(uint32_t upper, uint32_t lower)
     return rests_on(upper, lower, 0);
 }
 
+uint64_t device_size_bytes(uint32_t device)
+{
+    char text[32];
+
+    sysfs_text(text, sizeof(text), DEVICE_DIRECTORY "/size", NUMBERS(device));
+    return strtoull(text, NULL, 10) * 512; /* sysfs counts in these, whatever the sector size */
+}
+
 uint64_t device_readahead_bytes(uint32_t device)
 {
     uint32_t disk = device_whole_disk(device);

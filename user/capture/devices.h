@@ -28,6 +28,7 @@ int device_from_path(const char *path, uint32_t *device, struct error *err);
 uint32_t device_whole_disk(uint32_t device);
 /* Whether I/O on `upper` passes through `lower`: the same device, its disk, or a layer below. */
 bool device_rests_on(uint32_t upper, uint32_t lower);
+uint64_t device_size_bytes(uint32_t device);
 uint64_t device_readahead_bytes(uint32_t device);
 /* Whether the ext4 driver serves it, as it does most ext2 and ext3 file systems. */
 bool device_has_ext4(uint32_t device);

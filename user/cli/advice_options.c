@@ -28,6 +28,12 @@ const struct option_spec advice_option_specs[] = {
     {0},
 };
 
+const struct option_spec stored_option_specs[] = {
+    {"stored", 0, "SIZE", "how much data the server stores (default: what the profile says)",
+     option_capacity, AT(stored_bytes)},
+    {0},
+};
+
 /* Each is at the index of its goal, less one. */
 const struct option_spec question_option_specs[] = {
     [GOAL_LATENCY - 1] = {"target-latency", 0, "TIME",
@@ -70,6 +76,7 @@ static int choose_goal(const struct advice_options *options, struct config *conf
 static int apply_options(const struct advice_options *options, struct config *config,
                          struct error *err)
 {
+    config->stored_bytes = options->stored_bytes;
     if (options->own && tier_sizes_own(config, options->own, err))
         return error_context(err, "--own");
     if (advice_keys_apply(&options->keys, config, err))

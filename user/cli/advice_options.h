@@ -12,12 +12,18 @@ struct advice_options {
     /* These two name tiers, so they are parsed once the configuration has been read. */
     const char *own;
     const char *sizes;
+    uint64_t stored_bytes;
     double target_latency, target_hit_ratio, shrink, weight;
 };
 
 extern const struct option_spec advice_option_specs[];
 #define ADVICE_OPTION_GROUPS(options)                                                              \
     OPTION_GROUP(advice_option_specs, options), OPTION_GROUP(advice_key_specs, &(options)->keys)
+
+/* For the commands that read profiles. `run` measures this itself. */
+extern const struct option_spec stored_option_specs[];
+#define PROFILE_ADVICE_GROUPS(options)                                                             \
+    ADVICE_OPTION_GROUPS(options), OPTION_GROUP(stored_option_specs, options)
 
 /* Questions other than the best use of a budget. Their values are a struct advice_options. */
 extern const struct option_spec question_option_specs[];

@@ -135,7 +135,7 @@ static int run(int argc, char **argv, struct error *err)
 {
     struct advice_options shared = {0};
     struct advise_options options = {0};
-    const struct option_group groups[] = {ADVICE_OPTION_GROUPS(&shared),
+    const struct option_group groups[] = {PROFILE_ADVICE_GROUPS(&shared),
                                           OPTION_GROUP(question_option_specs, &shared),
                                           {specs, &options, NULL},
                                           {0}};
@@ -163,11 +163,12 @@ const struct command command_advise = {
     .name = "advise",
     .summary = "say how to split a cache budget, for one server or many",
     .usage = "PROFILE... [OPTION]...",
-    .about = "Finds the tier sizes that give the fastest reads for the money, on the miss\n"
-             "curves in a profile. With several profiles, it spreads one budget over the\n"
-             "servers by where it saves the most time. It buys and changes nothing.\n",
+    .about = "Finds the tier sizes that give the fastest reads for the money, over the years\n"
+             "that the hardware will serve. With several profiles, it spreads one budget over\n"
+             "the servers by where it saves the most time. It buys and changes nothing.\n",
     .examples = "  tierwise advise srv.json --config prices.conf --budget 500\n"
                 "  tierwise advise srv.json --add --budget 200\n"
+                "  tierwise advise trace.json --stored 8T --horizon 5y --budget 500\n"
                 "  tierwise advise srv.json --target-latency 200us\n"
                 "  tierwise advise srv.json --sizes ram=64G,ssd=1T\n"
                 "  tierwise advise srv.json --shrink 5%\n"

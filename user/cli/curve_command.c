@@ -4,13 +4,18 @@
 #include "base/units.h"
 #include "cli/block_size_choice.h"
 #include "cli/command.h"
+#include "config/horizon_option.h"
+#include "curve/forecast_curves.h"
 #include "curve/measured.h"
 #include "output/curve_csv.h"
 #include "profile/profile_file.h"
 
 struct curve_options {
+
     uint64_t block_size; /* 0 for all */
     struct size_list at;
+    struct horizon horizon;
+    uint64_t stored_bytes;
     bool reads, writes, page_cache, histogram;
 };
 
@@ -27,6 +32,10 @@ static const struct option_spec specs[] = {
      "the page cache's view, at the smallest block size: direct I/O always misses, and takes no "
      "room",
      option_flag, AT(page_cache)},
+    {"horizon", 0, "TIME|Nx|observed", "forecast the misses over this period (default: observed)",
+     option_horizon, AT(horizon)},
+    {"stored", 0, "SIZE", "how much data the server stores, if the profile does not say",
+     option_capacity, AT(stored_bytes)},
     {"histogram", 0, NULL, "print the raw stack-distance histogram instead", option_flag,
      AT(histogram)},
     {0},
@@ -52,8 +61,9 @@ static void warn_of_inexact_point(const struct curve *curve, const struct curve_
     }
 }
 
-static void print_curve(const struct curve *curve, const struct size_list *at)
+static void print_curve(const struct curve *curve, const struct curve_options *options)
 {
+    const struct size_list *at = &options->at;
     size_t count = at->count ? at->count : curve->last_bin - curve->first_bin + 1;
 
     for (size_t i = 0; i < count; i++) {
@@ -61,7 +71,7 @@ static void print_curve(const struct curve *curve, const struct size_list *at)
             curve, at->count ? (double)at->sizes[i]
                              : curve_capacity(curve, curve->first_bin + (unsigned)i));
 
-        csv_curve_row(stdout, curve, &point);
+        csv_curve_row(stdout, curve, &point, options->horizon.kind != HORIZON_OBSERVED);
         warn_of_inexact_point(curve, &point);
     }
 }
@@ -79,7 +89,7 @@ static void print_level(const struct profile *profile, const struct curve_source
         return;
     }
     curve_get(&curve, curves, level, classes, view);
-    print_curve(&curve, &options->at);
+    print_curve(&curve, options);
 }
 
 static int print_profile(const struct profile *profile, const char *path,
@@ -89,8 +99,13 @@ static int print_profile(const struct profile *profile, const char *path,
                        : options->writes ? CLASSES_WRITES
                                          : CLASSES_ALL;
     bool one_level = options->block_size || options->page_cache;
-    struct curve_source curves = measured_curves(profile);
+    struct forecast forecast;
     size_t first = 0;
+
+    if (forecast_init(&forecast, profile, options->horizon, options->stored_bytes, err))
+        return error_context(err, "%s", path);
+
+    struct curve_source curves = forecast_curves(&forecast, FORECAST_RANGE);
 
     if (options->block_size && choose_level(&curves, path, options->block_size, &first, err))
         return -1;
@@ -102,10 +117,13 @@ static int print_profile(const struct profile *profile, const char *path,
                     options->reads    ? "reads"
                     : options->writes ? "writes"
                                       : "references");
+    if (forecast.active && !forecast_knows_stored(&forecast))
+        log_notice("%s is assumed to be stored; give the real size with --stored",
+                   format_size(forecast.stored_bytes).text);
     if (options->histogram)
         csv_histogram_header(stdout);
     else
-        csv_curve_header(stdout);
+        csv_curve_header(stdout, options->horizon.kind != HORIZON_OBSERVED);
     for (size_t i = first; i < curves.level_count && (i == first || !one_level); i++)
         print_level(profile, &curves, i, classes, options);
     return 0;
@@ -117,6 +135,8 @@ static int check_call(const struct curve_options *options, size_t operand_count,
         return error_usage(err, "name one profile");
     if (options->reads && options->writes)
         return error_usage(err, "give --reads or --writes, or neither to count both");
+    if (options->histogram && options->horizon.kind != HORIZON_OBSERVED)
+        return error_usage(err, "--histogram prints what was measured, so leave out --horizon");
     if (options->histogram && options->at.count)
         return error_usage(err, "--histogram prints every bin, so leave out --at");
     return 0;
@@ -126,7 +146,7 @@ extern const struct command command_curve;
 
 static int run(int argc, char **argv, struct error *err)
 {
-    struct curve_options options = {0};
+    struct curve_options options = {.horizon = {HORIZON_OBSERVED, 0}};
     const struct option_group groups[] = {{specs, &options, NULL}, {0}};
     struct profile profile = {0};
     struct operands operands;
@@ -146,9 +166,11 @@ const struct command command_curve = {
     .usage = "PROFILE [OPTION]...",
     .about = "Prints how many references an LRU cache of each capacity would miss. First\n"
              "touches count as misses. The true ratio lies between miss_ratio_low and\n"
-             "miss_ratio_high, which differ under sampling and between measured capacities.\n",
+             "miss_ratio_high, which differ under sampling and between measured capacities.\n"
+             "With --horizon the rows are a forecast, and have columns for its range.\n",
     .examples = "  tierwise curve srv.json > curves.csv\n"
                 "  tierwise curve srv.json --block-size 4K --at 16G,32G,64G --reads\n"
+                "  tierwise curve srv.json --block-size 4K --horizon 3y --stored 2T\n"
                 "  tierwise curve srv.json --block-size 64K --histogram\n",
     .run = run,
 };

@@ -1,4 +1,6 @@
 /* tierwise diff: how a workload, and the advice for it, has changed. */
+#include <math.h>
+
 #include "cli/advice_options.h"
 #include "cli/block_size_choice.h"
 #include "curve/measured.h"
@@ -52,15 +54,18 @@ static void warn_of_unlike_measurements(const struct profile profiles[2])
                     "footprint and the share of first touches");
 }
 
-/* Both get the later profile's budget, so that only the workload differs. */
+/* Both get the later profile's budget and one horizon, so that only the workload differs. */
 static int advise_both(struct advice advice[2], const struct profile profiles[2],
                        char *const paths[2], struct config *config, struct error *err)
 {
+    double shorter = fmin(profiles[0].seconds, profiles[1].seconds);
+    struct horizon horizon = horizon_resolve(config->horizon, shorter);
+
     if (!config->has_budget)
         config->budget = default_budget(&profiles[1].observed, config);
     config->has_budget = true;
     for (size_t side = 0; side < 2; side++)
-        if (advise(&advice[side], &profiles[side], config, err))
+        if (advise_for(&advice[side], &profiles[side], config, horizon, err))
             return error_context(err, "%s", paths[side]);
     return 0;
 }
@@ -102,7 +107,7 @@ static int run(int argc, char **argv, struct error *err)
     struct diff_options options = {0};
     struct advice_options question = {0};
     const struct option_group groups[] = {
-        {specs, &options, NULL}, ADVICE_OPTION_GROUPS(&question), {0}};
+        {specs, &options, NULL}, PROFILE_ADVICE_GROUPS(&question), {0}};
     struct operands operands;
     struct config config;
 

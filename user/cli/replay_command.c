@@ -8,6 +8,8 @@
 #include "base/units.h"
 #include "cli/engine_options.h"
 #include "cli/trace_options.h"
+#include "curve/forecast.h"
+#include "measure/meter.h"
 #include "profile/profile_file.h"
 #include "profile/recording_notes.h"
 
@@ -20,13 +22,16 @@ struct replay {
     struct engine_options engine_options;
     struct word_list paths;
 
-    struct engine *engine;
+    uint64_t stored_bytes;
+    struct meter meter;       /* its engine is NULL in a dry run */
     bool needs_every_request; /* it draws another sample than the recorded run did */
 };
 
 static const struct option_spec specs[] = {
     {"output", 'o', "PROFILE", "where to write the profile; - is standard output", option_text,
      OPTION_AT(struct replay, output)},
+    {"stored", 0, "SIZE", "how much data the traced server stores, for the forecast",
+     option_capacity, OPTION_AT(struct replay, stored_bytes)},
     {"dry-run", 0, NULL, "only check the traces and count their requests", option_flag,
      OPTION_AT(struct replay, dry_run)},
     {0},
@@ -42,14 +47,14 @@ static int deliver(void *context, const struct request *requests, size_t count, 
                              "%s: the run kept only a sample, drawn for its own block sizes "
                              "and seed; leave out --block-sizes and --seed",
                              replay->paths.words[0]);
-    return replay->engine ? engine_submit(replay->engine, requests, count, err) : 0;
+    return replay->meter.engine ? meter_submit(&replay->meter, requests, count, err) : 0;
 }
 
 static int deliver_pages(void *context, const uint64_t *pages, size_t count, struct error *err)
 {
     struct replay *replay = context;
 
-    return replay->engine ? engine_submit_pages(replay->engine, pages, count, err) : 0;
+    return replay->meter.engine ? meter_submit_pages(&replay->meter, pages, count, err) : 0;
 }
 
 static bool same_sample(const struct engine_config *config, const struct engine_config *recorded)
@@ -129,13 +134,28 @@ static void print_summary(const struct trace_summary *summary, const struct prof
 static int write_profile(const struct replay *replay, struct profile *profile, bool recorded,
                          struct error *err)
 {
-    engine_snapshot(replay->engine, &profile->histograms);
+    engine_snapshot(replay->meter.engine, &profile->histograms);
+    profile->activity = replay->meter.activity;
     profile_correct_block_layer(profile);
     if (profile_sampling_rate(profile) < 1)
         log_notice("the counts are estimates from a sample of down to 1 in %s blocks%s",
                    format_count(1 / profile_sampling_rate(profile)).text,
                    recorded ? "" : "; --exact or more --memory counts them all");
-    return profile_write(profile, replay->output, err);
+
+    struct error refusal;
+    bool refused = forecast_check_stored(profile, replay->stored_bytes, &refusal);
+
+    /* A replay can take hours, so a wrong --stored must not cost the profile. */
+    if (replay->stored_bytes && !refused)
+        profile->observed.stored_bytes = replay->stored_bytes;
+    if (profile_write(profile, replay->output, err))
+        return -1;
+    return refused
+               ? error_set(
+                     err,
+                     "%s (the profile was written without it, and \"advise\" takes --stored too)",
+                     refusal.text)
+               : 0;
 }
 
 static int replay_trace(struct replay *replay, struct trace *trace, struct engine_config *config,
@@ -149,9 +169,11 @@ static int replay_trace(struct replay *replay, struct trace *trace, struct engin
     if (note && adopt_recorded(replay, note, config, err))
         return -1;
     if (!replay->dry_run) {
-        replay->engine = engine_new(config, err);
-        if (!replay->engine)
+        struct engine *engine = engine_new(config, err);
+
+        if (!engine)
             return -1;
+        meter_init(&replay->meter, engine, NULL);
     }
     if (trace_run(trace, sink, &summary, err) ||
         describe_period(&profile, replay, trace, &summary, err))
@@ -204,8 +226,8 @@ static int run(int argc, char **argv, struct error *err)
         trace_open(replay.paths.words, replay.paths.count, &replay.trace_options, err);
     int status = trace ? replay_trace(&replay, trace, &config, err) : -1;
 
-    if (replay.engine)
-        engine_free(replay.engine);
+    if (replay.meter.engine)
+        engine_free(replay.meter.engine);
     trace_close(trace);
     return status;
 }

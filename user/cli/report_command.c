@@ -72,7 +72,7 @@ static int run(int argc, char **argv, struct error *err)
     struct report_options options = {0};
     struct advice_options question = {0};
     const struct option_group groups[] = {
-        {specs, &options, NULL}, ADVICE_OPTION_GROUPS(&question), {0}};
+        {specs, &options, NULL}, PROFILE_ADVICE_GROUPS(&question), {0}};
     struct operands operands;
     struct config config;
 

@@ -8,6 +8,7 @@ struct advice_keys {
     struct money budget;
     bool add;
     struct read_rate rate;
+    struct horizon horizon;
     double units;
 };
 

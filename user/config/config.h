@@ -10,6 +10,7 @@
 #include "base/money.h"
 #include "cache/cache_kind.h"
 #include "config/option_parsers.h"
+#include "curve/horizon.h"
 
 #define MAX_TIERS 8
 #define MAX_CACHES (MAX_TIERS - 1)
@@ -86,6 +87,8 @@ struct config {
     double budget;
     bool add_to_today; /* the RAM that the profile saw is already owned */
     struct read_rate rate;
+    struct horizon horizon;
+    uint64_t stored_bytes;      /* overrides the profile's figure, unless it is 0 */
     uint64_t host_memory_bytes; /* prices the default budget of a profile that saw no RAM */
 
     struct setting *run_settings; /* the [run] section, which this module does not interpret */

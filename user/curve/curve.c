@@ -14,6 +14,20 @@ static unsigned bin_at_most(double blocks)
     return bin_of((uint64_t)blocks + 1) - 1;
 }
 
+static bool holds_all_data(const struct curve *curve, double capacity_bytes)
+{
+    return curve->limit_bytes > 0 && capacity_bytes >= curve->limit_bytes;
+}
+
+int curve_bin_within(const struct curve *curve, double capacity_bytes)
+{
+    if (holds_all_data(curve, capacity_bytes))
+        return BIN_COUNT - 1;
+    if (!(capacity_bytes >= curve_capacity(curve, curve->first_bin)))
+        return -1;
+    return (int)bin_at_most(capacity_bytes / (double)curve->block_size);
+}
+
 double curve_misses(const struct curve *curve, double capacity_bytes)
 {
     double blocks = floor(capacity_bytes / (double)curve->block_size);
@@ -23,7 +37,7 @@ double curve_misses(const struct curve *curve, double capacity_bytes)
 
     unsigned bin = bin_at_most(blocks);
 
-    if (bin >= BIN_COUNT - 1)
+    if (bin >= BIN_COUNT - 1 || holds_all_data(curve, capacity_bytes))
         return curve->misses[BIN_COUNT - 1];
 
     double part = (blocks - (double)bin_edge(bin)) / (double)(bin_edge(bin + 1) - bin_edge(bin));
@@ -33,9 +47,9 @@ double curve_misses(const struct curve *curve, double capacity_bytes)
 
 double curve_misses_at_most(const struct curve *curve, double capacity_bytes)
 {
-    if (!(capacity_bytes >= curve_capacity(curve, curve->first_bin)))
-        return curve->references;
-    return curve->misses[bin_at_most(capacity_bytes / (double)curve->block_size)];
+    int bin = curve_bin_within(curve, capacity_bytes);
+
+    return bin < 0 ? curve->references : curve->misses[bin];
 }
 
 double curve_miss_ratio(const struct curve *curve, double capacity_bytes)
@@ -60,10 +74,11 @@ double curve_error(const struct curve *curve, double capacity_bytes)
         return fmax(misses, curve->references - misses) / curve->references;
 
     double weight = curve->sampling.weight;
-    double variance = curve->sampling.count_variance[bin_at_most(blocks)];
+    double variance = curve->sampling.count_variance[curve_bin_within(curve, capacity_bytes)];
     /* One block's weight more, so that a sample with no miss in it does not claim certainty. */
     double in_counts = T_QUANTILE * sqrt(variance + weight * (weight - 1));
-    double blur = NORMAL_QUANTILE * sqrt(blocks * (weight - 1));
+    bool measured = curve->origin != CURVE_FORECAST || capacity_bytes <= curve->measured_bytes;
+    double blur = measured ? NORMAL_QUANTILE * sqrt(blocks * (weight - 1)) : 0;
     double smaller = fmax(blocks - blur, (double)bin_edge(curve->first_bin));
     double in_distances = fmax(curve_misses(curve, smaller * block_size) - misses,
                                misses - curve_misses(curve, (blocks + blur) * block_size));
@@ -73,10 +88,7 @@ double curve_error(const struct curve *curve, double capacity_bytes)
 
 double curve_share_error(const struct curve *curve, double capacity_bytes)
 {
-    if (!curve->sampling.weight || capacity_bytes < curve_capacity(curve, curve->first_bin))
-        return 0;
+    int bin = curve_bin_within(curve, capacity_bytes);
 
-    unsigned edge = bin_at_most(capacity_bytes / (double)curve->block_size);
-
-    return NORMAL_QUANTILE * sqrt(curve->sampling.share_variance[edge]);
+    return bin < 0 ? 0 : NORMAL_QUANTILE * sqrt(curve->sampling.share_variance[bin]);
 }

@@ -12,6 +12,7 @@
 enum curve_origin {
     CURVE_MEASURED,  /* from a stack-distance histogram */
     CURVE_TABULATED, /* from a table of miss ratios, such as a CSV file */
+    CURVE_FORECAST,  /* from a measured curve, for a horizon */
 };
 
 /* How far sampling may have moved a curve. Zeroed for exact counts. */
@@ -31,12 +32,28 @@ struct curve {
     unsigned last_bin;        /* from this capacity on the curve is flat; at least first_bin */
     double misses[BIN_COUNT]; /* at curve_capacity(bin); never rising */
     struct curve_sampling sampling;
+
+    /* Only a forecast sets these. */
+    double measured_bytes; /* larger capacities lie beyond the data that was seen */
+    double limit_bytes; /* the stored data, which is the last capacity that matters; 0 for none */
+    double low[BIN_COUNT], high[BIN_COUNT]; /* the range around `misses`, if it was asked for */
 };
+
+/* A bin's edge in bytes. The limit, if there is one, stands in for the first edge above it. */
+static inline double capacity_of_bin(unsigned bin, uint64_t block_size, double limit_bytes)
+{
+    double edge = (double)bin_edge(bin) * (double)block_size;
+
+    return limit_bytes > 0 && edge > limit_bytes ? limit_bytes : edge;
+}
 
 static inline double curve_capacity(const struct curve *curve, unsigned bin)
 {
-    return (double)bin_edge(bin) * (double)curve->block_size;
+    return capacity_of_bin(bin, curve->block_size, curve->limit_bytes);
 }
+
+/* The last bin whose capacity is at most this, or -1 if the first that is resolved is larger. */
+int curve_bin_within(const struct curve *curve, double capacity_bytes);
 
 /* Exact at a bin's edge, and linear in between. */
 double curve_misses(const struct curve *curve, double capacity_bytes);

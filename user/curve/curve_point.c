@@ -2,6 +2,17 @@
 
 #include <math.h>
 
+static void add_forecast_range(struct curve_point *point, const struct curve *curve)
+{
+    int bin = curve_bin_within(curve, point->capacity_bytes);
+
+    point->extrapolated = point->capacity_bytes > curve->measured_bytes;
+    if (bin < 0)
+        return;
+    point->forecast_low = fmin(point->low, curve->low[bin] / curve->references);
+    point->forecast_high = fmax(point->high, curve->high[bin] / curve->references);
+}
+
 struct curve_point curve_point_at(const struct curve *curve, double capacity_bytes)
 {
     /* A cache holds whole blocks. */
@@ -9,7 +20,7 @@ struct curve_point curve_point_at(const struct curve *curve, double capacity_byt
     struct curve_point point = {.capacity_bytes = capacity_bytes, .misses = curve->references};
     double fewest = curve->references;
 
-    if (blocks >= (double)bin_edge(curve->last_bin)) {
+    if (capacity_bytes >= curve_capacity(curve, curve->last_bin)) {
         point.misses = fewest = curve->misses[curve->last_bin];
     } else if (blocks >= (double)bin_edge(curve->first_bin)) {
         unsigned bin = bin_of((uint64_t)blocks);
@@ -28,5 +39,9 @@ struct curve_point curve_point_at(const struct curve *curve, double capacity_byt
         point.low = fmax(0, fewest / curve->references - error);
         point.high = fmin(1, point.miss_ratio + error);
     }
+    point.forecast_low = point.low;
+    point.forecast_high = point.high;
+    if (curve->origin == CURVE_FORECAST && curve->references > 0)
+        add_forecast_range(&point, curve);
     return point;
 }

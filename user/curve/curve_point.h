@@ -16,6 +16,9 @@ struct curve_point {
     double miss_ratio;
     /* From the width of the bin, widened by the 95% sampling interval. */
     double low, high;
+    /* For a forecast, the range of the futures that the data allows. It includes the one above. */
+    double forecast_low, forecast_high;
+    bool extrapolated; /* the capacity lies beyond the data that was seen */
     enum point_quality quality;
 };
 

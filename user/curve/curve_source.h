@@ -23,6 +23,7 @@ struct curve_source {
     void (*build)(const struct curve_source *source, size_t level, unsigned classes,
                   enum curve_view view, struct curve *curve);
     const void *data;
+    int variant; /* like `data`, for the use of `build` */
 };
 
 static inline void curve_get(struct curve *curve, const struct curve_source *source, size_t level,

@@ -154,6 +154,8 @@ static void evaluate(const struct model *model, const struct sizing *sizing, boo
         if (backing || out->cache_bytes) {
             struct stage_time time = stage_time(model, &stage, i);
 
+            out->arriving = stage.traffic;
+            out->fetched_bytes = arriving * stage.read_block_size;
             out->seconds = time.read_seconds;
             out->utilisation = time.utilisation;
             plan->mean_access_seconds += time.read_seconds;

@@ -41,6 +41,7 @@ void miss_table_build(struct miss_table *table, const struct curve_source *sourc
         if (curves[part].last_bin > table->last_bin)
             table->last_bin = curves[part].last_bin;
     }
+    table->limit_bytes = curves[0].limit_bytes;
     table->block_size = table->read_size = curves[0].block_size;
     table->rows = xcalloc(row_count(table), sizeof(*table->rows));
     for (size_t row = 0; row < row_count(table); row++)
@@ -54,6 +55,8 @@ void miss_table_bound(struct miss_table *table, const struct miss_table *pages)
     struct miss_table own = *table;
     uint64_t flat = miss_table_capacity(pages, pages->last_bin);
 
+    if (table->limit_bytes > 0)
+        flat = (uint64_t)fmin((double)flat, table->limit_bytes);
     while (miss_table_capacity(table, table->last_bin) < flat)
         table->last_bin++;
     table->read_size = pages->block_size;
@@ -81,12 +84,13 @@ struct traffic miss_table_at(const struct miss_table *table, uint64_t capacity_b
 
     if (blocks < bin_edge(table->first_bin))
         return table->all;
-    if (blocks >= bin_edge(table->last_bin))
+    if (blocks >= bin_edge(table->last_bin) ||
+        (table->limit_bytes > 0 && (double)capacity_bytes >= table->limit_bytes))
         return table->rows[row_count(table) - 1];
     return table->rows[bin_of(blocks + 1) - 1 - table->first_bin];
 }
 
 uint64_t miss_table_capacity(const struct miss_table *table, unsigned bin)
 {
-    return (uint64_t)fmin((double)bin_edge(bin) * (double)table->block_size, 0x1p61);
+    return (uint64_t)fmin(capacity_of_bin(bin, table->block_size, table->limit_bytes), 0x1p61);
 }

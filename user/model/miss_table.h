@@ -20,6 +20,7 @@ struct miss_table {
     struct traffic all; /* every reference */
     unsigned first_bin;
     unsigned last_bin;
+    double limit_bytes;   /* as in struct curve */
     struct traffic *rows; /* from first_bin to last_bin */
 };
 

@@ -28,7 +28,7 @@ struct model {
     enum latency_source backing_source;
     bool bandwidth_assumed; /* that of the backing store */
     double units;
-    double reads; /* read references */
+    double reads; /* read references, over the period of the curves */
     double writes;
     double measured_rate; /* read references a second; 0 if unknown */
     double queue_rate;    /* the rate at which tiers queue; 0 if they do not */
@@ -46,10 +46,12 @@ struct plan_tier {
     uint64_t block_size;         /* 0 for the backing store */
     uint64_t metadata_ram_bytes; /* what its software takes from the RAM */
     double cost;
-    double hit_ratio;   /* the share of all reads that end here */
-    double miss_ratio;  /* the share of all reads that go further down */
-    double seconds;     /* its part of mean_access_seconds */
-    double utilisation; /* at the queueing rate, or else the measured one; 1 is saturated */
+    double hit_ratio;        /* the share of all reads that end here */
+    double miss_ratio;       /* the share of all reads that go further down */
+    double seconds;          /* its part of mean_access_seconds */
+    struct traffic arriving; /* what reaches it */
+    double fetched_bytes;    /* what it delivers, for each read reference */
+    double utilisation;      /* at the queueing rate, or else the measured one; 1 is saturated */
 };
 
 struct plan {

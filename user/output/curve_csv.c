@@ -2,20 +2,27 @@
 
 #include <inttypes.h>
 
-void csv_curve_header(FILE *out)
+void csv_curve_header(FILE *out, bool with_horizon)
 {
     fputs("block_size,capacity_bytes,references,misses,miss_ratio,"
-          "miss_ratio_low,miss_ratio_high,first_touches,exact\n",
+          "miss_ratio_low,miss_ratio_high,first_touches,exact",
           out);
+    fputs(with_horizon ? ",forecast_low,forecast_high,extrapolated\n" : "\n", out);
 }
 
-void csv_curve_row(FILE *out, const struct curve *curve, const struct curve_point *point)
+void csv_curve_row(FILE *out, const struct curve *curve, const struct curve_point *point,
+                   bool with_horizon)
 {
-    bool exact = point->quality == POINT_MEASURED && !curve->sampling.weight;
+    bool exact = point->quality == POINT_MEASURED && !curve->sampling.weight &&
+                 curve->origin == CURVE_MEASURED;
 
-    fprintf(out, "%" PRIu64 ",%.0f,%.0f,%.0f,%.12g,%.12g,%.12g,%.0f,%d\n", curve->block_size,
+    fprintf(out, "%" PRIu64 ",%.0f,%.0f,%.0f,%.12g,%.12g,%.12g,%.0f,%d", curve->block_size,
             point->capacity_bytes, curve->references, point->misses, point->miss_ratio, point->low,
             point->high, curve->first_touches, exact);
+    if (with_horizon)
+        fprintf(out, ",%.12g,%.12g,%d", point->forecast_low, point->forecast_high,
+                point->extrapolated);
+    fputc('\n', out);
 }
 
 void csv_histogram_header(FILE *out)

@@ -5,8 +5,10 @@
 
 #include "curve/curve_point.h"
 
-void csv_curve_header(FILE *out);
-void csv_curve_row(FILE *out, const struct curve *curve, const struct curve_point *point);
+/* `with_horizon` adds the columns of a forecast. */
+void csv_curve_header(FILE *out, bool with_horizon);
+void csv_curve_row(FILE *out, const struct curve *curve, const struct curve_point *point,
+                   bool with_horizon);
 
 void csv_histogram_header(FILE *out);
 /*

@@ -6,6 +6,7 @@
 #include "advice/advice.h"
 #include "base/atomic_file.h"
 #include "base/printable.h"
+#include "curve/curve_point.h"
 #include "curve/measured.h"
 
 /* The same capacities on every host and at all times, so that series last and can be compared. */
@@ -233,7 +234,7 @@ static void write_periods(struct writer *writer)
 /* Where the report says to buy nothing, a fleet's sums must not count a plan from scratch. */
 static const struct plan *advised_plan(const struct advice *advice)
 {
-    return advice->answer.keep_today ? &advice->today.plan : &advice->answer.plan;
+    return answer_outcome(&advice->answer, &advice->today);
 }
 
 static void write_advice(struct writer *writer)
@@ -249,6 +250,62 @@ static void write_advice(struct writer *writer)
                  advised_plan(ADVICE)->saturated)
     ADVICE_GAUGE("current_access_seconds", "Mean time of a read reference with today's sizes.",
                  ADVICE->today.known ? ADVICE->today.plan.mean_access_seconds : NAN)
+}
+
+/* Of the whole run alone, and at its smallest block size, to keep the series few. */
+static void write_forecast_curve(struct writer *writer, const struct metrics_period *period)
+{
+    if (!has_advice(period) || !ADVICE->forecast.active)
+        return;
+
+    struct curve_source curves = forecast_curves(&ADVICE->forecast, FORECAST_RANGE);
+    struct curve curve;
+
+    curve_get(&curve, &curves, 0, CLASSES_READS, CURVE_ANY_CACHE);
+    for (unsigned bits = FIRST_CAPACITY_BITS; bits <= LAST_CAPACITY_BITS; bits++) {
+        struct number_text capacity = whole(UINT64_C(1) << bits);
+        struct curve_point point = curve_point_at(&curve, ldexp(1, (int)bits));
+        const char *const estimates[] = {"low", "mean", "high"};
+        const double values[] = {point.forecast_low, point.miss_ratio, point.forecast_high};
+
+        for (size_t i = 0; i < 3 && curve_bin_within(&curve, point.capacity_bytes) >= 0; i++)
+            sample(writer,
+                   LABELS({"capacity_bytes", capacity.text},
+                          {"part", point.extrapolated ? "extrapolated" : "measured"},
+                          {"estimate", estimates[i]}),
+                   values[i]);
+    }
+}
+
+static void write_forecast(struct writer *writer)
+{
+#define FORECAST(value) (ADVICE->forecast.active ? (double)(value) : NAN)
+#define EFFECT(value) (ADVICE->effect.known ? ADVICE->effect.value : NAN)
+    ADVICE_GAUGE("horizon_seconds", "The period that the advice is for.",
+                 if_known(ADVICE->forecast.seconds))
+    ADVICE_GAUGE("advice_undecided", "1 if the forecast is too wide to decide on the whole budget.",
+                 FORECAST(ADVICE->outlook.verdict != VERDICT_DECIDED))
+    ADVICE_GAUGE("advised_access_low_seconds", "The low end of the forecast mean read time.",
+                 FORECAST(ADVICE->answer.keep_today ? NAN : ADVICE->outlook.low_seconds))
+    ADVICE_GAUGE("advised_access_high_seconds", "Its high end.",
+                 FORECAST(ADVICE->answer.keep_today ? NAN : ADVICE->outlook.high_seconds))
+    ADVICE_GAUGE("advised_warm_up_seconds", "Time until the advised sizes give 90% of their gain.",
+                 if_known(ADVICE->effect.warm_up_seconds))
+    ADVICE_GAUGE("current_disk_busy_ratio", "How busy reads keep the disks in their busiest hour.",
+                 EFFECT(today.busy))
+    ADVICE_GAUGE("advised_disk_busy_ratio", "The same with the advised sizes.", EFFECT(after.busy))
+
+    const struct metrics_period *all = &writer->metrics->periods[writer->metrics->period_count - 1];
+    const struct forecast_score *score = &all->profile->score;
+
+    single(writer, "gauge", "stored_bytes", "The data on the backing store.",
+           if_known((double)all->profile->observed.stored_bytes));
+    single(writer, "gauge", "forecast_error",
+           "The mean error in miss ratio of the last forecast that was judged.",
+           score->judged_after_seconds > 0 ? score->mean_error : NAN);
+    begin(writer, "gauge", "forecast_read_miss_ratio",
+          "The share of reads that an LRU cache would miss over the horizon.");
+    write_forecast_curve(writer, all);
 }
 
 static void write_self_check(struct writer *writer)
@@ -329,6 +386,7 @@ int prometheus_write(const struct metrics *metrics, const char *path, struct err
         write_agent(&writer, metrics->agent);
     write_periods(&writer);
     write_advice(&writer);
+    write_forecast(&writer);
     write_self_check(&writer);
     write_tiers(&writer);
     return atomic_file_commit(&file, err);

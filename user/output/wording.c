@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "base/clock.h"
 #include "base/money.h"
 #include "base/printable.h"
 
@@ -20,6 +21,18 @@ static const struct {
     [FINDING_FIRST_TOUCHES] =
         {"first_touches",
          "{share} of reads were first touches; a longer watch may show more reuse."},
+    [FINDING_NO_FORECAST] = {"no_forecast",
+                             "This is advice for the {time} that was watched, not for years of "
+                             "use. Watch for an hour or more to get a forecast."},
+    [FINDING_NO_FORECAST_UNTIMED] = {"no_forecast",
+                                     "This is advice for the trace alone, which has no duration. "
+                                     "For longer use, give --horizon a multiple such as 100x."},
+    [FINDING_STORED_EXCEEDED] =
+        {"stored_exceeded",
+         "{size} was touched, but only {size} is stored: files may be compressed, sparse or "
+         "shared. Up to {size} is assumed; give the real size with --stored."},
+    [FINDING_WIDE_RANGE] = {"wide_range", "The forecast is too wide to be sure of this split: at "
+                                          "worst it gets {share} of the possible saving."},
     [FINDING_NOTHING_OWNED] =
         {"nothing_owned", "The profile does not say what the server has; add --own {name}=SIZE."},
     [FINDING_NO_RATE] = {"no_rate",
@@ -76,6 +89,9 @@ static const struct {
          "Prices are assumed ({name} {money}/GiB, {name} {money}/GiB); give yours with --config."},
     [FINDING_ASSUMED_PRICE_SIZE] = {"assumed_price_size",
                                     "In the price of {name}, {name} is taken as {size}."},
+    [FINDING_ASSUMED_STORED] =
+        {"assumed_stored",
+         "The stored data is assumed to be up to {size}; give its size with --stored."},
     [FINDING_ASSUMED_LATENCY] = {"assumed_latency", "{name} was not measured: {time} is assumed."},
     [FINDING_ASSUMED_BANDWIDTH] =
         {"assumed_bandwidth", "The bandwidth of {name} was not measured: {size}/s is assumed."},
@@ -137,6 +153,16 @@ static const struct {
     [FINDING_FLEET_ASSUMED_BANDWIDTH] = {"assumed_bandwidth",
                                          "A bandwidth of {size}/s is assumed for the {count} "
                                          "backing stores where it was not measured."},
+    [FINDING_FLEET_NO_FORECAST] = {"no_forecast",
+                                   "{count} of the servers were not watched for an hour, and are "
+                                   "advised only for what was watched."},
+    [FINDING_FLEET_UNDECIDED] =
+        {"undecided", "On {count} of the servers, data was not yet seen to be read again as often "
+                      "as a large cache needs. They get only what is sure to pay; advise on each "
+                      "alone to see how much longer to watch."},
+    [FINDING_FLEET_ASSUMED_STORED] = {"assumed_stored",
+                                      "{count} of the profiles do not say how much is stored, so "
+                                      "that is estimated from the data that was touched."},
     [FINDING_FLEET_FROM_SCRATCH] =
         {"from_scratch",
          "This equips the servers from nothing; --add keeps the RAM that they have."},
@@ -209,5 +235,29 @@ struct short_text format_psi(double psi)
 
     if (psi < 100)
         snprintf(out.text, sizeof(out.text), "%.3g", psi);
+    return out;
+}
+
+struct short_text format_period(double seconds)
+{
+    bool years = seconds >= 0.995 * YEAR;
+    double count = seconds / (years ? YEAR : DAY);
+    struct short_text out;
+
+    if (count < 0.995)
+        return format_duration(seconds);
+    count = count < 9.95 ? round(10 * count) / 10 : round(count);
+    snprintf(out.text, sizeof(out.text), "%.4g %s%s", count, years ? "year" : "day",
+             count == 1 ? "" : "s");
+    return out;
+}
+
+struct short_text format_horizon(double seconds, double multiple)
+{
+    struct short_text out;
+
+    if (seconds > 0)
+        return format_period(seconds);
+    snprintf(out.text, sizeof(out.text), "%.9g times what was watched", multiple);
     return out;
 }

@@ -20,3 +20,8 @@ struct prose finding_text(const struct finding *finding, const char *currency);
 struct short_text format_plan_time(double seconds);
 struct short_text size_or_none(uint64_t bytes);
 struct short_text format_psi(double psi);
+
+/* "3 years", "40 days" or "5.5 h": a time that may be long, and is never exact. */
+struct short_text format_period(double seconds);
+/* "3 years", or if the time is 0, "8 times what was watched". */
+struct short_text format_horizon(double seconds, double multiple);

@@ -16,3 +16,8 @@ static inline bool as_count(const json_t *json, uint64_t largest, uint64_t *coun
     *count = json_is_integer(json) ? (uint64_t)json_integer_value(json) : (uint64_t)real;
     return *count <= largest;
 }
+
+static inline json_t *json_count(uint64_t count)
+{
+    return json_integer((json_int_t)(count < INT64_MAX ? count : INT64_MAX));
+}

@@ -39,6 +39,7 @@ static const struct {
     MEMBER(tmpfs_bytes),
     MEMBER(cgroup_limit_bytes),
     MEMBER(cached_at_start_bytes),
+    MEMBER(stored_bytes),
     MEMBER(kernel_page_bytes),
 };
 

@@ -18,6 +18,18 @@ void profile_copy(struct profile *to, const struct profile *from)
     *to = copy;
 }
 
+/* Whether the stacks were empty when the period began: all of its footprint is first touches. */
+static bool starts_cold(const struct profile *profile)
+{
+    const struct level_histograms *level = profile->histograms.levels[0];
+    double first_touches = 0;
+
+    for (size_t i = 0; level && i < CLASS_COUNT; i++)
+        first_touches += (double)level->classes[i].first_touches;
+    return first_touches > 0 &&
+           first_touches >= (1 - FOOTPRINT_NOISE) * (double)level->footprint_blocks;
+}
+
 void profile_add(struct profile *sum, const struct profile *other)
 {
     if (!sum->histograms.level_count) {
@@ -36,6 +48,10 @@ void profile_add(struct profile *sum, const struct profile *other)
         sum->start_time = other->start_time;
     sum->end_time = fmax(sum->end_time, other->end_time);
     sum->seconds += other->seconds;
+    sum->restarts += other->restarts + (starts_cold(sum) && starts_cold(other));
+    if (other->score.judged_after_seconds > sum->score.judged_after_seconds)
+        sum->score = other->score;
+    activity_add(&sum->activity, &other->activity);
     histograms_add(&sum->histograms, &other->histograms);
 }
 
@@ -44,6 +60,7 @@ void profile_subtract(struct profile *now, const struct profile *earlier)
     if (earlier->end_time > 0)
         now->start_time = fmin(earlier->end_time, now->end_time);
     now->seconds = fmax(now->seconds - earlier->seconds, 0);
+    activity_keep_last(&now->activity, now->seconds);
     observed_subtract(&now->observed, &earlier->observed);
     histograms_subtract(&now->histograms, &earlier->histograms);
 }

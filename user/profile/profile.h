@@ -1,12 +1,28 @@
 /* A profile: the histograms of one workload over one period, and how they were obtained. */
 #pragma once
 
+#include "measure/activity.h"
 #include "stack/histogram.h"
 #include "stream/observed.h"
+
+/* Under sampling, the footprint and the first touches may differ by this share and mean the same.
+ */
+#define FOOTPRINT_NOISE 0.02
 
 enum profile_source {
     PROFILE_REPLAY,
     PROFILE_LIVE,
+};
+
+/* An agent's earlier forecast, beside what then came. Zeroed if there was none to judge yet. */
+struct forecast_score {
+    double made_after_seconds; /* of observation, as is the next */
+    double judged_after_seconds;
+    double forecast_footprint_bytes;
+    double footprint_bytes;
+    double mean_error; /* of the read miss ratio, over a few cache sizes */
+    double excess;     /* the most by which one of those ratios lay outside its range */
+    double widening;   /* what is added to each side of later ranges, for this and earlier errors */
 };
 
 /* A zeroed struct is an empty profile. */
@@ -19,6 +35,9 @@ struct profile {
     double seconds; /* time observed, which leaves out downtime; 0 if unknown */
     struct observed observed;
     struct histograms histograms;
+    struct activity activity;
+    uint64_t restarts; /* further runs in a merged profile that each began with empty stacks */
+    struct forecast_score score;
 };
 
 void profile_free(struct profile *profile);

@@ -6,6 +6,7 @@
 #include "base/printable.h"
 #include "input/text.h"
 #include "profile/class_names.h"
+#include "profile/history_json.h"
 #include "profile/json_count.h"
 #include "profile/observed_json.h"
 #include "profile/profile_file.h"
@@ -220,7 +221,7 @@ static int get_profile(const json_t *root, struct profile *profile, struct error
         return bad_member(root, "observed", "an object", err);
     if (observed_from_json(&profile->observed, observed, err))
         return error_context(err, "observed");
-    if (get_histograms(root, &profile->histograms, err))
+    if (get_histograms(root, &profile->histograms, err) || history_from_json(profile, root, err))
         return -1;
     profile_correct_block_layer(profile);
     return 0;

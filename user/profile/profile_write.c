@@ -5,6 +5,8 @@
 #include "base/atomic_file.h"
 #include "base/printable.h"
 #include "profile/class_names.h"
+#include "profile/history_json.h"
+#include "profile/json_count.h"
 #include "profile/observed_json.h"
 #include "profile/profile_file.h"
 
@@ -16,11 +18,6 @@ struct series {
 };
 
 _Static_assert(REPLICATE_COUNT <= CLASS_COUNT, "a series holds either");
-
-static json_t *json_count(uint64_t count)
-{
-    return json_integer((json_int_t)(count < INT64_MAX ? count : INT64_MAX));
-}
 
 static json_t *json_text(const char *text)
 {
@@ -107,7 +104,8 @@ static void put_profile(FILE *out, const struct profile *profile)
 {
     const struct histograms *histograms = &profile->histograms;
     const char *source = profile->source == PROFILE_LIVE ? "live" : "replay";
-    json_t *references = json_object();
+    json_t *references = json_object(), *history = history_to_json(profile), *member;
+    const char *name;
 
     for (size_t i = 0; i < CLASS_COUNT; i++)
         json_object_set_new(references, class_names[i], json_count(histograms->references[i]));
@@ -121,6 +119,9 @@ static void put_profile(FILE *out, const struct profile *profile)
     put_member(out, ",\n", "seconds", json_real(profile->seconds));
     put_member(out, ",\n", "observed", observed_to_json(&profile->observed));
     put_member(out, ",\n", "references", references);
+    json_object_foreach (history, name, member)
+        put_member(out, ",\n", name, json_incref(member));
+    json_decref(history);
     fputs(",\n\"levels\": [", out);
     for (size_t i = 0; i < histograms->level_count; i++)
         put_member(out, i ? ",\n" : "\n", NULL, level_json(histograms->levels[i]));

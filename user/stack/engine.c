@@ -124,3 +124,14 @@ void engine_snapshot(struct engine *engine, struct histograms *out)
     if (engine->level_count > count)
         out->buffered = snapshot_level(engine, engine->levels[count], REQUEST_DIRECT);
 }
+
+struct engine_totals engine_totals(struct engine *engine)
+{
+    struct engine_totals totals = {0};
+
+    cascade_run(engine);
+    memcpy(totals.references, engine->references, sizeof(totals.references));
+    for (unsigned class_id = 0; class_id < CLASS_COUNT; class_id++)
+        totals.first_touches += engine->levels[0]->counts.classes[class_id].first_touches;
+    return totals;
+}

@@ -53,6 +53,13 @@ struct request_sink engine_sink(struct engine *engine);
 
 /* Replaces `out`, which is zeroed or an earlier snapshot, with everything counted so far. */
 void engine_snapshot(struct engine *engine, struct histograms *out);
+/* A few of the same counts, at a small part of the cost. */
+struct engine_totals {
+    uint64_t references[CLASS_COUNT];
+    uint64_t first_touches; /* at the smallest block size */
+};
+
+struct engine_totals engine_totals(struct engine *engine);
 /* What the engine holds now; never more than the limit. */
 uint64_t engine_memory_bytes(const struct engine *engine);
 

@@ -46,6 +46,7 @@ struct observed {
     uint64_t tmpfs_bytes;           /* the part of that in tmpfs and shared memory */
     uint64_t cgroup_limit_bytes;    /* the limit that bounds page_cache_bytes, if one does */
     uint64_t cached_at_start_bytes; /* in the page cache when watching began */
+    uint64_t stored_bytes;          /* the data on the backing store */
     uint64_t kernel_page_bytes;     /* the page cache's block size */
     uint64_t blind_spots;           /* enum blind_spot */
     bool block_layer;        /* all references were seen there, so they are what RAM missed */

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "output/json/forecast_json.h"
 #include "output/wording.h"
 
 json_t *tier_to_json(const struct tier *tier, uint64_t size_bytes, uint64_t block_size, double cost)
@@ -189,10 +190,7 @@ json_t *advice_to_json(const struct advice *advice)
     const struct plan *plan = &advice->answer.plan;
     bool advised = advice->answer.status != ANSWER_TOO_LITTLE,
          compared = advised && advice->today.known;
-    const struct {
-        const char *name;
-        json_t *value;
-    } members[] = {
+    const struct json_member members[] = {
         {"version", json_integer(ADVICE_JSON_VERSION)},
         {"status", json_string(statuses[advice->answer.status])},
         {"goal", json_string(goals[advice->config->goal])},
@@ -221,11 +219,12 @@ json_t *advice_to_json(const struct advice *advice)
         {"ladder", ladder_to_json(advice)},
         {"observed", observed_to_summary(advice)},
         {"self_check", self_check_to_json(advice)},
+        {"forecast", forecast_to_json(advice)},
+        {"parts", parts_to_json(advice)},
+        {"disks", effect_to_json(&advice->effect)},
         {"notes", findings_to_json(&advice->findings, advice->config->currency)},
+        {0},
     };
-    json_t *json = json_object();
 
-    for (size_t i = 0; i < sizeof(members) / sizeof(members[0]); i++)
-        json_object_set_new(json, members[i].name, members[i].value);
-    return json;
+    return json_from_members(members);
 }

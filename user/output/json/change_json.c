@@ -28,8 +28,10 @@ static json_t *both_plans_to_json(const struct change *change)
 
     if (!before)
         return json_null();
-    return json_pack("{s:f,s:o,s:o,s:o}", "budget", after->answer.budget, "before",
-                     plan_to_json(&before->model, &before->answer.plan), "after",
+    return json_pack("{s:f,s:o,s:o,s:o,s:o}", "budget", after->answer.budget, "horizon_seconds",
+                     json_number_or_null(after->forecast.active && after->forecast.seconds > 0,
+                                         after->forecast.seconds),
+                     "before", plan_to_json(&before->model, &before->answer.plan), "after",
                      plan_to_json(&after->model, &after->answer.plan), "kept",
                      plan_to_json(&after->model, &change->kept));
 }

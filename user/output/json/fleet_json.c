@@ -15,7 +15,7 @@ static json_t *server_to_json(const struct fleet *fleet, size_t index)
         json_array_append_new(tiers, tier_to_json(&server->model.tiers[i], tier.size_bytes,
                                                   tier.block_size, tier.cost));
     }
-    return json_pack("{sI so so ss so sf so so sf so sb so}", "rank", (json_int_t)index + 1,
+    return json_pack("{sI so so ss so sf so so sf so sb so so}", "rank", (json_int_t)index + 1,
                      "profile", json_printable(server->name), "host", json_printable(server->host),
                      "status", server->too_little ? "too_little" : "ok", "psi",
                      json_number_or_null(server->model.cache_count > 1, server->psi), "cost",
@@ -23,7 +23,10 @@ static json_t *server_to_json(const struct fleet *fleet, size_t index)
                      json_finite(server_chosen(server)->mean_access_seconds), "before_seconds",
                      json_finite(server->plans[0].mean_access_seconds), "weight", server->weight,
                      "saving", json_finite(server_saving(server)), "saturated",
-                     isnan(server_chosen(server)->mean_access_seconds), "tiers", tiers);
+                     isnan(server_chosen(server)->mean_access_seconds), "horizon_seconds",
+                     json_number_or_null(server->has_forecast && server->horizon_seconds > 0,
+                                         server->horizon_seconds),
+                     "tiers", tiers);
 }
 
 json_t *fleet_to_json(const struct fleet *fleet, const struct config *config)

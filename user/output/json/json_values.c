@@ -27,3 +27,12 @@ void json_print(FILE *out, json_t *json, bool one_line)
     fputc('\n', out);
     json_decref(json);
 }
+
+json_t *json_from_members(const struct json_member *members)
+{
+    json_t *json = json_object();
+
+    for (; members->name; members++)
+        json_object_set_new(json, members->name, members->value);
+    return json;
+}

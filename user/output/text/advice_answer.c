@@ -1,6 +1,7 @@
 /* The top of the report: what to buy, how fast it is, and how much room for error there is. */
 #include <math.h>
 
+#include "advice/worthwhile.h"
 #include "output/text/advice_parts.h"
 
 #define MOST_NAME_COLUMNS 16
@@ -17,7 +18,9 @@ static void describe_absence(const struct report *report, size_t i, struct prose
         prose_add(prose, "the %s you own only adds time",
                   format_size((double)advice->model.tiers[i].owned_bytes).text);
     else if (crossover < 0)
-        prose_add(prose, "no such cache pays, at any budget");
+        prose_add(prose, advice->outlook.verdict == VERDICT_DECIDED
+                             ? "no such cache pays, at any budget"
+                             : "none is sure to pay");
     else if (crossover > advice->answer.budget)
         prose_add(prose, "it pays from a budget of %s", report_money(report, crossover).text);
     else
@@ -92,18 +95,29 @@ static void write_tier_rows(const struct report *report)
 static void describe_budget(const struct report *report, struct prose *prose)
 {
     const struct advice *advice = report->advice;
+    enum verdict verdict = advice->outlook.verdict;
     bool live = advice->profile->observed.memory_bytes;
     bool leaves_some = notable_rest(advice->answer.budget, advice->answer.plan.cost) > 0;
 
+    if (verdict == VERDICT_NOTHING_YET && !advice->answer.keep_today) {
+        prose_add(prose, "Buy nothing yet: no purchase is sure to save %s of the time.",
+                  format_percent(LEAST_FORECAST_GAIN).text);
+        return;
+    }
     prose_add(prose, "%s %s",
               advice->answer.plan.cost == 0 ? "Nothing:"
+              : verdict == VERDICT_PART_NOW ? "Buy this part now. Of"
               : leaves_some                 ? "Of"
                                             : "For",
               report_money(report, advice->answer.budget).text);
     if (advice->answer.budget_assumed)
         prose_add(prose, " (what %s RAM costs)", live ? "the server's" : "this machine's");
     if (advice->answer.plan.cost == 0) {
-        prose_add(prose, " buys no speed.");
+        if (advice->forecast.active)
+            prose_add(prose, " would save under %s of the time.",
+                      format_percent(LEAST_FORECAST_GAIN).text);
+        else
+            prose_add(prose, " buys no speed.");
         return;
     }
     if (leaves_some)
@@ -168,7 +182,9 @@ void write_purchase(const struct report *report)
 
     if (advice->answer.keep_today) {
         report_paragraph(report->out, report->style, label,
-                         "Nothing: today's %s of page cache does as well as this plan%s.",
+                         "%s: today's %s of page cache does as well as this plan%s.",
+                         advice->outlook.verdict == VERDICT_NOTHING_YET ? "Buy nothing yet"
+                                                                        : "Nothing",
                          format_size((double)advice->today.plan.tiers[0].cache_bytes).text,
                          keep_today_proviso(advice));
         label = "If new";
@@ -328,12 +344,4 @@ struct prose describe_margins(const struct advice *advice)
                       : "nothing");
     describe_prices(advice, &prose);
     return prose;
-}
-
-void write_margins(const struct report *report)
-{
-    struct prose prose = describe_margins(report->advice);
-
-    if (*prose.text)
-        report_paragraph(report->out, report->style, "Margin", "%s", prose.text);
 }

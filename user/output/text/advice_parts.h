@@ -12,7 +12,7 @@ struct report {
 
 void write_purchase(const struct report *report);
 void write_speed(const struct report *report);
-void write_margins(const struct report *report);
+
 /* The tables that only --details shows. */
 void write_details(const struct report *report);
 

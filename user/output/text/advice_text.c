@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "output/forecast_wording.h"
 #include "output/text/advice_parts.h"
 #include "output/text/sketch.h"
 
@@ -18,6 +19,7 @@ struct room {
     size_t notes;
     bool commands;
     int sketch_rows;
+    bool margins, budgets;
 };
 
 static void write_why(const struct report *report, int sketch_rows)
@@ -29,7 +31,7 @@ static void write_why(const struct report *report, int sketch_rows)
 
     if (advice->model.cache_count > 1)
         prose_add(&prose,
-                  "%s = %s: a byte of %s is worth its price if it saves that many times more "
+                  "%s = %s: a byte of %s pays if it saves that many times more "
                   "random misses than a byte of %s. ",
                   psi_symbol(report->style), format_psi(advice->psi).text, tiers[0].name,
                   tiers[1].name);
@@ -43,7 +45,8 @@ static void write_why(const struct report *report, int sketch_rows)
     }
     prose_add(&prose, "%s", listed ? "." : "There is no crossover budget: no purchase saves time.");
     report_paragraph(report->out, report->style, "Why", "%s", prose.text);
-    sketch_write(report->out, advice, report->style, sketch_rows);
+    if (sketch_rows)
+        sketch_write(report->out, advice, report->style, sketch_rows);
 }
 
 /* `row` is a cache tier, or one of these. */
@@ -145,10 +148,11 @@ static void write_seen(const struct report *report)
     double rate = profile_sampling_rate(advice->profile);
     struct prose prose = {""};
 
-    prose_add(&prose, "%s page reads", format_count(model->reads).text);
+    prose_add(&prose, "%s page reads", format_count(advice->reads.references).text);
     if (advice->reads.sequential_share >= 0.1)
         prose_add(&prose, " (%s sequential)", format_percent(advice->reads.sequential_share).text);
-    prose_add(&prose, " and %s writes over %s", format_count(model->writes).text,
+    prose_add(&prose, " and %s writes over %s",
+              format_count((double)profile_references(advice->profile, CLASSES_WRITES)).text,
               format_size(advice->reads.footprint_bytes).text);
     describe_source(report, &prose);
     if (rate < 1)
@@ -210,13 +214,51 @@ static void write_setup(const struct report *report, bool commands)
     }
 }
 
+static void write_prose(const struct report *report, const char *label, struct prose prose)
+{
+    if (*prose.text)
+        report_paragraph(report->out, report->style, label, "%s", prose.text);
+}
+
+static void write_effect(const struct report *report)
+{
+    const struct advice *advice = report->advice;
+    bool changes =
+        !advice->answer.keep_today &&
+        memcmp(advice->answer.plan.sizing.size_bytes, advice->today.plan.sizing.size_bytes,
+               sizeof(advice->today.plan.sizing.size_bytes)) != 0;
+
+    for (size_t i = 0; advice->effect.known && i < EFFECT_ROWS; i++) {
+        struct effect_row row = effect_row(&advice->effect, i);
+        char name[64];
+
+        snprintf(name, sizeof(name), "%s%s %s", row.name, i ? "" : ",", row.unit);
+        layout_label(report->out, report->style, i ? "" : changes ? "Change" : "Disks");
+        fprintf(report->out, "%-31s%10s %s", name, row.today.text,
+                advice->today.known ? "today" : "uncached");
+        if (changes)
+            fprintf(report->out, ",%10s after", row.after.text);
+        fputc('\n', report->out);
+    }
+}
+
 static void write_report(const struct report *report, struct room room)
 {
+    const struct advice *advice = report->advice;
+
+    write_prose(report, "Idle", describe_idleness(advice));
     write_purchase(report);
+    write_prose(report, "Parts", describe_parts(advice));
+    write_prose(report, "Later", describe_wait(advice));
+    write_effect(report);
     write_speed(report);
-    write_margins(report);
+    write_prose(report, "Forecast", describe_forecast(advice));
+    write_prose(report, "Score", describe_score(advice));
+    if (room.margins)
+        write_prose(report, "Margin", describe_margins(advice));
     write_why(report, room.sketch_rows);
-    write_ladder(report);
+    if (room.budgets)
+        write_ladder(report);
     write_seen(report);
     write_self_check(report);
     report_findings(report->out, report->style, &report->advice->findings,
@@ -257,12 +299,19 @@ static void write_too_little(const struct report *report)
 
 void advice_write_text(FILE *out, const struct advice *advice, const struct text_style *style)
 {
-    static const struct room rooms[] = {{MAX_FINDINGS, true, 4},
-                                        {MAX_FINDINGS, true, 3},
-                                        {1, true, 3},
-                                        {1, true, 2},
-                                        {1, false, 3},
-                                        {1, false, 2}};
+    static const struct room rooms[] = {
+        {MAX_FINDINGS, true, 4, true, true},
+        {MAX_FINDINGS, true, 3, true, true},
+        {1, true, 3, true, true},
+        {1, true, 2, true, true},
+        {1, false, 3, true, true},
+        {1, false, 2, true, true},
+        {0, false, 2, true, true},
+        {1, false, 3, true, false},
+        {0, false, 2, true, false},
+        {0, false, 2, false, false},
+        {0, false, 0, false, false},
+    };
     const size_t last = sizeof(rooms) / sizeof(rooms[0]) - 1;
     struct report report = {out, advice, style};
     size_t room = 0;
@@ -271,7 +320,7 @@ void advice_write_text(FILE *out, const struct advice *advice, const struct text
         write_too_little(&report);
         return;
     }
-    while (!style->details && room <= last && !fits(report, rooms[room]))
+    while (!style->details && room < last && !fits(report, rooms[room]))
         room++;
-    write_report(&report, room <= last ? rooms[room] : (struct room){0, false, 2});
+    write_report(&report, rooms[room]);
 }

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/money.h"
+#include "output/wording.h"
 
 #define TEXT_ROWS 8
 
@@ -91,9 +92,12 @@ static void write_advice(FILE *out, const struct change *change)
     const struct advice *before = change->advice[0], *after = change->advice[1];
     double kept = change->kept.mean_access_seconds, best = after->answer.plan.mean_access_seconds;
 
-    fprintf(out, "\nAdvice for a budget of %s%s\n",
-            format_money(after->answer.budget, after->config->currency).text,
-            after->config->built_in ? ", at assumed prices" : "");
+    fprintf(out, "\nAdvice for a budget of %s",
+            format_money(after->answer.budget, after->config->currency).text);
+    if (after->forecast.active)
+        fprintf(out, " and for %s",
+                format_horizon(after->forecast.seconds, after->forecast.multiple).text);
+    fprintf(out, "%s\n", after->config->built_in ? ", at assumed prices" : "");
     for (size_t i = 0; i < after->model.cache_count; i++) {
         char label[48];
 

@@ -112,6 +112,22 @@ static void write_speed_of_fleet(FILE *out, const struct fleet *fleet,
                          time.text, format_duration(fleet->before_seconds).text);
 }
 
+static void write_horizon(FILE *out, const struct fleet *fleet, const struct config *config,
+                          const struct text_style *style)
+{
+    for (size_t i = 0; i < fleet->count; i++) {
+        const struct server *server = &fleet->servers[i];
+        bool multiple = config->horizon.kind == HORIZON_MULTIPLE;
+
+        if (server->has_forecast) {
+            report_paragraph(
+                out, style, "Forecast", "For %s.",
+                format_horizon(multiple ? 0 : server->horizon_seconds, config->horizon.value).text);
+            return;
+        }
+    }
+}
+
 void fleet_write_text(FILE *out, const struct fleet *fleet, const struct config *config,
                       const struct text_style *style)
 {
@@ -129,6 +145,7 @@ void fleet_write_text(FILE *out, const struct fleet *fleet, const struct config 
     if (!fleet_saw_too_little(fleet)) {
         report_paragraph(out, style, "Buy", "%s.", prose.text);
         write_speed_of_fleet(out, fleet, style);
+        write_horizon(out, fleet, config, style);
         write_servers(out, fleet, config, style);
     }
     report_findings(out, style, &fleet->findings, config->currency, MAX_FINDINGS);

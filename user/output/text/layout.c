@@ -87,8 +87,9 @@ void layout_cell(FILE *out, const char *text, int columns)
 /* The length of the next word. A number keeps its unit, so that "16 GiB" is never split. */
 static size_t word_length(const char *text)
 {
-    static const char *const units[] = {"B",  "KiB", "MiB", "GiB", "TiB", "PiB", "ns",
-                                        "us", "ms",  "s",   "min", "h",   "d"};
+    static const char *const units[] = {"B",  "KiB", "MiB",  "GiB",  "TiB",  "PiB", "ns",
+                                        "us", "ms",  "s",    "min",  "h",    "d",   "GB",
+                                        "TB", "day", "days", "year", "years"};
     size_t length = strcspn(text, " ");
 
     if (!length || !text[length] || !strchr("0123456789", text[length - 1]))

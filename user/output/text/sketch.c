@@ -35,26 +35,28 @@ static struct axis choose_axis(const struct curve *curve, double footprint_bytes
 }
 
 /* `fill` is how much of the cell lies under the curve. */
-static const char *cell(const struct text_style *style, double fill)
+static const char *cell(const struct text_style *style, double fill, bool forecast)
 {
     static const char *const blocks[] = {" ", "▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"};
     static const char *const ascii[] = {" ", ".", ".", ".", ":", ":", ":", "#", "#"};
     int eighths = (int)ceil(8 * fmin(fmax(fill, 0), 1) - 0.05);
 
+    if (forecast && eighths)
+        return style->unicode ? (eighths > 3 ? "░" : ".") : (eighths > 3 ? "+" : ",");
     return (style->unicode ? blocks : ascii)[eighths];
 }
 
-static void write_row(FILE *out, const struct text_style *style, const double *ratios, int row,
-                      int rows)
+static void write_row(FILE *out, const struct text_style *style, const double *ratios,
+                      int measured_columns, int row, int rows)
 {
     int line = rows - 1 - row, end = COLUMNS;
 
     layout_label(out, style, "");
     fprintf(out, "%4s %s", line ? "" : "100%", style->unicode ? "│" : "|");
-    while (line >= 2 && end > 0 && *cell(style, ratios[end - 1] * rows - row) == ' ')
+    while (line >= 2 && end > 0 && *cell(style, ratios[end - 1] * rows - row, false) == ' ')
         end--;
     for (int column = 0; column < end; column++)
-        fputs(cell(style, ratios[column] * rows - row), out);
+        fputs(cell(style, ratios[column] * rows - row, column >= measured_columns), out);
     if (line == 0)
         fputs("  read misses,", out);
     if (line == 1)
@@ -63,7 +65,7 @@ static void write_row(FILE *out, const struct text_style *style, const double *r
 }
 
 static void write_axis(FILE *out, const struct advice *advice, const struct text_style *style,
-                       struct axis axis)
+                       struct axis axis, int measured_columns)
 {
     bool marked[COLUMNS] = {0}, any = false;
 
@@ -79,8 +81,16 @@ static void write_axis(FILE *out, const struct advice *advice, const struct text
     layout_label(out, style, "");
     fprintf(out, "%4s %s", "0%", style->unicode ? "└" : "+");
     for (int column = 0; column < COLUMNS; column++)
-        fputs(marked[column] ? "^" : style->unicode ? "─" : "-", out);
-    fprintf(out, "%s\n%*s", any ? "  ^ this plan" : "", LABEL_COLUMNS + 6, "");
+        fputs(marked[column]               ? "^"
+              : column >= measured_columns ? "~"
+              : style->unicode             ? "─"
+                                           : "-",
+              out);
+    if (measured_columns < COLUMNS)
+        fputs(any ? " ^plan ~forecast" : "  ~ forecast", out);
+    else if (any)
+        fputs("  ^ this plan", out);
+    fprintf(out, "\n%*s", LABEL_COLUMNS + 6, "");
     for (int column = 0; column < COLUMNS; column += COLUMNS_PER_TICK)
         fprintf(out, "%-*s", column + 1 < COLUMNS ? COLUMNS_PER_TICK : 0,
                 format_size(capacity_at(axis, column)).text);
@@ -91,14 +101,19 @@ void sketch_write(FILE *out, const struct advice *advice, const struct text_styl
 {
     struct curve curve;
     double ratios[COLUMNS];
+    int measured_columns = 0;
 
     curve_get(&curve, &advice->curves, 0, CLASSES_READS, CURVE_ANY_CACHE);
 
     struct axis axis = choose_axis(&curve, advice->reads.footprint_bytes);
 
-    for (int column = 0; column < COLUMNS; column++)
-        ratios[column] = curve_miss_ratio(&curve, capacity_at(axis, column));
+    for (int column = 0; column < COLUMNS; column++) {
+        double capacity = capacity_at(axis, column);
+
+        ratios[column] = curve_miss_ratio(&curve, capacity);
+        measured_columns += curve.origin != CURVE_FORECAST || capacity <= curve.measured_bytes;
+    }
     for (int row = rows; row-- > 0;)
-        write_row(out, style, ratios, row, rows);
-    write_axis(out, advice, style, axis);
+        write_row(out, style, ratios, measured_columns, row, rows);
+    write_axis(out, advice, style, axis, measured_columns);
 }

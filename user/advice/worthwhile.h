@@ -1,0 +1,13 @@
+/* Leaves out the spending that a forecast is too rough to justify. */
+#pragma once
+
+#include "model/frontier.h"
+
+/* Under a forecast, a purchase must save at least this share of the time. */
+#define LEAST_FORECAST_GAIN 0.05
+
+/*
+ * Drops the plans that gain less than that over the cheapest, and those that spend much more for
+ * almost nothing. What is left does not depend on the budget, so every budget sees the same plans.
+ */
+void frontier_keep_worthwhile(struct frontier *frontier);

@@ -1,0 +1,49 @@
+#include "capture/stored.h"
+
+#include <sys/statvfs.h>
+
+#include "capture/devices.h"
+
+/* Asks through any mount of the file system that is not covered by another. */
+static bool add_used_bytes(const struct mount_table *table, uint32_t device, uint64_t *total)
+{
+    for (const struct mount *mount = table->mounts; mount < table->mounts + table->count; mount++) {
+        struct statvfs status;
+
+        if (mount->device != device || mount->kind != MOUNT_DISK ||
+            mounts_holder(table, mount->point) != mount || statvfs(mount->point, &status) != 0)
+            continue;
+        *total += (uint64_t)(status.f_blocks - status.f_bfree) * status.f_frsize;
+        return true;
+    }
+    return false;
+}
+
+/* Whether an earlier entry of the table is a mount of the same file system. */
+static bool is_repeat(const struct mount_table *table, const struct mount *mount)
+{
+    const struct mount *first = table->mounts;
+
+    while (first->device != mount->device)
+        first++;
+    return first != mount;
+}
+
+uint64_t stored_measure(const struct targets *targets)
+{
+    struct mount_table table;
+    struct error ignored;
+    uint64_t total = 0;
+    bool known = true;
+
+    if (mounts_read(&table, MOUNT_TABLE_PATH, &ignored) != 0)
+        return 0;
+    for (const struct mount *mount = table.mounts; mount < table.mounts + table.count; mount++)
+        if (watch_list_flags(&targets->watched, mount->device) & WATCH_FILES &&
+            !is_repeat(&table, mount))
+            known &= add_used_bytes(&table, mount->device, &total);
+    mounts_free(&table);
+    for (size_t i = 0; i < targets->device_count; i++)
+        total += device_size_bytes(targets->devices[i]);
+    return known ? total : 0;
+}

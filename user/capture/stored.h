@@ -1,0 +1,10 @@
+/* How much data the watched file systems and devices hold. */
+#pragma once
+
+#include "capture/targets.h"
+
+/*
+ * The bytes in use on each file system, plus the whole size of each --device. 0 if any of them is
+ * not known. A network file system is never asked, because its server could keep us waiting.
+ */
+uint64_t stored_measure(const struct targets *targets);
