@@ -46,7 +46,7 @@ class Server:
     rate: float  # reads a second
     working_hours: bool = False  # nine tenths of the reads fall in ten hours
     backup: float = 0  # the share of the stored data that is read each night
-    drift: float = 0  # bytes that become the most popular each day
+    drift: float = 0  # bytes that become the most popular of the first part each day
 
     def scaled(self, factor):
         """With this much of the data and of the reads."""
@@ -73,6 +73,11 @@ def small_live_set(stored, rate):
 
 def read_once(stored, rate):
     return Server((Part(0.1, 8 * GIB, 0.8), Part(0.9, stored - 8 * GIB, once=True)), stored, rate)
+
+
+def read_once_archive(stored, rate):
+    """The same, but from a store so large that it comes round only after months or years."""
+    return Server((Part(0.1, 8 * GIB, 0.8), Part(0.9, 100 * stored)), 100 * stored + 8 * GIB, rate)
 
 
 KINDS = [long_tail, nearly_flat, projects_and_archive, small_live_set, read_once]
@@ -104,11 +109,12 @@ def reads(server, days, scale=1, seed=1):
         if part.once:
             extents[own] = stored + scale * (1 + np.arange(len(own)))
         else:
-            moved = server.drift / EXTENT * times[own] / DAY
+            moved = server.drift / EXTENT * times[own] / DAY if index == 0 else 0
             extents[own] = (start + ranks_of(part, random, len(own)) - moved) % stored
         start += part.size / EXTENT
     copied = np.arange(int(stored * server.backup / scale))
     nights = (np.arange(days)[:, None] * DAY + 3600 * (1 + 4 * copied / max(len(copied), 1))).ravel()
+    copied = copied / (server.backup or 1)  # data of every popularity
     order = np.argsort(np.append(times, nights), kind="stable")
     return (np.append(times, nights)[order],
             np.append(extents // scale, np.tile(copied, days)).astype(np.int64)[order],
@@ -125,13 +131,13 @@ def scattered(extents, server, run):
 
 
 def replay_a_day(server, profile, *options, run=1, days=1):
-    """Writes the profile of the first day. The backup reads the same extents in disk order."""
+    """Writes the profile of the first day. The backup reads one stretch of the disk, in order."""
     times, extents, backup = reads(server, days)
     places = scattered(extents, server, run)
     if any(part.once for part in server.parts):  # so that new data does not look like one long run
         fresh = extents >= server.stored / EXTENT
         places[fresh] = 2 * extents[fresh]
-    places[backup] = np.sort(places[backup].reshape(days, -1)).ravel()
+    places[backup] = np.tile(np.arange(backup.sum() // days), days)
     records = np.zeros(len(times), [("serial", "<u4"), ("bytes", "<u4"), ("segments", "<u4"),
                                     ("op", "<u2"), ("version", "<u2"), ("sector", "<u8"),
                                     ("microseconds", "<u8")])

@@ -81,7 +81,8 @@ static int find_answer(struct advice *advice, struct error *err)
     frontier_build(&advice->frontier, &advice->model, OBJECTIVE_TIME, PRECISION_FINE);
     /* Someone who names a time to reach wants it reached, however small the gain. */
     if (advice->forecast.active && advice->config->goal != GOAL_LATENCY)
-        frontier_keep_worthwhile(&advice->frontier);
+        frontier_keep_worthwhile(&advice->frontier, &advice->forecast, premises.machine,
+                                 advice->config);
     return answer_find(&advice->answer, advice_market(advice), &premises, err);
 }
 

@@ -18,8 +18,7 @@ struct effect {
     bool known; /* only if the rate is: for a watch of an hour or more, or a forecast in time */
     bool busiest_hour; /* `busy` is for the busiest hour, and not for the mean one */
     struct disk_load today, after;
-    double
-        warm_up_seconds; /* until the plan gives 90% of its gain; 0 without a forecast or a gain */
+    double warm_up_seconds; /* until the plan gives 90% of its gain; 0 if there is none */
 };
 
 struct effect effect_find(const struct model *model, const struct forecast *forecast,

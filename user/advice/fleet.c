@@ -66,7 +66,7 @@ int server_init(struct server *server, const char *name, const struct profile *p
         frontier_build(&frontier, &model, OBJECTIVE_TIME,
                        fleet_size <= SMALL_FLEET ? PRECISION_FINE : PRECISION_COARSE);
     if (forecast.active)
-        frontier_keep_worthwhile(&frontier);
+        frontier_keep_worthwhile(&frontier, &forecast, &profile->observed, config);
     keep_plans(server, &model, &frontier);
     memset(server->model.table_count, 0, sizeof(server->model.table_count));
     server->model.storage = NULL;

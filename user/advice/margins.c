@@ -58,6 +58,7 @@ void split_budget(const struct model *model, const struct answer *answer, size_t
 static bool widen_range(struct size_range *range, const struct model *model,
                         const struct answer *answer, size_t tier, double money)
 {
+    double limit = model->tables[tier][0]->limit_bytes;
     struct plan plan;
 
     split_budget(model, answer, tier, money, &plan);
@@ -70,7 +71,9 @@ static bool widen_range(struct size_range *range, const struct model *model,
             if (plan.tiers[i].cache_bytes && !answer->plan.tiers[i].size_bytes)
                 range->stand_ins |= 1U << i;
     }
-    if (plan.tiers[tier].size_bytes > range->most_bytes)
+    /* A cache that is larger than the stored data is as fast, but no choice worth naming. */
+    if (plan.tiers[tier].size_bytes > range->most_bytes &&
+        (!limit || (double)plan.tiers[tier].cache_bytes <= limit))
         range->most_bytes = plan.tiers[tier].size_bytes;
     return true;
 }

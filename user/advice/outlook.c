@@ -2,22 +2,16 @@
 
 #include <math.h>
 
+#include "advice/forecast_model.h"
 #include "advice/worthwhile.h"
 
 /* Where the evidence names no better time, watch until there is this many times as much of it. */
 #define USUAL_WATCH_MULTIPLE 4
 /* More spending counts as a further purchase from this share of the budget. */
 #define FURTHER_SHARE 0.02
-
-/* This cannot fail, since the advice's own model had the same tiers and block sizes. */
-static void model_of(struct model *model, const struct forecast *forecast, int variant,
-                     const struct premises *premises)
-{
-    struct curve_source curves = forecast_curves(forecast, variant);
-    struct error unused;
-
-    model_init(model, &curves, premises->machine, premises->config, &unused);
-}
+/* A plan is a hedge if some future needs twice the trend's spending, and this share of the budget
+ * more. */
+#define HEDGE_SHARE 0.1
 
 static double seconds_in(const struct forecast *forecast, int variant, const struct sizing *sizing,
                          const struct premises *premises)
@@ -25,14 +19,15 @@ static double seconds_in(const struct forecast *forecast, int variant, const str
     struct model model;
     struct plan plan;
 
-    model_of(&model, forecast, variant, premises);
+    forecast_model_init(&model, forecast, variant, premises->machine, premises->config);
     model_evaluate(&model, sizing, &plan);
     model_free(&model);
     return plan.mean_access_seconds;
 }
 
-static void try_future(struct outlook *outlook, const struct model *model,
-                       const struct answer *answer, const struct premises *premises)
+/* Returns what it costs to get nearly all that can be saved in this future. */
+static double try_future(struct outlook *outlook, const struct model *model,
+                         const struct answer *answer, const struct premises *premises)
 {
     struct frontier frontier;
     struct plan followed;
@@ -47,25 +42,34 @@ static void try_future(struct outlook *outlook, const struct model *model,
                         ? fmin((followed.total_seconds - best->value) / possible, 1)
                         : 0;
 
+    double needed =
+        frontier_reaching(&frontier, best->value + fmax(possible, 0) * ACCEPTABLE_REGRET / 2)->cost;
+
     if (regret > outlook->worst_regret) {
         outlook->worst_regret = regret;
-        outlook->worst_cost =
-            frontier_reaching(&frontier, best->value + possible * ACCEPTABLE_REGRET / 2)->cost;
+        outlook->worst_cost = needed;
     }
     frontier_free(&frontier);
+    return needed;
 }
 
 static void decide(struct outlook *outlook, const struct forecast *forecast,
-                   const struct answer *answer)
+                   const struct answer *answer, double most_needed)
 {
     double watched = forecast->measured.seconds;
     double multiple = forecast_knows_stored(forecast) && forecast->evidence != RETURN_SEEN
                           ? forecast->telling_multiple
                           : USUAL_WATCH_MULTIPLE;
 
-    if (outlook->worst_regret <= ACCEPTABLE_REGRET)
+    double hedge = fmin(most_needed, answer->plan.cost) - outlook->trend_cost;
+    bool hedged =
+        answer_buys(answer) && hedge > fmax(outlook->trend_cost, HEDGE_SHARE * answer->budget);
+
+    if (outlook->worst_regret <= ACCEPTABLE_REGRET && !hedged)
         return;
-    if (!answer_buys(answer))
+    if (outlook->worst_regret <= ACCEPTABLE_REGRET)
+        outlook->verdict = VERDICT_HEDGED;
+    else if (!answer_buys(answer))
         outlook->verdict = VERDICT_NOTHING_YET;
     else if (outlook->worst_cost > answer->plan.cost + FURTHER_SHARE * answer->budget)
         outlook->verdict = VERDICT_PART_NOW;
@@ -79,6 +83,7 @@ void outlook_find(struct outlook *outlook, const struct forecast *forecast,
                   const struct answer *answer, const struct premises *premises)
 {
     const struct plan *plan = &answer->plan;
+    double most_needed = 0;
 
     /* The plan's own curves have a little room for growth that the ends of the range lack. */
     *outlook = (struct outlook){
@@ -96,9 +101,13 @@ void outlook_find(struct outlook *outlook, const struct forecast *forecast,
 
         if (!forecast_allows(forecast, future))
             continue;
-        model_of(&model, forecast, future, premises);
-        try_future(outlook, &model, answer, premises);
+        forecast_model_init(&model, forecast, future, premises->machine, premises->config);
+        double needed = try_future(outlook, &model, answer, premises);
+
+        if (future == FUTURE_TREND)
+            outlook->trend_cost = needed;
+        most_needed = fmax(most_needed, needed);
         model_free(&model);
     }
-    decide(outlook, forecast, answer);
+    decide(outlook, forecast, answer, most_needed);
 }

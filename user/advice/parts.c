@@ -1,6 +1,7 @@
 #include "advice/parts.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 #include "base/alloc.h"
 
@@ -59,28 +60,57 @@ static struct part part_for(const struct tier *tier, double bytes, bool up)
     return tier->kind->is_ram ? modules_for(bytes, up) : drives_for(bytes, up);
 }
 
-/* Bit i of `ups` rounds tier i up. Returns false if these parts do not fit the machine. */
+/* One way to round a plan to parts. */
+struct rounding {
+    unsigned ups; /* bit i rounds tier i up */
+    size_t
+        filler; /* this tier, if it is a cache, gets no more than the others leave of the budget */
+};
+
+static void round_tier(struct parts *parts, struct sizing *sizing, const struct tier *tier,
+                       size_t i, double bytes, bool up)
+{
+    parts->tiers[i] = part_for(tier, bytes, up);
+    sizing->size_bytes[i] = tier->owned_bytes + parts->tiers[i].count * parts->tiers[i].bytes;
+    sizing->block_size[i] = 0;
+}
+
+/* Returns false if these parts do not fit the machine or the budget. */
 static bool try_parts(struct parts *parts, const struct model *model, const struct plan *plan,
-                      unsigned ups)
+                      struct rounding rounding, double budget)
 {
     struct sizing sizing = plan->sizing;
+    size_t filler = rounding.filler;
+    double rest = budget;
     bool fits = true, any = false;
 
+    *parts = (struct parts){.known = true};
     for (size_t i = 0; i < model->cache_count; i++) {
-        const struct tier *tier = &model->tiers[i];
         double bytes = bytes_bought(model, plan, i);
-        struct part part = parts->tiers[i] = part_for(tier, bytes, ups >> i & 1);
 
-        if (bytes == 0)
-            continue;
-        sizing.size_bytes[i] = tier->owned_bytes + part.count * part.bytes;
-        sizing.block_size[i] = 0;
-        fits &= sizing.size_bytes[i] >= model_least_size(model, i) &&
-                (!tier->max_bytes || sizing.size_bytes[i] <= tier->max_bytes);
-        any |= part.count > 0;
+        if (bytes > 0 && i != filler) {
+            round_tier(parts, &sizing, &model->tiers[i], i, bytes, rounding.ups >> i & 1);
+            rest -= model_cost(model, i, sizing.size_bytes[i]);
+        }
+    }
+    if (filler < model->cache_count && bytes_bought(model, plan, filler) > 0) {
+        const struct tier *tier = &model->tiers[filler];
+        double left = (double)model_size_for(model, filler, fmin(fmax(rest, 0), plan->cost)) -
+                      (double)tier->owned_bytes;
+
+        round_tier(parts, &sizing, tier, filler,
+                   fmin(fmax(left, 0), bytes_bought(model, plan, filler)), false);
+    }
+    for (size_t i = 0; i < model->cache_count; i++) {
+        uint64_t most = model->tiers[i].max_bytes;
+
+        fits &= bytes_bought(model, plan, i) == 0 ||
+                (sizing.size_bytes[i] >= model_least_size(model, i) &&
+                 (!most || sizing.size_bytes[i] <= most));
+        any |= parts->tiers[i].count > 0;
     }
     model_evaluate(model, &sizing, &parts->plan);
-    return fits && any;
+    return fits && any && affordable(parts->plan.cost, budget);
 }
 
 /* Whether any purchase of the plan is of about the size of something that is sold. */
@@ -100,21 +130,25 @@ void parts_choose(struct parts *parts, const struct model *model, const struct a
                   bool has_budget)
 {
     double budget = has_budget ? answer->budget : INFINITY, fastest = INFINITY;
-    unsigned combinations = 1U << model->cache_count;
-    struct parts trial = {.known = true};
+    size_t count = 0;
 
     *parts = (struct parts){0};
     if (!answer_buys(answer) || !has_real_size(model, &answer->plan))
         return;
-    for (unsigned ups = 0; ups < combinations; ups++)
-        if (try_parts(&trial, model, &answer->plan, ups) && affordable(trial.plan.cost, budget))
-            fastest = fmin(fastest, trial.plan.total_seconds);
+
+    struct parts *trials = xcalloc((model->cache_count + 1) << model->cache_count, sizeof(*trials));
+
+    for (unsigned ups = 0; ups < 1U << model->cache_count; ups++)
+        for (size_t filler = 0; filler <= model->cache_count; filler++)
+            if (try_parts(&trials[count], model, &answer->plan, (struct rounding){ups, filler},
+                          budget))
+                fastest = fmin(fastest, trials[count++].plan.total_seconds);
 
     double enough = fmax(fastest, answer->plan.total_seconds) * (has_budget ? 1 + SAME_SPEED : 1);
 
-    for (unsigned ups = 0; ups < combinations; ups++)
-        if (try_parts(&trial, model, &answer->plan, ups) && affordable(trial.plan.cost, budget) &&
-            trial.plan.total_seconds <= enough &&
-            (!parts->known || trial.plan.cost < parts->plan.cost))
-            *parts = trial;
+    for (const struct parts *trial = trials; trial < trials + count; trial++)
+        if (trial->plan.total_seconds <= enough &&
+            (!parts->known || trial->plan.cost < parts->plan.cost))
+            *parts = *trial;
+    free(trials);
 }

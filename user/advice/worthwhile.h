@@ -1,6 +1,7 @@
 /* Leaves out the spending that a forecast is too rough to justify. */
 #pragma once
 
+#include "curve/forecast.h"
 #include "model/frontier.h"
 
 /* Under a forecast, a purchase must save at least this share of the time. */
@@ -8,6 +9,8 @@
 
 /*
  * Drops the plans that gain less than that over the cheapest, and those that spend much more for
- * almost nothing. What is left does not depend on the budget, so every budget sees the same plans.
+ * almost nothing. Until data that was touched once is seen to come back, a plan must gain that much
+ * without it. What is left does not depend on the budget, so every budget sees the same plans.
  */
-void frontier_keep_worthwhile(struct frontier *frontier);
+void frontier_keep_worthwhile(struct frontier *frontier, const struct forecast *forecast,
+                              const struct observed *machine, const struct config *config);

@@ -9,7 +9,7 @@
 #include "agent/agent_report.h"
 #include "agent/history.h"
 #include "base/alloc.h"
-#include "output/prometheus.h"
+#include "output/metrics/prometheus.h"
 #include "profile/profile_file.h"
 
 /* One call of publish(). */

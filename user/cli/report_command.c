@@ -5,7 +5,7 @@
 #include "base/atomic_file.h"
 #include "cli/advice_options.h"
 #include "output/html/page.h"
-#include "output/prometheus.h"
+#include "output/metrics/prometheus.h"
 #include "profile/profile_file.h"
 
 struct report_options {

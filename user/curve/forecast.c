@@ -8,8 +8,7 @@
 #include "curve/growth.h"
 #include "curve/measured.h"
 
-/* Sampling, and small files that are rounded up to pages, can put the footprint this far too high.
- */
+/* Sampling, and small files rounded up to pages, can put the footprint this much too high. */
 #define STORED_SLACK 0.05
 /* Unless told, at least this many times the footprint is taken to be stored. */
 #define ASSUMED_STORED_FACTOR 16
@@ -24,10 +23,20 @@
 /* Below the first drift a workload counts as steady, and from the second as wholly unsteady. */
 #define STEADY_DRIFT 0.015
 #define UNSTEADY_DRIFT 0.04
+/* Likewise for future_roughness(). */
+#define SMOOTH 0.1
+#define ROUGH 0.25
 /* The range's margins. These and the weights were fitted to public traces. */
-#define STEADY_MARGIN 0.05
-#define UNSTEADY_MARGIN 0.15
-#define UNEVENNESS_SHARE 0.25
+#define MARGIN_BELOW 0.1
+#define DRIFT_BELOW 0.8
+#define STEADY_RETURN 0.1
+#define UNSTEADY_RETURN 0.7
+#define MARGIN_ABOVE 0.19
+#define QUICKENING_ABOVE 0.15 /* for each doubling of the rate of new data */
+#define UNEVENNESS_ABOVE 0.28
+/* The median of those traces, for a profile that does not say how its footprint grew. */
+#define USUAL_DRIFT 0.07
+#define USUAL_UNEVENNESS 0.07
 
 /* The footprint at the smallest block size. */
 static double touched_bytes(const struct profile *profile)
@@ -96,12 +105,14 @@ static void test_return(struct forecast *forecast, const struct steady_state *st
     double countable = LEAST_EXPECTED *
                        fmax(reads.sampling.weight, growth->pages_per_seek / pages) / forecast->runs;
 
-    if (state->footprint >= MOSTLY_SEEN * stored ||
-        found >= fmax(ENOUGH_RETURN * expected, ENOUGH_RETURN * countable)) {
+    if (state->footprint >= MOSTLY_SEEN * stored)
         forecast->evidence = RETURN_SEEN;
+    else if (found >= ENOUGH_RETURN * fmax(expected, countable))
+        forecast->evidence = future_trend_fits(state, stored) ? RETURN_SEEN : RETURN_POSSIBLE;
+    else
+        forecast->evidence = expected < countable ? RETURN_UNTESTED : RETURN_NOT_SEEN;
+    if (forecast->evidence == RETURN_SEEN)
         return;
-    }
-    forecast->evidence = expected < countable ? RETURN_UNTESTED : RETURN_NOT_SEEN;
     forecast->telling_multiple =
         1 + (MOSTLY_SEEN * stored - state->footprint) / fmax(state->footprint - state->warm, 1);
     if (forecast->evidence == RETURN_UNTESTED && expected > 0)
@@ -109,24 +120,38 @@ static void test_return(struct forecast *forecast, const struct steady_state *st
             fmin(forecast->telling_multiple, 2 * sqrt(countable / expected));
 }
 
-/*
- * A steady workload follows its trend. Real ones drift, and are forecast best by a mix of futures
- * that fade sooner and later than the trend does.
- */
-static void weigh_futures(struct forecast *forecast, const struct growth_evidence *growth)
+/* 0 up to `from`, 1 from `to` on, and a straight line in between. */
+static double ramp(double value, double from, double to)
 {
-    double unsteady =
-        fmin(fmax((growth->drift - STEADY_DRIFT) / (UNSTEADY_DRIFT - STEADY_DRIFT), 0), 1);
+    return fmin(fmax((value - from) / (to - from), 0), 1);
+}
+
+/*
+ * A steady workload follows its trend, or levels off. Real ones drift, and are forecast best by a
+ * mix of futures that fade sooner and later than the trend does. Reuse that came in lumps is no
+ * sign that more is to come.
+ */
+static void weigh_futures(struct forecast *forecast, const struct steady_state *state,
+                          const struct growth_evidence *growth)
+{
+    double unsteady = ramp(growth->drift, STEADY_DRIFT, UNSTEADY_DRIFT);
+    double rough = (1 - unsteady) * ramp(future_roughness(state), SMOOTH, ROUGH);
+    double smooth = 1 - unsteady - rough;
 
     forecast->recent_factor = growth->recent_factor;
-    forecast->weights[FUTURE_TREND] = 1 - unsteady;
-    forecast->weights[FUTURE_RECENT] = unsteady / 2;
-    forecast->weights[FUTURE_STEADY] = unsteady / 4;
-    forecast->weights[forecast->evidence == RETURN_SEEN ? FUTURE_FADING : FUTURE_TREND] +=
+    forecast->steady = growth->known && smooth == 1;
+    forecast->weights[FUTURE_TREND] = forecast->weights[FUTURE_LEVEL] = smooth / 2;
+    forecast->weights[FUTURE_RECENT] = unsteady / 2 + rough / 2;
+    forecast->weights[FUTURE_STEADY] = unsteady / 4 + rough / 2;
+    forecast->weights[forecast->evidence <= RETURN_POSSIBLE ? FUTURE_FADING : FUTURE_TREND] +=
         unsteady / 4;
-    forecast->margin =
-        STEADY_MARGIN + (UNSTEADY_MARGIN - STEADY_MARGIN) * (growth->known ? unsteady : 1);
-    forecast->widening = UNEVENNESS_SHARE * growth->unevenness;
+    forecast->margins = (struct forecast_margins){
+        .below = MARGIN_BELOW + DRIFT_BELOW * (growth->known ? growth->drift : USUAL_DRIFT),
+        .above = MARGIN_ABOVE + QUICKENING_ABOVE * fmax(log2(growth->recent_factor), 0),
+        .return_share =
+            STEADY_RETURN + (UNSTEADY_RETURN - STEADY_RETURN) * (growth->known ? unsteady : 1),
+        .uneven = UNEVENNESS_ABOVE * (growth->known ? growth->unevenness : USUAL_UNEVENNESS),
+    };
 }
 
 static void weigh_evidence(struct forecast *forecast, const struct profile *profile,
@@ -143,15 +168,15 @@ static void weigh_evidence(struct forecast *forecast, const struct profile *prof
 
     choose_stored(forecast, profile, stored_bytes);
     test_return(forecast, state, &growth);
-    forecast->bounded = forecast_knows_stored(forecast) && forecast->evidence == RETURN_SEEN;
+    forecast->bounded = forecast_knows_stored(forecast) && forecast->evidence <= RETURN_POSSIBLE;
     /* If the reuse that was seen points to a larger store than was assumed, assume that one. */
     if (!forecast_knows_stored(forecast) && isfinite(future_fading_blocks(state)))
         forecast->stored_bytes =
             fmax(forecast->stored_bytes,
                  (state->footprint + future_fading_blocks(state)) * (double)all.block_size);
     forecast->stored_bytes = fmin(forecast->stored_bytes, 0x1p60);
-    weigh_futures(forecast, &growth);
-    forecast->widening += profile->score.widening;
+    weigh_futures(forecast, state, &growth);
+    forecast->margins.scored = profile->score.widening;
     free(state);
 }
 

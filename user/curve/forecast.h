@@ -21,6 +21,7 @@ enum stored_origin {
 /* What the watch says of the data that was touched only once. */
 enum return_evidence {
     RETURN_SEEN,     /* it is used again at least as often as the stored size implies */
+    RETURN_POSSIBLE, /* there is enough reuse for that, but a small busy part could give it all */
     RETURN_NOT_SEEN, /* it is used again far less often, so it may be used once and replaced */
     RETURN_UNTESTED, /* too little of the stored data was touched to tell */
 };
@@ -41,9 +42,14 @@ struct forecast {
 
     double runs;          /* from empty stacks, which the profile adds up */
     double recent_factor; /* as in struct future_setting */
+    bool steady;          /* the footprint grew as that of an unchanging workload would */
     double weights[FUTURE_COUNT];
-    double margin;   /* of the range beyond the futures, in units of sqrt(m (1 - m)) */
-    double widening; /* likewise, as a miss ratio */
+    struct forecast_margins {
+        double below, above; /* in units of sqrt(m (1 - m)) */
+        double return_share; /* below: of the misses, in caches much larger than the footprint */
+        double uneven;       /* above, as a miss ratio */
+        double scored;       /* on both sides, as a miss ratio: the profile's score.widening */
+    } margins;               /* of the range, around the mean of the futures */
 };
 
 /*

@@ -10,6 +10,8 @@
  * this weight to the data in use being twice what was seen.
  */
 #define GROWTH_WEIGHT 0.1
+/* The margin for data that comes round again is whole at 2^3 times the footprint. */
+#define RETURN_OCTAVES 3
 
 /* What one curve is drawn from. Counts are those of one run, and sizes are in blocks. */
 struct drawing {
@@ -166,13 +168,24 @@ static void draw_future(struct drawing *drawing, enum future future)
 
 bool forecast_allows(const struct forecast *forecast, enum future future)
 {
-    if (future == FUTURE_RETURN)
-        return forecast_knows_stored(forecast);
-    return future != FUTURE_FADING || forecast->evidence != RETURN_NOT_SEEN;
+    switch (future) {
+    case FUTURE_RETURN:
+        return forecast_knows_stored(forecast) && forecast->evidence != RETURN_SEEN;
+    case FUTURE_ONCE:
+        return forecast->evidence != RETURN_SEEN;
+    case FUTURE_FADING:
+        return forecast->evidence != RETURN_NOT_SEEN;
+    case FUTURE_RECENT:
+    case FUTURE_STEADY:
+        return !forecast->steady;
+    default:
+        return true;
+    }
 }
 
 static double weight_in(const struct forecast *forecast, int variant, enum future future)
 {
+
     return variant < FUTURE_COUNT ? variant == (int)future : forecast->weights[future];
 }
 
@@ -204,21 +217,27 @@ static void mix_futures(struct drawing *drawing, int variant, struct curve *curv
 static void add_margin(const struct drawing *drawing, struct curve *curve)
 {
     const struct forecast *forecast = drawing->forecast;
-    double unwatched = fmax(1 - 1 / forecast->multiple, 1 - forecast->multiple);
+    const struct forecast_margins *margins = &forecast->margins;
+    const struct steady_state *state = &drawing->state;
+    double unwatched = curve->references * fmax(1 - 1 / forecast->multiple, 1 - forecast->multiple);
 
     for (unsigned bin = curve->first_bin; bin <= drawing->limit_bin; bin++) {
         double misses = curve->misses[bin], ratio = fmin(misses / curve->references, 1);
-        double margin = unwatched * curve->references *
-                        (forecast->margin * sqrt(ratio * (1 - ratio)) + forecast->widening);
-        double least = drawing->filled[bin < drawing->state.top_bin ? bin : drawing->state.top_bin];
+        double spread = sqrt(ratio * (1 - ratio));
+        double octaves =
+            fmin(fmax(log2((double)bin_edge(bin) / state->footprint), 0), RETURN_OCTAVES);
+        double below = unwatched * (margins->below * spread + margins->scored +
+                                    margins->return_share * ratio * octaves / RETURN_OCTAVES);
+        double above = unwatched * (margins->above * spread + margins->scored + margins->uneven);
+        double least = forecast->multiple > 1
+                           ? drawing->filled[bin < state->top_bin ? bin : state->top_bin]
+                           : 0;
 
-        curve->low[bin] =
-            fmin(curve->low[bin],
-                 fmin(misses, fmax(misses - margin, forecast->multiple > 1 ? least : 0)));
         /* Whatever changes, a cache that holds all the data misses each block only once. */
         if (bin == drawing->limit_bin && forecast->bounded)
-            margin = fmin(margin, drawing->setting.stored - drawing->state.footprint);
-        curve->high[bin] = fmax(curve->high[bin], fmin(misses + margin, curve->references));
+            above = fmin(above, drawing->setting.stored - state->footprint);
+        curve->low[bin] = fmin(curve->low[bin], fmin(misses, fmax(misses - below, least)));
+        curve->high[bin] = fmax(curve->high[bin], fmin(misses + above, curve->references));
     }
 }
 
@@ -292,6 +311,7 @@ static bool prepare(struct drawing *drawing, const struct forecast *forecast, si
 
 static void draw(struct drawing *drawing, int variant, enum curve_view view, struct curve *curve)
 {
+
     take_part(drawing);
     mix_futures(drawing, variant, curve);
     if (variant == FORECAST_PLAN && view == CURVE_ANY_CACHE && drawing->forecast->multiple > 1)
@@ -349,24 +369,35 @@ struct curve_source forecast_curves(const struct forecast *forecast, int variant
     return source;
 }
 
+/* The references after which a future has touched so many blocks; 0 if not within the horizon. */
+static double references_to_touch(struct drawing *drawing, enum future future, double blocks)
+{
+    const struct steady_state *state = &drawing->state;
+    const struct future_path *path = &drawing->path;
+
+    for (unsigned bin = state->first_bin; bin <= state->top_bin; bin++)
+        if (steady_state_blocks(state, bin) >= blocks)
+            return fmin(state->fill[bin], drawing->setting.horizon);
+    future_follow(&drawing->path, future, state, &drawing->setting);
+    for (size_t i = 1; i < path->count; i++)
+        if (path->steps[i].footprint >= blocks)
+            return path->steps[i].references;
+    return 0;
+}
+
 double forecast_fill_references(const struct forecast *forecast, size_t level, double bytes)
 {
     struct drawing *drawing = xcalloc(1, sizeof(*drawing));
-    const struct steady_state *state = &drawing->state;
-    double blocks = bytes / (double)forecast->measured.block_sizes[level], references = 0;
+    double blocks = bytes / (double)forecast->measured.block_sizes[level], sum = 0, weights = 0;
+    bool any = prepare(drawing, forecast, level, CLASSES_ALL, CURVE_ANY_CACHE);
+    double horizon = drawing->setting.horizon;
 
-    if (prepare(drawing, forecast, level, CLASSES_ALL, CURVE_ANY_CACHE)) {
-        const struct future_path *path = &drawing->path;
-        unsigned bin = state->first_bin;
+    for (enum future future = 0; any && future < FUTURE_COUNT; future++) {
+        double references = references_to_touch(drawing, future, blocks);
 
-        future_follow(&drawing->path, FUTURE_TREND, state, &drawing->setting);
-        while (bin < state->top_bin && steady_state_blocks(state, bin) < blocks)
-            bin++;
-        references = state->fill[bin];
-        for (size_t i = 1; i < path->count && path->steps[i - 1].footprint < blocks; i++)
-            references = path->steps[i].references;
-        references = fmin(references, drawing->setting.horizon);
+        sum += references * forecast->weights[future];
+        weights += references > 0 ? forecast->weights[future] : 0;
     }
     free(drawing);
-    return references;
+    return weights > 0 ? sum / weights : horizon;
 }

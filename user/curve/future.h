@@ -12,6 +12,8 @@ enum future {
     FUTURE_TREND,  /* m goes on falling as it did, more or less steeply as time goes on */
     FUTURE_RECENT, /* m falls as a power of time, from the rate of the watch's second half */
     FUTURE_FADING, /* m falls exponentially, so new data runs out as soon as it can */
+    FUTURE_LEVEL,  /* m levels off as high as it can: busy data runs out, and a cold tail is left */
+    FUTURE_ONCE,   /* the same, but that tail is used once and replaced, so it never runs out */
     FUTURE_STEADY, /* m does not fall: the work keeps moving on to new data */
     FUTURE_RETURN, /* the same, but the data comes round again once all of it has been read */
     FUTURE_COUNT,
@@ -43,8 +45,15 @@ void future_follow(struct future_path *path, enum future future, const struct st
 /* Whether a cache as large as the stored data holds all that this future touches. */
 static inline bool future_is_bounded(enum future future, const struct future_setting *setting)
 {
-    return setting->bounded || future == FUTURE_RETURN;
+    return future == FUTURE_RETURN || (setting->bounded && future != FUTURE_ONCE);
 }
 
 /* The blocks that FUTURE_FADING adds to the footprint in the end; infinite if m did not fall. */
 double future_fading_blocks(const struct steady_state *state);
+/* Whether m falls as it would if reads were spread over at most this many blocks. */
+bool future_trend_fits(const struct steady_state *state, double stored);
+/*
+ * A steady workload's m falls less and less. This is the part of its fall that goes against that:
+ * 0 for a smooth one, and near 1 if the reuse came in a few lumps.
+ */
+double future_roughness(const struct steady_state *state);

@@ -93,7 +93,10 @@ struct prose describe_wait(const struct advice *advice)
 
     if (outlook->verdict == VERDICT_DECIDED)
         return prose;
-    if (outlook->verdict != VERDICT_OPEN)
+    if (outlook->verdict == VERDICT_HEDGED)
+        prose_add(&prose, "If little more data comes into use, %s would get nearly as much. ",
+                  format_money(outlook->trend_cost, advice->config->currency).text);
+    else if (outlook->verdict != VERDICT_OPEN)
         prose_add(&prose, "Spending %s would pay if %s. ",
                   format_money(outlook->worst_cost, advice->config->currency).text,
                   forecast->evidence == RETURN_SEEN

@@ -58,7 +58,8 @@ function axisAround(values, base, format, title) {
 }
 
 // A plot is {title, x, y, series, marks, caption, height}.
-//   series: {colour, points}; a point is [x, y] or [x, y, low, high], and a null y is a gap
+//   series: {colour, points, seen}; a point is [x, y] or [x, y, low, high], and a null y is a gap.
+//           If there is a `seen`, the line is dotted beyond that x
 //   marks: {label, kind, colour} with x for a vertical line, y for a level one, or both for a dot
 //   caption(x): the legend's entries {colour, text} with the pointer at x, or at null without it
 class Chart {
@@ -118,16 +119,22 @@ class Chart {
         add(svg, "text", {x: box.right, y: box.bottom + 38, "text-anchor": "end"}, plot.x.title);
     }
 
-    drawSeries({colour, points}) {
+    drawSeries({colour, points, seen}) {
         const at = (x, y) => `${this.x.place(x).toFixed(1)},${this.y.place(y).toFixed(1)}`;
         if (points.some(point => point[3] > point[2])) {
             const upper = points.map(point => at(point[0], point[3]));
             const lower = points.map(point => at(point[0], point[2])).reverse();
             add(this.svg, "polygon", {class: `band ${colour}`, points: [...upper, ...lower].join(" ")});
         }
-        const steps = points.map(([x, y], i) =>
-            y === null ? "" : (i > 0 && points[i - 1][1] !== null ? "L" : "M") + at(x, y));
-        add(this.svg, "path", {class: `line ${colour}`, d: steps.join("")});
+        const draw = (part, kind) => add(this.svg, "path", {
+            class: `${kind} ${colour}`,
+            d: part.map(([x, y], i) =>
+                y === null ? "" : (i > 0 && part[i - 1][1] !== null ? "L" : "M") + at(x, y)).join(""),
+        });
+        const measured = points.filter(([x]) => x <= (seen ?? Infinity));
+        draw(measured, "line");
+        if (measured.length < points.length)
+            draw(points.slice(Math.max(0, measured.length - 1)), "line forecast");
     }
 
     // The label goes above the plot, in a row of its own, so that it hides no curve.

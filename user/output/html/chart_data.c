@@ -40,14 +40,17 @@ static void add_curve(json_t *curves, const struct curve_source *source, size_t 
 
         struct curve_point point = curve_point_at(&curve, curve_capacity(&curve, bin));
 
-        json_array_append_new(points, json_pack("[Ifff]", (json_int_t)point.capacity_bytes,
-                                                point.miss_ratio, point.low, point.high));
+        json_array_append_new(points,
+                              json_pack("[Ifff]", (json_int_t)point.capacity_bytes,
+                                        point.miss_ratio, point.forecast_low, point.forecast_high));
     }
-    json_array_append_new(curves,
-                          json_pack("{s:o,s:I,s:o}", "name",
-                                    json_sprintf("%s%s", format_size((double)curve.block_size).text,
-                                                 view == CURVE_PAGE_CACHE ? " page cache" : ""),
-                                    "block_size", (json_int_t)curve.block_size, "points", points));
+    json_array_append_new(
+        curves, json_pack("{s:o,s:I,s:o,s:o}", "name",
+                          json_sprintf("%s%s", format_size((double)curve.block_size).text,
+                                       view == CURVE_PAGE_CACHE ? " page cache" : ""),
+                          "block_size", (json_int_t)curve.block_size, "seen",
+                          json_number_or_null(curve.origin == CURVE_FORECAST, curve.measured_bytes),
+                          "points", points));
 }
 
 static json_t *curves_data(const struct curve_source *source)
@@ -188,7 +191,8 @@ static json_t *tiers_data(const struct advice *advice)
 
 json_t *html_data(const struct advice *advice)
 {
-    json_t *data = json_pack("{s:o}", "curves", curves_data(&advice->curves));
+    struct curve_source curves = forecast_curves(&advice->forecast, FORECAST_RANGE);
+    json_t *data = json_pack("{s:o}", "curves", curves_data(&curves));
 
     if (advice->answer.status == ANSWER_TOO_LITTLE)
         return data;

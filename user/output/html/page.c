@@ -24,17 +24,25 @@ static void write_head(FILE *out, const struct profile *profile)
 
 static void write_curves(FILE *out, const struct advice *advice)
 {
-    markup(out,
-           "<section id='curves' class='drawn'><h2>What a cache of each size would miss</h2>\n"
-           "<p>The share of reads that an LRU cache misses, for each block size. A curve ends flat "
-           "at the first touches, which no cache can serve. Dashed lines mark how much the advised "
-           "caches hold. {}</p>\n"
-           "<figure></figure>\n"
-           "<label class='option'><input type='checkbox' id='logarithmic'> Logarithmic scale"
-           "</label></section>\n",
-           profile_sampling_rate(advice->profile) < 1
-               ? "The bands are 95% sampling intervals."
-               : "The counts are exact, so there are no error bands.");
+    const struct forecast *forecast = &advice->forecast;
+
+    fputs("<section id='curves' class='drawn'><h2>What a cache of each size would miss</h2>\n"
+          "<p>The share of reads that an LRU cache misses, for each block size",
+          out);
+    if (forecast->active)
+        markup(out,
+               ", over {}. A curve is solid for sizes that the watch measured, and dotted where "
+               "it is a forecast beyond them. The band is the range of the first curve.",
+               format_horizon(forecast->seconds, forecast->multiple).text);
+    else
+        markup(out, ". A curve ends flat at the first touches, which no cache can serve. {}",
+               profile_sampling_rate(advice->profile) < 1
+                   ? "The bands are 95% sampling intervals."
+                   : "The counts are exact, so there are no error bands.");
+    fputs(" Dashed upright lines mark how much the advised caches hold.</p>\n<figure></figure>\n"
+          "<label class='option'><input type='checkbox' id='logarithmic'> Logarithmic scale"
+          "</label></section>\n",
+          out);
 }
 
 static void write_split(FILE *out, const struct advice *advice)

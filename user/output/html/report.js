@@ -36,7 +36,8 @@ function curveCaption(capacity) {
     const entries = data.curves.map((curve, i) => {
         const point = capacity && curve.points.filter(([x]) => x <= capacity).pop();
         const error = point && Math.max(point[3] - point[1], point[1] - point[2]);
-        const value = point ? `: ${percent(point[1])}${error > 0 ? ` ± ${percent(error)}` : ""}` : "";
+        const range = () => curve.seen ? ` (${percent(point[2])} to ${percent(point[3])})` : ` ± ${percent(error)}`;
+        const value = point ? `: ${percent(point[1])}${error > 0 ? range() : ""}` : "";
         return {colour: `c${i}`, text: curve.name + value};
     });
     return [{text: capacity ? `At ${size(capacity)}` : "Block size"}, ...entries];
@@ -50,10 +51,12 @@ function curvePlot(logarithmic) {
     // The smallest caches are of no interest beside a large footprint.
     const low = Math.max(Math.min(...points.map(point => point[0])),
                          Math.min(high / 2 ** 17, ...marks.map(mark => mark.x / 2)));
+    // A forecast's bands are wide, and several of them would hide the curves.
     const series = data.curves.map((curve, i) => ({
-        colour: `c${i}`,
+        colour: `c${i}`, seen: curve.seen,
         points: [...curve.points.filter(([x]) => x < low).slice(-1),
-                 ...curve.points.filter(([x]) => x >= low), [high, ...curve.points.at(-1).slice(1)]],
+                 ...curve.points.filter(([x]) => x >= low), [high, ...curve.points.at(-1).slice(1)]]
+            .map(point => curve.seen && i > 0 ? point.slice(0, 2) : point),
     }));
     const shown = series.flatMap(({points}) => points.flatMap(point => [point[1], point[3]]));
     const y = axisAround(shown, logarithmic ? 10 : 0, percent, "Reads missed");

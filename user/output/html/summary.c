@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "output/html/forecast_summary.h"
 #include "output/html/markup.h"
 #include "output/text/advice_parts.h"
 
@@ -35,6 +36,8 @@ static void write_headline(FILE *out, const struct advice *advice)
                                    : ", ",
                size_or_none(bytes_to_buy(advice, i)).text, advice->model.tiers[i].name);
     }
+    if (advice->outlook.verdict == (wanted ? VERDICT_PART_NOW : VERDICT_NOTHING_YET))
+        fputs(wanted ? " now" : " yet", out);
     fputs("</h1>\n", out);
 }
 
@@ -165,10 +168,13 @@ void html_write_advice(FILE *out, const struct advice *advice)
               "server is busy.</p>\n",
               out);
     } else {
+        html_write_idleness(out, advice);
         write_headline(out, advice);
+        html_write_order(out, advice);
         write_premise(out, advice);
         write_figures(out, advice);
         write_plan(out, advice);
+        html_write_effect(out, advice);
     }
     write_notes(out, advice);
     fputs("</section>\n", out);
@@ -213,6 +219,9 @@ static void write_observed(FILE *out, const struct advice *advice)
                format_percent(advice->reads.first_touch_share).text,
                format_percent(advice->reads.sequential_share).text,
                format_percent(advice->reads.direct_share).text);
+    if (advice->forecast.active)
+        markup(out, "<dt>Stored<dd>{}{}\n", format_size(advice->forecast.stored_bytes).text,
+               forecast_knows_stored(&advice->forecast) ? "" : " (assumed)");
     for (size_t i = 0; advice->today.known && i < advice->model.cache_count; i++)
         if (advice->today.plan.tiers[i].size_bytes)
             markup(out, "<dt>Today<dd>{} of {}\n",

@@ -38,9 +38,8 @@ json_t *forecast_to_json(const struct advice *advice)
         [STORED_EXCEEDED] = "assumed",
     };
     static const char *const verdicts[] = {
-        [VERDICT_DECIDED] = "decided",
-        [VERDICT_NOTHING_YET] = "nothing_yet",
-        [VERDICT_PART_NOW] = "part_now",
+        [VERDICT_DECIDED] = "decided",   [VERDICT_NOTHING_YET] = "nothing_yet",
+        [VERDICT_PART_NOW] = "part_now", [VERDICT_HEDGED] = "hedged",
         [VERDICT_OPEN] = "open",
     };
     const struct forecast *forecast = &advice->forecast;

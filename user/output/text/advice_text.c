@@ -13,8 +13,7 @@
 #define SHOWN_TARGET_BYTES 60
 #define NOTABLE_RATIO 0.01
 
-/* How much of the optional parts to show. They are cut in this order until the report fits the
- * screen. */
+/* How much of each optional part to show, so that the report fits the screen. */
 struct room {
     size_t notes;
     bool commands;
@@ -43,7 +42,11 @@ static void write_why(const struct report *report, int sketch_rows)
                       crossover < SMALLEST_COIN ? "from the start"
                                                 : report_money(report, crossover).text);
     }
-    prose_add(&prose, "%s", listed ? "." : "There is no crossover budget: no purchase saves time.");
+    prose_add(&prose, "%s",
+              listed ? "."
+              : advice->forecast.active
+                  ? "There is no crossover budget: no purchase is sure to pay."
+                  : "There is no crossover budget: no purchase saves time.");
     report_paragraph(report->out, report->style, "Why", "%s", prose.text);
     if (sketch_rows)
         sketch_write(report->out, advice, report->style, sketch_rows);
