@@ -49,7 +49,7 @@ END
 cat <<END
 
 The profile is in $profile. Next:
-  $tierwise advise $profile --config $scripts/demo.conf --budget 1
+  $tierwise advise $profile --config $scripts/demo.conf --budget 1 --details
   $tierwise report $profile --config $scripts/demo.conf -o demo.html
   sudo $tierwise run --path /srv --budget 500      # your own server
 END

@@ -35,30 +35,32 @@ def real_profiles(folder, count):
     return [folder / f"{trace.name}.json" for trace in traces[:count]]
 
 
-def time_one_profile(folder, real, rounds):
+def time_one_profile(folder, real, rounds, horizon, most_ms):
     profiles = [hard_profile(folder / "hard.json"), *real]
     configs = {caches: write_config(folder / f"{caches}.conf", [
         replace(tier, block_size=0) for tier in candidates(caches)]) for caches in (2, 3, 4)}
     times = {(profile, caches): [] for profile in profiles for caches in configs}
     for _ in range(rounds):
         for (profile, caches), runs in times.items():
-            runs.append(seconds_of(profile, "--config", configs[caches], "--budget", 1))
+            runs.append(seconds_of(profile, "--config", configs[caches], "--budget", 1,
+                                   "--horizon", horizon))
     for caches in configs:
         hard, *others = (1000 * statistics.median(times[p, caches]) for p in profiles)
         on_traces = f", {max(others):.0f} ms on the slowest public trace" if others else ""
-        show(f"advise, {caches} cache tiers, free block sizes",
-             f"{hard:.0f} ms on a synthetic 16 TiB profile{on_traces}", "under 100 ms",
-             max([hard, *others]) < 100)
+        show(f"advise, {caches} cache tiers, free block sizes, horizon {horizon}",
+             f"{hard:.0f} ms on a synthetic 16 TiB profile{on_traces}", f"under {most_ms} ms",
+             max([hard, *others]) < most_ms)
 
 
-def time_a_fleet(folder, count, rounds):
+def time_a_fleet(folder, count, rounds, horizon, most_seconds):
     texts = [hard_profile(folder / "server.json", 2.0 ** -i).read_text() for i in range(8)]
     paths = [folder / f"server{i}.json" for i in range(count)]
     for i, path in enumerate(paths):
         path.write_text(texts[i % len(texts)])
-    seconds = statistics.median(seconds_of(*paths, "--budget", 50 * count) for _ in range(rounds))
-    show(f"advise, {count} profiles of {len(texts[0]) // 1024} KiB", f"{seconds:.2f} s",
-         "under 5 s for 1,000", seconds < 5)
+    seconds = statistics.median(seconds_of(*paths, "--budget", 50 * count, "--horizon", horizon)
+                                for _ in range(rounds))
+    show(f"advise, {count} profiles of {len(texts[0]) // 1024} KiB, horizon {horizon}",
+         f"{seconds:.2f} s", f"under {most_seconds} s for 1,000", seconds < most_seconds)
 
 
 def compare_with_exhaustive_search(real, quick):
@@ -80,8 +82,9 @@ def main():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         real = real_profiles(folder, 1 if quick else None)
-        time_one_profile(folder, real, 1 if quick else 7)
-        time_a_fleet(folder, 10 if quick else 1000, 1 if quick else 3)
+        for horizon, most_ms, most_seconds in ("observed", 100, 5), ("1000x", 200, 10):
+            time_one_profile(folder, real, 1 if quick else 7, horizon, most_ms)
+            time_a_fleet(folder, 10 if quick else 1000, 1 if quick else 3, horizon, most_seconds)
         if real:
             compare_with_exhaustive_search(real, quick)
 

@@ -9,7 +9,7 @@ import pytest
 from support.advice import (BLOCK_SIZES, HDD, RAM, SSD, Reference, Tier, advise, candidates,
                             polynomial, random_reads, sizes, staircase, write_config,
                             write_profile)
-from support.product import GIB, KIB, MIB, curve, replay_pages, tierwise, tierwise_json
+from support.product import AS_WATCHED, GIB, KIB, MIB, curve, replay_pages, tierwise, tierwise_json
 
 TRACES = ["arc-P3.lis.zst", "arc-P6.lis.zst", "cloudPhysicsIO.csv", "lirs-cs.trace.gz",
           "lirs-sprite.trace.gz", "msr-cambridge1-sample.csv", "systor17-traces-sample.csv.gz",
@@ -229,7 +229,8 @@ def test_a_small_fleet_is_within_one_percent_of_exhaustive_search(tmp_path, seed
     costs, waits = (sum(np.ix_(*columns)) for columns in zip(*options))
     config = write_config(tmp_path / "c.conf", tiers)
     for budget in 5, 17, 33, 70, 200, 900:
-        advice = tierwise_json("advise", *profiles, "--config", config, "--budget", budget)
+        advice = tierwise_json("advise", *profiles, "--config", config, "--budget", budget,
+                               *AS_WATCHED)
         best = waits[costs <= budget + 1e-9].min() / rates.sum()
         assert best * (1 - 1e-9) <= advice["mean_access_seconds"] <= best * 1.01
         assert sum(server["cost"] for server in advice["servers"]) <= budget * (1 + 1e-12)

@@ -12,7 +12,8 @@ import pytest
 
 from support.advice import (BLOCK_SIZES, CANDIDATES, HDD, RAM, SSD, advise, polynomial,
                             random_reads, sizes, staircase, write_config, write_profile)
-from support.product import BINARY, GIB, MIB, ROOT, replay_pages, tierwise, tierwise_json
+from support.product import (AS_WATCHED, BINARY, GIB, MIB, ROOT, replay_pages, tierwise,
+                             tierwise_json)
 from support.synthetic import write_arc
 
 EXAMPLE = ROOT / "tests" / "fixtures" / "config" / "v1.conf"
@@ -59,16 +60,17 @@ def on_terminal(*args, **environment):
 
 
 def test_the_report_reads_in_order_and_says_what_it_assumed(profile):
-    text = tierwise("advise", profile).stdout
+    text = tierwise("advise", profile, *AS_WATCHED).stdout
     assert_fits_the_screen(text)
     assert text.isascii() and "\033" not in text
-    assert re.findall(r"^\w+", text, re.M)[:8] == [
-        "Buy", "Speed", "Margin", "Why", "Budgets", "Seen", "Check", "Assumed"]
+    assert re.findall(r"^\w+", text, re.M)[:10] == [
+        "Buy", "Parts", "Change", "Speed", "Margin", "Why", "Budgets", "Seen", "Check", "Assumed"]
     for part in ("times faster than today", "Psi = ", "Crossover budgets", "read misses",
                  "1,000,000,000 page reads", "0 events lost", "Prices are assumed",
-                 "8 ms and 150 MiB/s are assumed", "lvconvert --type cache"):
+                 "8 ms and 150 MiB/s are assumed", "--details\" prints the commands"):
         assert part in flowed(text)
-    assert "ssumed" not in tierwise("advise", profile, "--config", EXAMPLE).stdout
+    assert "lvconvert --type cache" in tierwise("advise", profile, "--details").stdout
+    assert "ssumed" not in tierwise("advise", profile, "--config", EXAMPLE, "--stored", "1T").stdout
 
 
 @pytest.mark.parametrize("args", [

@@ -4,7 +4,7 @@ import random
 import pytest
 
 from support import profiles
-from support.product import MIB, replay_pages, tierwise, tierwise_json
+from support.product import AS_WATCHED, MIB, replay_pages, tierwise, tierwise_json
 
 
 @pytest.fixture(scope="module")
@@ -16,7 +16,8 @@ def loops(tmp_path_factory):
 
 
 def test_a_grown_loop(loops, tmp_path):
-    arguments = ("diff", *loops, "--config", profiles.write_config(tmp_path), "--budget", 8)
+    arguments = ("diff", *loops, "--config", profiles.write_config(tmp_path), "--budget", 8,
+                 *AS_WATCHED)
     result = tierwise_json(*arguments)
     assert result["changed"] and result["block_size"] == 4096
     assert [result[side]["footprint_bytes"] for side in ("before", "after")] == [16 * MIB, 64 * MIB]

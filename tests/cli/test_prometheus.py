@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import pytest
 
 from support import profiles, prometheus
-from support.product import MIB, ROOT, replay_pages, tierwise
+from support.product import AS_WATCHED, MIB, ROOT, replay_pages, tierwise
 from support.profiles import AWKWARD_NAME, DAY
 from support.prometheus import parse, promtool, query, value
 from support.service import eventually
@@ -34,7 +34,7 @@ def textfiles(tmp_path_factory):
                                 device_read_ns=size * 10 * 8_000_000)
         files[name] = folder / "tierwise.prom"
         tierwise("report", profile, "--config", profiles.write_config(folder, RAM), "--budget", 8,
-                 "--textfile", files[name], umask=0o077)
+                 "--textfile", files[name], *AS_WATCHED, umask=0o077)
     return files
 
 
@@ -79,7 +79,7 @@ def test_the_series_do_not_depend_on_the_footprint(textfiles):
 def test_a_host_that_should_buy_nothing_adds_no_cost_to_the_fleet(tmp_path):
     profile = profiles.live(tmp_path / "p.json", [page * 7 % 4096 for page in range(4096)] * 10)
     samples = parse(tierwise("report", profile, "--config", profiles.write_config(tmp_path),
-                             "--budget", 8, "--textfile", "-").stdout)
+                             "--budget", 8, "--textfile", "-", *AS_WATCHED).stdout)
     for tier, size in (("ram", 32 * MIB), ("ssd", 0)):
         assert value(samples, "advised_size_bytes", period="all", tier=tier) == size
         assert value(samples, "advised_cost", period="all", tier=tier) == 0

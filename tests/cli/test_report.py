@@ -6,7 +6,7 @@ import pytest
 
 from support import profiles
 from support.browser import Browser
-from support.product import BUILD, curve, replay_pages, tierwise, tierwise_json
+from support.product import AS_WATCHED, BUILD, curve, replay_pages, tierwise, tierwise_json
 from support.profiles import AWKWARD_NAME
 
 UNITS = {"B": 1, "KiB": 1 << 10, "MiB": 1 << 20, "GiB": 1 << 30, "TiB": 1 << 40,
@@ -95,7 +95,8 @@ def test_the_advice_is_that_of_advise_and_needs_no_script(browser, report):
     assert browser.texts("svg") == []
 
 
-def test_the_curves_are_those_of_curve(browser, report):
+def test_the_curves_are_those_of_curve(browser, report, tmp_path):
+    report = Report(profiles.edit(report.profile, tmp_path / "p.json"), *report.options, *AS_WATCHED)
     browser.open(report.page)
     rows = {(row["block_size"], row["capacity_bytes"]): row
             for row in curve(report.profile, "--reads")}
@@ -147,7 +148,7 @@ def test_the_slider_shows_what_advise_says_for_each_budget(browser, report):
 
 def test_a_crossover_is_marked_where_ram_first_holds_a_loop(browser, tmp_path):
     profile = profiles.live(tmp_path / "p.json", [page * 7 % 16384 for page in range(16384)] * 10)
-    report = Report(profile, "--config", profiles.write_config(tmp_path), "--budget", 10)
+    report = Report(profile, "--config", profiles.write_config(tmp_path), "--budget", 10, *AS_WATCHED)
     browser.open(report.page)
     marks = [text.split(" from ") for text in browser.texts("#sizes .crossover text")]
     assert {name: amount(money) for name, money in marks} == {"ram": 25, "ssd": 2.5}
@@ -221,3 +222,21 @@ def test_a_failure_damages_no_file(report, tmp_path):
     (tmp_path / "link.html").symlink_to(page)
     tierwise("report", report.profile, "-o", tmp_path / "link.html", status=1)
     assert page.read_text() == "as it was" and len(cut.read_text()) == 500
+
+
+def test_a_forecast_is_dotted_beyond_the_data_that_was_seen(browser, tmp_path):
+    profile = profiles.live(tmp_path / "p.json", profiles.skewed_pages(1), "--stored", "2G")
+    report = Report(profile, "--config", profiles.write_config(tmp_path), "--budget", 200)
+    browser.open(report.page)
+    assert_sound(browser, report.page)
+    drawn, advice = data(browser)["curves"][0], report.advice()
+    assert drawn["seen"] == advice["observed"]["footprint_bytes"] < drawn["points"][-1][0]
+    capacity, ratio, low, high = drawn["points"][-3]
+    point, = curve(profile, "--block-size", "4K", "--reads", "--horizon", "3y", "--at", capacity)
+    assert [ratio, low, high] == shown([point[name] for name in (
+        "miss_ratio", "forecast_low", "forecast_high")])
+    assert browser.evaluate("getComputedStyle(document.querySelector('#curves path.forecast'))"
+                            ".strokeDasharray") != "none"
+    assert "For 3 years, from 1 day that saw" in browser.texts("#forecast")[0]
+    assert amount(browser.texts("#disks td")[4]) == pytest.approx(advice["disks"]["today"]["busy"],
+                                                                  rel=0.05)

@@ -1,8 +1,26 @@
-/* Profiles. One that is accepted gives curves, and can be written and read again. */
+/* Profiles. One that is accepted gives curves and a forecast, and can be written and read again. */
 #include "fuzz.h"
 
+#include "curve/forecast_curves.h"
 #include "curve/measured.h"
 #include "profile/profile_file.h"
+
+static void forecast(const struct profile *profile)
+{
+    static struct curve curve;
+    struct forecast forecast;
+    struct error err;
+
+    if (!profile->histograms.level_count ||
+        forecast_init(&forecast, profile, (struct horizon){HORIZON_MULTIPLE, 1000}, 0, &err))
+        return;
+
+    struct curve_source source = forecast_curves(&forecast, FORECAST_RANGE);
+
+    curve_get(&curve, &source, 0, CLASSES_READS, CURVE_ANY_CACHE);
+    for (unsigned bin = curve.first_bin; bin <= curve.last_bin; bin++)
+        require(curve.misses[bin] >= 0 && curve.misses[bin] <= curve.references);
+}
 
 static void use(const struct profile *profile)
 {
@@ -16,6 +34,7 @@ static void use(const struct profile *profile)
         curve_get(&curve, &source, level, CLASSES_ALL, CURVE_ANY_CACHE);
         require(curve_miss_ratio(&curve, 1e6) >= 0 && curve_miss_ratio(&curve, 1e6) <= 1);
     }
+    forecast(profile);
     require(text && profile_parse(&again, text, strlen(text), &err) == 0);
     profile_free(&again);
     free(text);

@@ -21,9 +21,10 @@ def demo(binary, folder):
 def test_it_reports_periodically_and_buys_both_tiers(tmp_path):
     done = demo(BINARY, tmp_path)
     assert done.returncode == 0, done.stderr
-    assert done.stdout.count("\nSeen ") >= 2 and "lvconvert" in done.stdout
+    assert done.stdout.count("\nSeen ") >= 2 and "\nParts " in done.stdout
     advice = tierwise_json("advise", tmp_path / "demo.json", "--config", ROOT / "scripts/demo.conf")
     assert all(tier["cost"] > 0 for tier in advice["tiers"][:2])
+    assert "lvconvert" in advice["tiers"][1]["setup_commands"][-1]
 
 
 def test_it_cleans_up_after_a_failure(tmp_path):

@@ -3,13 +3,16 @@ import re
 import time
 
 from support.product import ROOT, tierwise
+from support.profiles import TIERS
 from support.prometheus import parse, promtool, value
 
 
 def test_a_live_agent_exports_what_is_documented_and_used(data, tmp_path):
     textfile, began = tmp_path / "tierwise.prom", time.time()
-    tierwise("run", "--path", data.parent, "--budget", 1, "--textfile", textfile, "--",
-             "md5sum", data, data, data)
+    (tmp_path / "c.conf").write_text(TIERS.format(ram="ram").replace(
+        "100ns", "100ns\nowned = 1M\nreserved = 0"))
+    tierwise("run", "--path", data.parent, "--budget", 1, "--textfile", textfile,
+             "--config", tmp_path / "c.conf", "--horizon", "1y", "--", "md5sum", data, data, data)
     assert promtool("check", "metrics", input=textfile.read_text()) == ""
 
     samples, reads = parse(textfile.read_text()), 3 * data.stat().st_size // 4096
@@ -19,12 +22,13 @@ def test_a_live_agent_exports_what_is_documented_and_used(data, tmp_path):
         assert value(samples, "period_read_references", period=period) == reads
         assert value(samples, "period_seconds", period=period) > 0
         assert value(samples, "advice_ready", period=period) == 1
-    assert len(samples) <= 700
+    assert len(samples) <= 800
 
     names = {key[0].removeprefix("tierwise_") for key in samples}
     manual = (ROOT / "docs/reference/metrics.md").read_text()
     tables = manual.split("## Metrics")[1].split("## Alerts")[0]
-    assert names == set(re.findall(r"^\| `(\w+)`", tables, re.M))
+    # A score takes hours, so test_forecast.py checks that one.
+    assert names | {"forecast_error"} == set(re.findall(r"^\| `(\w+)`", tables, re.M))
     for shipped in ("alerts.yml", "dashboard.json"):
         text = (ROOT / "scripts/dist" / shipped).read_text()
         assert set(re.findall(r"\btierwise_(\w+)", text)) <= names

@@ -5,7 +5,7 @@ import os
 import re
 import time
 
-from support.product import ROOT, curve, tierwise
+from support.product import AS_WATCHED, ROOT, curve, tierwise
 from support.service import PAGE, Service, read_pages, references
 
 HOUR, DAY = 3600, 86400
@@ -44,7 +44,7 @@ def test_the_nights_work_does_not_hide_the_last_hour(watch, data, clock, tmp_pat
     """$1 buys either 8 MiB of SSD, which holds the night's loop, or 1 MiB of RAM for the day's."""
     (tmp_path / "c.conf").write_text(TIERS.format(1024).replace("0.10", "128"))
     with Service(*watch, "--config", tmp_path / "c.conf", "--budget", 1, "--block-sizes", "4K",
-                 json_reports=False, env=clock.env) as agent, open(data, "rb") as file:
+                 *AS_WATCHED, json_reports=False, env=clock.env) as agent, open(data, "rb") as file:
         for reports, pages in enumerate((2048, 256, 256), 1):
             for page in range(4 * 2048):
                 os.pread(file.fileno(), PAGE, page * 7 % pages * PAGE)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from support.product import GIB, KIB, tierwise_json
+from support.product import AS_WATCHED, GIB, KIB, tierwise_json
 
 PAGE = 4 * KIB
 BLOCK_SIZES = [4 * KIB, 16 * KIB, 64 * KIB, 256 * KIB, 1024 * KIB]
@@ -88,8 +88,9 @@ def write_config(path, tiers):
 
 
 def advise(profile, tiers, *args):
+    """On the curves as they are written, so that the answer can be worked out from them."""
     config = write_config(profile.with_suffix(".conf"), tiers)
-    return tierwise_json("advise", profile, "--config", config, *args)
+    return tierwise_json("advise", profile, "--config", config, *AS_WATCHED, *args)
 
 
 def sizes(advice):

@@ -12,6 +12,7 @@ BUILD = Path(os.environ.get("TIERWISE_BUILD", ROOT / "build"))
 BINARY = BUILD / "tierwise"
 SHARED_TRACES = ROOT.parent / "shared" / "traces"
 KIB, MIB, GIB = 1 << 10, 1 << 20, 1 << 30
+AS_WATCHED = ("--horizon", "observed")
 
 
 def tierwise(*args, status=0, timeout=300, **options):
