@@ -44,7 +44,8 @@ static int not_money(const char *text, struct error *err)
     return error_set(err, "\"%s\" is not an amount of money; write one like 500 or $12.50", text);
 }
 
-int parse_money(const char *text, struct money *money, struct error *err)
+static int parse_amount(const char *text, bool may_be_thousands, struct money *money,
+                        struct error *err)
 {
     char number[VALUE_SIZE], *currency = money->currency;
     const char *sign = skip_spaces(text);
@@ -53,7 +54,8 @@ int parse_money(const char *text, struct money *money, struct error *err)
 
     if (*digits == '-')
         return error_set(err, "\"%s\" is negative; money must be zero or more", text);
-    if (normalise_number(digits, number, sizeof(number), err))
+    if ((may_be_thousands && refuse_two_way(digits, err)) ||
+        normalise_number(digits, number, sizeof(number), err))
         return -1;
 
     char *end = number + strspn(number, "0123456789.");
@@ -82,6 +84,11 @@ int parse_money(const char *text, struct money *money, struct error *err)
     return 0;
 }
 
+int parse_money(const char *text, struct money *money, struct error *err)
+{
+    return parse_amount(text, true, money, err);
+}
+
 /* "GiB" or "16G". */
 static int parse_quantity(const char *text, uint64_t *bytes, struct error *err)
 {
@@ -95,23 +102,53 @@ static int parse_quantity(const char *text, uint64_t *bytes, struct error *err)
     return 0;
 }
 
-int parse_price(const char *text, struct money *price, struct error *err)
+const char *price_size(const char *text)
 {
     const char *slash = strchr(text, '/'), *per = strcasestr(text, " per ");
+
+    return slash ? slash + 1 : per ? per + strlen(" per ") : NULL;
+}
+
+bool price_is_per_small_size(const char *text)
+{
+    const char *size = price_size(text);
+    struct error unused;
+    uint64_t bytes;
+
+    return size && parse_quantity(size, &bytes, &unused) == 0 && bytes <= GIB;
+}
+
+/* "GB" and "TB", but not "GiB" or "G", which shops do not write. */
+static bool may_be_decimal(const char *size)
+{
+    size_t length = strlen(size);
+
+    return length >= 2 && strchr("bB", size[length - 1]) && strchr("kKmMgGtTpP", size[length - 2]);
+}
+
+int parse_price(const char *text, struct price *price, struct error *err)
+{
+    const char *size = price_size(text);
     char money[VALUE_SIZE];
     uint64_t bytes;
 
-    if (!slash && !per)
+    *price = (struct price){0};
+    if (!size)
         return error_set(err, "\"%s\" does not say per what; write a price like 4/GiB", text);
-    snprintf(money, sizeof(money), "%.*s", (int)((slash ? slash : per) - text), text);
-    if (parse_money(money, price, err) ||
-        parse_quantity(slash ? slash + 1 : per + strlen(" per "), &bytes, err))
+    snprintf(money, sizeof(money), "%.*s",
+             (int)(size - text) - (int)strlen(size[-1] == '/' ? "/" : " per "), text);
+    if (parse_amount(money, !price_is_per_small_size(text), &price->per_byte, err) ||
+        parse_quantity(size, &bytes, err))
         return -1;
-    if (price->amount == 0)
+    if (price->per_byte.amount == 0)
         return error_set(err, "it must be above zero; for parts you have, set \"owned\" too");
-    price->amount /= (double)bytes;
+    price->per_byte.amount /= (double)bytes;
+    if (may_be_decimal(size)) {
+        price->unclear_bytes = bytes;
+        copy_printable(price->unclear_size, sizeof(price->unclear_size), skip_spaces(size));
+    }
 
-    double per_gib = price->amount * (double)GIB;
+    double per_gib = price->per_byte.amount * (double)GIB;
 
     if (per_gib < LEAST_PRICE_PER_GIB || per_gib > MOST_PRICE_PER_GIB)
         return error_set(err, "%g a GiB is absurd; check the unit (the limits are %g and %g)",

@@ -9,6 +9,7 @@
 #include "base/alloc.h"
 #include "base/printable.h"
 #include "config/advice_keys.h"
+#include "config/number_marks.h"
 #include "config/tier_keys.h"
 #include "input/text.h"
 
@@ -23,6 +24,9 @@ enum section {
 
 struct parser {
     struct config *config;
+    const char *name;
+    bool surveying; /* the first of two passes, which only notes the decimal marks */
+    struct number_marks marks;
     const char *at;
     const char *end;
     unsigned line;
@@ -208,7 +212,7 @@ static int set(struct parser *parser, const struct setting *setting)
 static int on_setting(void *context, const char *section, const char *name, const char *value)
 {
     struct parser *parser = context;
-    char name_copy[LINE_SIZE], value_copy[LINE_SIZE];
+    char name_copy[LINE_SIZE], value_copy[LINE_SIZE], settled[LINE_SIZE];
 
     (void)section;
     snprintf(name_copy, sizeof(name_copy), "%s", name);
@@ -218,7 +222,21 @@ static int on_setting(void *context, const char *section, const char *name, cons
 
     for (char *at = key; *at; at++)
         *at = (char)(*at == '-' || *at == ' ' ? '_' : tolower((unsigned char)*at));
-    parser->failed = set(parser, &(struct setting){key, bare(value_copy), parser->line});
+
+    struct setting setting = {key, bare(value_copy), parser->line};
+    /* The commas of [run] part lists. */
+    bool numeric = parser->section == SECTION_TIER || parser->section == SECTION_ADVICE;
+
+    if (parser->surveying) {
+        if (numeric)
+            number_marks_note(&parser->marks, &setting);
+        return true;
+    }
+    if (numeric) {
+        number_marks_settle(&parser->marks, parser->name, &setting, settled, sizeof(settled));
+        setting.value = settled;
+    }
+    parser->failed = set(parser, &setting);
     return !parser->failed;
 }
 
@@ -275,12 +293,25 @@ static int parse(struct parser *parser, const char *name)
     return finish(parser, name);
 }
 
+/* A fault only ends this pass. The second one reports it. */
+static struct number_marks survey_marks(struct parser parser)
+{
+    struct config scratch = {0};
+
+    parser.config = &scratch;
+    parser.surveying = true;
+    ini_parse_stream(next_line, &parser, on_setting, &parser);
+    return parser.marks;
+}
+
 int config_parse(struct config *config, const char *name, const char *text, size_t length,
                  struct error *err)
 {
-    struct parser parser = {.config = config, .at = text, .end = text + length, .err = err};
+    struct parser parser = {
+        .config = config, .name = name, .at = text, .end = text + length, .err = err};
 
     *config = (struct config){.units = 1};
+    parser.marks = survey_marks(parser);
     if (parse(&parser, name) == 0)
         return 0;
     config_free(config);

@@ -1,5 +1,6 @@
 #include "config/option_parsers.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -8,6 +9,7 @@
 #include "base/alloc.h"
 #include "base/money.h"
 #include "base/number.h"
+#include "input/text.h"
 #include "stream/request.h"
 
 #define MOST_COUNT 1e9
@@ -109,6 +111,8 @@ int option_count(const char *text, void *target, struct error *err)
 {
     double *count = target;
 
+    if (refuse_two_way(text, err))
+        return -1;
     if (parse_number(text, count, err) || *count < 1 || *count > MOST_COUNT ||
         *count != floor(*count))
         return error_set(err, "\"%s\" is not a whole number of 1 or more", text);
@@ -156,21 +160,69 @@ static int without_per_second(const char *text, char number[VALUE_SIZE], struct 
 
     char *unit = strcasestr(number, "/s");
 
-    if (unit && !unit[2])
+    if (unit && span_is((struct span){unit, strlen(unit)}, "/s|/sec|/second"))
         *unit = '\0';
     return 0;
 }
 
+enum speed_unit {
+    SPEED_UNKNOWN,
+    SPEED_BYTES,
+    SPEED_BITS,
+    SPEED_UNCLEAR,
+};
+
+/* "Gb" is bits and "GB" is bytes, but "gb" shows only that its writer does not mind the case. */
+static enum speed_unit speed_unit(char *unit, size_t prefix_length)
+{
+    struct span rest = {unit + prefix_length, strlen(unit + prefix_length)};
+
+    if (span_is(rest, "bit|bits") || strcmp(rest.text, "bps") == 0)
+        return SPEED_BITS;
+    if (strcmp(rest.text, "b") == 0 && prefix_length == 1 && isupper((unsigned char)*unit))
+        return SPEED_BITS;
+    if (strcmp(rest.text, "b") == 0 && !(prefix_length == 2 && islower((unsigned char)*unit)))
+        return SPEED_UNCLEAR;
+    return span_is(rest, "|b|byte|bytes") || strcmp(rest.text, "Bps") == 0 ? SPEED_BYTES
+                                                                           : SPEED_UNKNOWN;
+}
+
 int option_bandwidth(const char *text, void *target, struct error *err)
 {
+    static const char prefixes[] = "kmgtp";
     char number[VALUE_SIZE];
-    uint64_t bytes;
+    double *bandwidth = target;
 
     if (without_per_second(text, number, err))
         return -1;
-    if (parse_size(number, &bytes, err) || bytes < PAGE_BYTES)
-        return error_set(err, "\"%s\" is not a bandwidth; write one like 500MiB/s", text);
-    *(double *)target = (double)bytes;
+
+    char *unit = number + strlen(number);
+
+    while (unit > number && isalpha((unsigned char)unit[-1]))
+        unit--;
+
+    const char *prefix = *unit ? strchr(prefixes, tolower((unsigned char)*unit)) : NULL;
+    int power = prefix ? (int)(prefix - prefixes) + 1 : 0;
+    bool binary = prefix && tolower((unsigned char)unit[1]) == 'i';
+    enum speed_unit kind = speed_unit(unit, (size_t)(power > 0) + binary);
+
+    if (binary && !unit[2])
+        kind = SPEED_UNKNOWN;
+    /* Data sheets write 3.500 MB/s for thousands. No drive does thousands of GB/s. */
+    if (power < 3 && refuse_two_way(text, err))
+        return -1;
+    *unit = '\0';
+    if (kind == SPEED_UNKNOWN || parse_number(number, bandwidth, err))
+        *bandwidth = 0;
+    *bandwidth = round(*bandwidth * (kind == SPEED_BITS ? pow(binary ? 1024 : 1000, power) / 8
+                                                        : pow(1024, power)));
+    if (*bandwidth < PAGE_BYTES || *bandwidth >= 0x1p62)
+        return error_set(err, "\"%s\" is not a bandwidth; write one like 500MiB/s or 6Gbit/s",
+                         text);
+    if (kind == SPEED_UNCLEAR)
+        log_warning("the bandwidth \"%s\" could be in bits or in bytes, and is taken as %s/s; "
+                    "write it like 6Gbit/s or 500MiB/s",
+                    text, format_size(*bandwidth).text);
     return 0;
 }
 
@@ -182,7 +234,7 @@ int option_rate(const char *text, void *target, struct error *err)
     *rate = (struct read_rate){.measured = strcasecmp(text, "measured") == 0};
     if (rate->measured)
         return 0;
-    if (without_per_second(text, number, err))
+    if (refuse_two_way(text, err) || without_per_second(text, number, err))
         return -1;
     if (parse_number(number, &rate->per_second, err) || rate->per_second == 0 ||
         rate->per_second > MOST_RATE)

@@ -40,7 +40,7 @@ option_parser option_duration;    /* double, seconds, above zero */
 option_parser option_bandwidth;   /* double, bytes a second */
 option_parser option_rate;        /* struct read_rate */
 option_parser option_money;       /* struct money */
-option_parser option_price;       /* struct money, for one byte */
+option_parser option_price;       /* struct price */
 
 /* The place of `text` among words that end in NULL, in any letter case, or -1. */
 int word_index(const char *text, const char *const *words);

@@ -117,7 +117,7 @@ int tier_keys_set(struct tier_keys *keys, struct config *config, const struct se
 
     if (option_set_key(groups, setting, err))
         return -1;
-    if (config_use_currency(config, keys->price.currency, err) ||
+    if (config_use_currency(config, keys->price.per_byte.currency, err) ||
         config_use_currency(config, keys->fixed_cost.currency, err) ||
         config_use_currency(config, keys->startup_cost.currency, err))
         return error_context(err, "%s", setting->key);
@@ -187,7 +187,10 @@ int tier_keys_finish(const struct tier_keys *keys, struct config *config, size_t
     struct tier *tier = &config->tiers[index];
 
     *tier = keys->tier;
-    tier->price_per_byte = keys->price.amount;
+    tier->price_per_byte = keys->price.per_byte.amount;
+    tier->unclear_price_bytes = keys->price.unclear_bytes;
+    copy_printable(tier->unclear_price_size, sizeof(tier->unclear_price_size),
+                   keys->price.unclear_size);
     tier->fixed_cost = keys->fixed_cost.amount;
     tier->startup_cost = keys->startup_cost.amount;
     tier->reserve = keys->reserved.rule;

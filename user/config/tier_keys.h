@@ -12,7 +12,8 @@ struct reserve_key {
 struct tier_keys {
     struct given_options given;
     struct tier tier;
-    struct money price, fixed_cost, startup_cost;
+    struct price price;
+    struct money fixed_cost, startup_cost;
     struct reserve_key reserved;
     double slots;
     bool page_cache;

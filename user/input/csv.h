@@ -54,11 +54,15 @@ bool csv_row_is_blank(const struct csv_row *row);
 bool csv_is_named(struct span field, const char *names);
 
 /*
- * Numbers that are not negative: "4096", "4,096", "4096.0", "0,25", "1.5E+3", and for a real
- * "25%". The file's separator helps to tell a decimal mark from grouping; where nothing does, they
- * fail rather than guess. The message starts with the quoted field.
+ * Numbers that are not negative: "4096", "4,096", "4 096", "0x1000", "4096.0", "0,25", "1.5E+3",
+ * and for a real "25%". The file's separator helps to tell a decimal mark from grouping; where
+ * nothing does, they fail rather than guess. The message starts with the quoted field.
  */
 int csv_parse_whole(struct span field, char separator, uint64_t *value, struct error *err);
 int csv_parse_real(struct span field, char separator, double *value, struct error *err);
+/* Whether it is "0x" and digits that fit in 64 bits. */
+bool csv_parse_hexadecimal(struct span field, uint64_t *value);
+/* Whether it is made of what numbers are made of, even if it is no valid one. */
+bool csv_looks_numeric(struct span field);
 /* Whether it is a number such as "9.05601E+09", which has fewer digits than its integer part. */
 bool csv_is_rounded(struct span field, char separator);

@@ -19,7 +19,9 @@ struct decimal {
 /* The length of the mark that groups digits at `at`, or 0. */
 static size_t group_mark(const char *at, const char *end)
 {
-    static const char *const marks[] = {",", ".", " ", "'", "\u00a0", "\u202f", "\u2019", NULL};
+    /* The last is the no-break space of Windows-1252. */
+    static const char *const marks[] = {",",      ".",      " ",      "'",    "\u00a0",
+                                        "\u202f", "\u2009", "\u2019", "\xa0", NULL};
 
     for (const char *const *mark = marks; *mark; mark++)
         if ((size_t)(end - at) >= strlen(*mark) && memcmp(at, *mark, strlen(*mark)) == 0)
@@ -121,10 +123,49 @@ static int parse_decimal(struct span field, size_t suffix, char separator, bool 
     return 0;
 }
 
+bool csv_parse_hexadecimal(struct span field, uint64_t *value)
+{
+    /* Each digit's value plus one, so that 0 stands for any other character. */
+    static const uint8_t digits[256] = {
+        ['0'] = 1, 2,  3,  4,  5,  6,          7,  8,  9,  10, ['A'] = 11,
+        12,        13, 14, 15, 16, ['a'] = 11, 12, 13, 14, 15, 16};
+    uint64_t sum = 0;
+
+    if (field.length < 3 || field.text[0] != '0' || (field.text[1] != 'x' && field.text[1] != 'X'))
+        return false;
+    for (size_t at = 2; at < field.length; at++) {
+        unsigned digit = digits[(unsigned char)field.text[at]];
+
+        if (!digit || sum >> 60)
+            return false;
+        sum = sum << 4 | (digit - 1);
+    }
+    *value = sum;
+    return true;
+}
+
+bool csv_looks_numeric(struct span field)
+{
+    const char *at = field.text + (field.length > 1 && *field.text == '-');
+    const char *end = field.text + field.length;
+    uint64_t unused;
+
+    if (!field.length || !isdigit((unsigned char)*at))
+        return false;
+    for (size_t step; at < end; at += step) {
+        step = isdigit((unsigned char)*at) || strchr("eE+", *at) ? 1 : group_mark(at, end);
+        if (!step)
+            return csv_parse_hexadecimal(field, &unused);
+    }
+    return true;
+}
+
 int csv_parse_whole(struct span field, char separator, uint64_t *value, struct error *err)
 {
     struct decimal number;
 
+    if (csv_parse_hexadecimal(field, value))
+        return 0;
     if (parse_decimal(field, 0, separator, true, &number, err))
         return -1;
     *value = 0;
@@ -147,7 +188,12 @@ int csv_parse_real(struct span field, char separator, double *value, struct erro
     bool percent = field.length && field.text[field.length - 1] == '%';
     struct decimal number;
     char plain[MAX_DIGITS + 16];
+    uint64_t whole;
 
+    if (csv_parse_hexadecimal(field, &whole)) {
+        *value = (double)whole;
+        return 0;
+    }
     if (parse_decimal(field, percent, separator, false, &number, err))
         return -1;
     snprintf(plain, sizeof(plain), "%se%d", number.digits, number.exponent - 2 * percent);
