@@ -51,9 +51,11 @@ _tierwise_names() {
     --model) echo exponential polynomial power macdonald-sigworth ;;
     --policy) echo opt lfu bound all ;;
     --format)
-        echo blktrace blkparse fio msr systor tencent alibaba spc arc cloudphysics vscsi \
-            oracleGeneral ids u64 csv recording
+        echo blktrace blkparse ftrace biosnoop iosnoop fsslower fio xperf msr systor tencent \
+            alibaba spc fiu disksim thesios tectonic arc cloudphysics vscsi oracleGeneral ids \
+            u64 csv recording
         ;;
+    --dates) echo day-first month-first ;;
     esac
 }
 

@@ -49,7 +49,8 @@ def test_each_format_is_detected_and_counted_exactly(case, tmp_path):
     assert profile["targets"] == "trace"
     timeless = case in ("arc", "ids", "u64", "fio2")
     assert profile["seconds"] == (0 if timeless else pytest.approx(99.5, abs=0.51))
-    dated = case in ("msr", "systor", "tencent", "alibaba", "cloudphysics")
+    dated = case in ("msr", "systor", "tencent", "alibaba", "cloudphysics", "thesios",
+                     "tectonic", "baleen")
     assert profile["start_time"] == pytest.approx(traces.START * dated, abs=0.001)
     assert replay(path, "--format", name.upper())["levels"] == profile["levels"]
 

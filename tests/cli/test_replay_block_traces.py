@@ -8,10 +8,12 @@ from support.traces import (FIXTURES, FORMATS, Request, blktrace_record, counts,
                             refusal, replay, saved)
 
 WORKLOAD = traces.workload()
+ACTIONS = {"Q": traces.QUEUE, "G": traces.GET_REQUEST, "I": traces.INSERT, "D": traces.ISSUE,
+           "R": traces.REQUEUE, "C": traces.COMPLETE}
 WRITERS = {"blktrace": lambda requests, events: traces.blktrace(
-               requests, [{"Q": traces.QUEUE, "D": traces.ISSUE, "C": traces.COMPLETE}[event]
-                          for event in events]),
-           "blkparse": traces.blkparse}
+               requests, [ACTIONS[event] for event in events]),
+           "blkparse": traces.blkparse, "ftrace": traces.ftrace, "perf": traces.perf_script,
+           "table": traces.event_table}
 
 
 def test_the_real_tools_recordings_of_one_workload_agree(tmp_path):
@@ -19,7 +21,7 @@ def test_the_real_tools_recordings_of_one_workload_agree(tmp_path):
     expected = expected_counts(traces.fio_requests((FIXTURES / "fio.log").read_text()))
     assert counts(replay(FIXTURES / "fio.log")) == expected
     assert counts(replay(FIXTURES / "disk.blktrace.0", FIXTURES / "disk.blktrace.1")) == expected
-    for options in ([], ["-t"], ["-s"], ["-q"], ["-a", "issue"]):
+    for options in ([], ["-t"], ["-s"], ["-q"], ["-a", "issue"], ["-a", "complete"]):
         text = traces.run("blkparse", "-D", FIXTURES, "-i", "disk", *options)
         assert counts(replay(saved(tmp_path, text))) == expected, options
 
@@ -48,13 +50,27 @@ def test_issues_count_only_where_nothing_is_queued(name, tmp_path):
     assert counts(replay(saved(tmp_path, write(WORKLOAD, "DC")))) == expected_counts(WORKLOAD)
     begun_earlier = write(WORKLOAD[:30], "DC") + write(WORKLOAD[30:], "QDC")
     assert counts(replay(saved(tmp_path, begun_earlier))) == expected_counts(WORKLOAD[30:])
-    assert "no read or write" in refusal(saved(tmp_path, write(WORKLOAD, "C")))
+
+
+@pytest.mark.parametrize("name", WRITERS)
+@pytest.mark.parametrize("events", ["QGIDC", "IDC", "IC", "C", "I", "G", "DRDRDC"])
+def test_a_request_counts_once_whichever_events_were_traced(name, events, tmp_path):
+    profile = replay(saved(tmp_path, WRITERS[name](WORKLOAD, events)))
+    assert counts(profile) == expected_counts(WORKLOAD)
+    assert ("can bypass" in profile["stderr"]) == (events in ("I", "G"))
+
+
+@pytest.mark.parametrize("name", WRITERS)
+def test_a_stray_issue_after_many_completions_gets_a_warning(name, tmp_path):
+    write = WRITERS[name]
+    profile = replay(saved(tmp_path, write(WORKLOAD, "C") + write(WORKLOAD[-1:], "D")))
+    assert "others before the first were left out" in profile["stderr"]
 
 
 @pytest.mark.parametrize("name", WRITERS)
 def test_more_issues_than_can_be_held_back(name, tmp_path):
     write = WRITERS[name]
-    path = saved(tmp_path, write(WORKLOAD[:1], "D") * 140_000 + write(WORKLOAD[1:2], "QD"))
+    path = saved(tmp_path, write(WORKLOAD[:1] * 140_000, "D") + write(WORKLOAD[1:2], "QD"))
     profile = replay(path)
     assert profile["observed"]["requests"] == 140_001
     assert "so D events are counted" in profile["stderr"]

@@ -13,7 +13,10 @@ from support import traces
 from support.traces import FORMATS, Request, counts, expected_counts, lines, refusal, replay, saved
 
 WORKLOAD = traces.workload(60)
-TABLES = ["msr", "systor", "tencent", "alibaba", "spc", "cloudphysics", "arc", "ids", "csv"]
+TABLES = ["msr", "systor", "tencent", "alibaba", "spc", "cloudphysics", "arc", "ids", "csv",
+          "events", "fiu", "thesios", "tectonic"]
+OTHER_TEXT = ["fio2", "fio3", "blkparse", "ftrace", "perf-script", "biosnoop", "iosnoop", "slower",
+              "slower-csv", "xperf", "disksim", "baleen"]
 
 
 def fields(change, separator=","):
@@ -44,6 +47,8 @@ ANY_TABLE = {
     "spaces after commas": fields(str, ", "),
     "quotes": fields(lambda field: f'"{field}"'),
     "grouped digits": fields(lambda field: f'"{int(field):,}"' if field.isdigit() else field),
+    "digits in groups": fields(lambda field: f"{int(field):,}".replace(",", "\u00a0")
+                               if field.isdigit() else field, ";"),
     "empty cells": lambda text: ",,\n" + fields(str)(text).replace("\n", ",,\n,,,\n"),
     "whole numbers as floats": fields(lambda field: field + ".0" * (
         field.isdigit() and field != "28")),
@@ -51,7 +56,7 @@ ANY_TABLE = {
 }
 
 
-@pytest.mark.parametrize("case", TABLES + ["fio2", "fio3", "blkparse"])
+@pytest.mark.parametrize("case", TABLES + OTHER_TEXT)
 def test_a_file_as_people_save_it_equals_the_clean_one(case, tmp_path):
     name, write, narrow = FORMATS[case]
     text = write(narrow(WORKLOAD)).decode()
@@ -120,14 +125,15 @@ def dated(form):
     return "date;lba\n" + "".join(f"{day:{form} %H:%M:%S};8\n" for day in days)
 
 
-@pytest.mark.parametrize("form", ["%Y/%m/%d", "%d.%m.%Y", "%d %b %Y", "%d-%b-%Y", "%b %d, %Y"])
+@pytest.mark.parametrize("form", ["%Y/%m/%d", "%d.%m.%Y", "%d %b %Y", "%d-%b-%Y", "%b %d, %Y",
+                                  "%d/%m/%Y", "%m/%d/%Y", "%d-%m-%Y"])
 def test_dates_that_can_be_read_only_one_way(form, tmp_path):
     profile = replay(saved(tmp_path, dated(form)))
     assert (profile["start_time"], profile["seconds"]) == (1_704_196_800, 29 * 86_400)
 
 
 @pytest.mark.parametrize("text, remedy", [
-    (dated("%d/%m/%Y"), "write dates like"), (dated("%d-%m-%y"), "write dates like"),
+    (dated("%d-%m-%y"), "write dates like"),
     ("date,lba\n45304.5,8\n45305.5,8\n", "--time-unit"),
     ("1.28166E+17,hm,0,Read,4096,512,1\n", "a spreadsheet has rounded")])
 def test_times_that_are_left_out_get_a_warning(text, remedy, tmp_path):

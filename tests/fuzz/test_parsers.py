@@ -10,14 +10,16 @@ from support.product import replay_pages
 
 REQUESTS = traces.workload(6)
 CURVE = "Title\nblock_size;Capacity bytes;miss_ratio\n4K;\"1.048.576\";0,5\r\n4K;1,5 GiB;2,5E-1%\n"
-CONFIGURATION = """[tier ram]
+CONFIGURATION = """[advice]
+budget = 1.500 $
+[tier ram]
 price = $4/GiB
 latency = 100ns
 step = 16G ; as sold
 [tier ssd]
 price = 0,10 €/GiB
 latency = 100us
-bandwidth = 2GiB/s
+bandwidth = 6 000 Mbit/s
 block_size = 64K
 kind = lvmcache
 device = "/dev/a ;b" # quoted
@@ -33,6 +35,12 @@ def trace_seeds(name):
              if case.name == name]
     if name == "csv":
         seeds.append('Title\n"Date";LBA;Sectors;is_write\r\n2024-01-31 12:00:00,5;"1.234";8,0;1\n')
+        seeds.append("Day Clock comm Wo dev Kind NUM x\n01/02/2024 23:59:59 a b 0x10 8,0 W 8 1\n"
+                     "13/02/2024 00:00:01 c 0x10 8,1 R 16 0\n")
+    if name == "ftrace":
+        seeds.append("a-1 [0] 1.5: block_bio_queue: 253,0 R 8 + 8 [a]\nCPU:0 [LOST 3 EVENTS]\n"
+                     "a-1 [0] 15us+: block_bio_remap: 8,0 R 16 + 8 <- (253,0) 8\n"
+                     "a-1 [0] 1.6: block_bio_queue: dev=8388608 sector=16 nr_sector=8 rwbs=R\n")
     return seeds
 
 

@@ -14,7 +14,7 @@ BLOCK_SIZES = (4096, 65536)
 FIXTURES = ROOT / "tests" / "fixtures" / "traces"
 
 # Actions and categories of linux/blktrace_api.h.
-QUEUE, GET_REQUEST, ISSUE, COMPLETE = 1, 4, 7, 8
+QUEUE, GET_REQUEST, REQUEUE, ISSUE, COMPLETE, INSERT = 1, 4, 6, 7, 8, 12
 READ, WRITE, FLUSH, PASSTHROUGH, NOTIFY, DISCARD = (1 << n for n in (0, 1, 2, 9, 10, 13))
 
 
@@ -26,6 +26,12 @@ def workload(count=400, volumes=3, seed=1):
             for i in range(count)]
 
 
+def clock_of(seconds):
+    """The time of day, in a trace that starts a minute before midnight."""
+    seconds += 86_340
+    return seconds // 3600 % 24, seconds // 60 % 60, seconds % 60
+
+
 def lines(template, requests, header=None):
     def fields(number, r):
         return dict(r._asdict(), number=number, sector=r.offset // SECTOR,
@@ -34,6 +40,10 @@ def lines(template, requests, header=None):
                     lower=("read", "write")[r.write], scsi=("28", "2a")[r.write],
                     elapsed=r.microseconds / 1e6, seconds=START + r.microseconds / 1e6,
                     whole_seconds=START + r.microseconds // 10**6,
+                    not_flag=int(not r.write), kib=r.offset // 1024, upper=("READ", "WRITE")[r.write],
+                    nanoseconds=1000 * r.microseconds, milliseconds=r.microseconds / 1000,
+                    clock="{:02}:{:02}:{:02}".format(*clock_of(r.microseconds // 10**6)),
+                    chunk=("getChunkData", "putChunk")[r.write], baleen=(2, 4)[r.write],
                     stamp=START * 10**6 + r.microseconds,
                     filetime=((START + 11_644_473_600) * 10**6 + r.microseconds) * 10)
     rows = [template.format(**fields(*item)) for item in enumerate(requests)]
@@ -58,6 +68,40 @@ def blkparse(requests, actions="QGDC"):
     return lines("\n".join("  8,{volume:<3}  1 {number:8} {elapsed:15.9f}   697  " + action +
                            "  {letter}S {sector} + {sectors} [my server]" for action in actions),
                  requests)
+
+
+TRACEPOINTS = {
+    "Q": "block_bio_queue: 8,{volume} {letter}S {sector} + {sectors} [my server]",
+    "G": "block_getrq: 8,{volume} {letter}S {sector} + {sectors} [my server]",
+    "I": "block_rq_insert: 8,{volume} {letter}S {size} () {sector} + {sectors} [my server]",
+    "D": "block_rq_issue: 8,{volume} {letter}S {size} () {sector} + {sectors} be,0,4 [my server]",
+    "R": "block_rq_requeue: 8,{volume} {letter}S () {sector} + {sectors} [0]",
+    "C": "block_rq_complete: 8,{volume} {letter}S () {sector} + {sectors} be,0,4 [0]"}
+
+
+def ftrace(requests, events="QGIDC", start="       my server-697     [001] ..... {elapsed:12.6f}: "):
+    return lines("\n".join(start + TRACEPOINTS[event] for event in events), requests)
+
+
+def perf_script(requests, events="DC"):
+    return ftrace(requests, events, "       my server   697 [001] {elapsed:12.6f}: block:")
+
+
+def event_table(requests, events="QGIDC"):
+    return lines("\n".join("{elapsed},{volume}," + event + ",{letter}S,{sector},{sectors}"
+                           for event in events), requests, "seconds,dev,action,rwbs,sector,sectors")
+
+
+XPERF_FIELDS = ("TimeStamp,     Process Name ( PID),   ThreadID,             IrpPtr,   ByteOffset,"
+                "     IOSize, ElapsedTime,  DiskNum, IrpFlags, FileName")
+
+
+def xperf(requests):
+    start = "{microseconds:10},  my server.exe ( 697),         52, 0xfffffa8003c1b010"
+    return lines("   Disk{word}Init, " + start + "\n       Disk{word}, " + start +
+                 ', {offset:#012x}, {size:#010x},         283, {volume:8}, 0x060043, "C:\\a b"',
+                 requests, f"BeginHeader\n DiskRead, {XPERF_FIELDS}\n DiskWrite, {XPERF_FIELDS}\n"
+                 " DiskReadInit, TimeStamp, Process Name ( PID), ThreadID, IrpPtr\nEndHeader")
 
 
 def vscsi(requests, version=1):
@@ -90,6 +134,10 @@ def pages(requests):
     return [r._replace(offset=r.offset // PAGE * PAGE, size=PAGE) for r in reads(requests)]
 
 
+def whole_kib(requests):
+    return [r._replace(offset=r.offset // 1024 * 1024) for r in requests]
+
+
 def objects(requests):
     return [Request(r.offset // 65536, 0, r.size, False, r.microseconds) for r in requests]
 
@@ -114,6 +162,41 @@ FORMATS = {
     "fio3": Format("fio", table("{microseconds} /dev/sd{volume} {lower} {offset} {size}",
                                 "fio version 3 iolog")),
     "blkparse": Format("blkparse", blkparse),
+    "events": Format("csv", event_table),
+    "ftrace": Format("ftrace", ftrace),
+    "perf-script": Format("ftrace", perf_script),
+    "biosnoop": Format("biosnoop", table(
+        "{elapsed:<11.6f} my server      697     sd{volume:<7} {letter} {sector:<10} {size:<7}   0.74",
+        "TIME(s)     COMM           PID     DISK      T SECTOR     BYTES  LAT(ms)")),
+    "iosnoop": Format("iosnoop", table(
+        "{elapsed:<15.6f} my server    697    {letter}S   8,{volume:<6} {sector:<12} {size:<6} 0.74",
+        "Tracing block I/O. Ctrl-C to end.\n"
+        "STARTs          COMM         PID    TYPE DEV      BLOCK        BYTES     LATms")),
+    "slower": Format("fsslower", table(
+        "{clock} my server      697    {letter} {size:<7} {kib:<8}    0.05 my file {volume}",
+        "Tracing ext4 operations\n"
+        "TIME     COMM           PID    T BYTES   OFF_KB   LAT(ms) FILENAME"), whole_kib),
+    "slower-csv": Format("fsslower", table(
+        "{microseconds},my server,697,{letter},{size},{offset},54,my file {volume}",
+        "ENDTIME_us,TASK,PID,TYPE,BYTES,OFFSET_b,LATENCY_us,FILE")),
+    "xperf": Format("xperf", xperf),
+    "fiu": Format("fiu", table("{nanoseconds} 697 nfsd {sector} {sectors} {letter} 8 {volume} "
+                               "0f343b0931126a20f133d67c2b018a3b")),
+    "disksim": Format("disksim", table("{nanoseconds} {volume} {sector} {sectors} {not_flag}")),
+    "thesios": Format("thesios", table(
+        "f{volume}c41d8cd98f00b204,{offset},spanner,1599000000,WARM,REPLICATED,{upper},OTHER,0,1,"
+        "{size},0,{size},{seconds:.6f},0.0,0.0,0.0001",
+        "filename,file_offset,application,c_time,io_zone,redundancy_type,op_type,service_class,"
+        "from_flash_cache,cache_hit,request_io_size_bytes,disk_io_size_bytes,"
+        "response_io_size_bytes,start_time,disk_time,simulated_disk_start_time,simulated_latency")),
+    "tectonic": Format("tectonic", table(
+        "{whole_seconds},{volume},40,{size},{offset},3,1,{chunk}.Permanent,1,{number},2",
+        "op_time,block_id,block_id_size,io_size,io_offset,user_name,user_namespace,op_name,"
+        "op_count,host_name,rs_shard_id")),
+    "baleen": Format("tectonic", table(
+        "77 {offset} {size} {seconds:.3f} {baleen} 1 3 {volume} 1 {number}",
+        "# block_id io_offset io_size op_time op_name user_namespace user_name rs_shard_id "
+        "op_count host_name")),
     "blktrace": Format("blktrace", blktrace),
     "blktrace-big-endian": Format("blktrace", lambda requests: blktrace(requests, order=">")),
     "vscsi1": Format("vscsi", vscsi, one_volume),

@@ -39,20 +39,32 @@ static int option_time_unit(const char *text, void *target, struct error *err)
     return 0;
 }
 
+static int option_dates(const char *text, void *target, struct error *err)
+{
+    struct span word = {(char *)text, strlen(text)};
+
+    if (!span_is(word, "day-first|month-first"))
+        return error_set(err, "\"%s\" is neither day-first nor month-first", text);
+    *(enum date_order *)target = span_is(word, "day-first") ? DAY_FIRST : MONTH_FIRST;
+    return 0;
+}
+
 #define AT(member) OPTION_AT(struct trace_options, member)
 
 const struct option_spec trace_option_specs[] = {
     {"format", 0, "NAME",
-     "blktrace, blkparse, fio, msr, systor, tencent, alibaba, spc, arc, cloudphysics, vscsi, "
-     "oracleGeneral, ids, u64, csv or recording (default: found from the content)",
+     "blktrace, blkparse, ftrace, biosnoop, iosnoop, fsslower, fio, xperf, msr, systor, tencent, "
+     "alibaba, spc, fiu, disksim, thesios, tectonic, arc, cloudphysics, vscsi, oracleGeneral, ids, "
+     "u64, csv or recording (default: found from the content)",
      option_format, AT(format)},
     {"skip-bad", 0, NULL, "count bad rows and go on, instead of stopping", option_flag,
      AT(skip_bad)},
     {"separate", 0, NULL, "the files are of different disks, not parts of one trace", option_flag,
      AT(separate)},
     {"columns", 0, "LIST",
-     "a table's offset, size, op, volume, host and time columns, by name or by number from 1, as "
-     "in offset=lba,size=4",
+     "a table's offset, size, op, volume, host, time, event and repeat columns, by name, by number "
+     "from 1 "
+     "or as none, as in offset=lba,size=4,volume=none",
      option_text, AT(columns)},
     {"ops", 0, "LIST", "what a table's ops mean, as in read=0,write=1,ignore=2", option_text,
      AT(ops)},
@@ -61,6 +73,8 @@ const struct option_spec trace_option_specs[] = {
     {"size-unit", 0, "UNIT", "of a table's sizes, likewise", option_unit, AT(size_unit_bytes)},
     {"time-unit", 0, "UNIT", "of a table's times: s, ms, us, ns or a time", option_time_unit,
      AT(time_unit_seconds)},
+    {"dates", 0, "ORDER", "of a table's dates such as 01/02/2024: day-first or month-first",
+     option_dates, AT(dates)},
     {0},
 };
 

@@ -39,6 +39,12 @@ static inline bool is_blank(char c)
     return c == ' ' || c == '\t';
 }
 
+/* From the start of one span to the end of a later one in the same buffer. */
+static inline struct span span_join(struct span first, struct span last)
+{
+    return (struct span){first.text, (size_t)(last.text + last.length - first.text)};
+}
+
 /* Without the spaces, tabs and no-break spaces at either end. */
 struct span span_trim(struct span span);
 /* Whether it is one of `words`, which are lower case and parted by '|', in any letter case. */

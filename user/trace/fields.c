@@ -1,16 +1,12 @@
 #include "trace/fields.h"
 
-#include <ctype.h>
 #include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <time.h>
-
-#include "base/alloc.h"
 
 int field_whole_slowly(const char *name, struct span field, char separator, uint64_t *value,
                        struct error *err)
 {
+    if (csv_parse_hexadecimal(field, value))
+        return 0;
     if (!field.length)
         return error_set(err, "%s is missing", name);
     if (csv_parse_whole(field, separator, value, err))
@@ -37,52 +33,16 @@ static bool plain_decimal(struct span field, char mark, double *value)
     return true;
 }
 
-/* The forms in which the day cannot be taken for the month, as it can in 01/02/2024. */
-static char *parse_day(const char *text, struct tm *date)
-{
-    static const char *const forms[] = {"%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y",
-                                        "%d %b %Y", "%d-%b-%Y", "%b %d, %Y"};
-
-    for (size_t i = 0; i < ARRAY_LENGTH(forms); i++) {
-        char *rest = strptime(text, forms[i], date);
-
-        if (rest && date->tm_year >= 0) /* a year of two digits could be a day */
-            return rest;
-    }
-    return NULL;
-}
-
-static bool parse_date(struct span field, double *seconds)
-{
-    char text[64];
-    struct tm date = {0};
-
-    snprintf(text, sizeof(text), "%.*s", SPAN_SHOWN(field));
-
-    char *rest = parse_day(text, &date);
-
-    rest = rest && *rest ? strptime(rest + 1, "%H:%M:%S", &date) : NULL;
-    if (!rest)
-        return false;
-    *seconds = 0;
-    if (*rest == '.' || *rest == ',') {
-        *rest = '.';
-        *seconds = fmin(1, strtod(rest, &rest));
-    }
-    if (*rest)
-        rest = strptime(rest, " %z", &date);
-    *seconds -= (double)date.tm_gmtoff;
-    *seconds += (double)timegm(&date);
-    return rest && !*rest;
-}
-
-int field_time(struct span field, char separator, double unit, double *seconds, struct error *err)
+int field_time(struct span field, char separator, double unit, struct calendar *calendar,
+               double *seconds, struct error *err)
 {
     double count = NAN;
 
     if (field.length && !plain_decimal(field, separator == ';' ? ',' : '.', &count)) {
-        if (parse_date(field, seconds))
-            return 0;
+        int dated = calendar ? calendar_read(calendar, field, seconds, err) : 0;
+
+        if (dated)
+            return dated < 0 ? -1 : 0;
         if (unit > 0 && csv_parse_real(field, separator, &count, err))
             return error_set(err, "time %s", err->text);
         if (csv_is_rounded(field, separator))

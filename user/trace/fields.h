@@ -4,6 +4,9 @@
 #include <endian.h>
 
 #include "input/csv.h"
+#include "trace/calendar.h"
+
+#define MINOR_BITS 20
 
 static inline uint16_t load_le16(const char *bytes)
 {
@@ -71,14 +74,31 @@ static inline int field_whole(const char *name, struct span field, char separato
 
 /*
  * A count of `unit` seconds, or a date such as 2024-01-31T12:00:00.25, in seconds. NAN if the field
- * is empty or a spreadsheet has rounded it, or if it is a count and `unit` is 0.
+ * is empty or a spreadsheet has rounded it, or if it is a count and `unit` is 0. Dates need a
+ * calendar.
  */
-int field_time(struct span field, char separator, double unit, double *seconds, struct error *err);
+int field_time(struct span field, char separator, double unit, struct calendar *calendar,
+               double *seconds, struct error *err);
 
 /* The first eight bytes of a field that is not empty, with zeros after a shorter one. */
 static inline uint64_t field_word(struct span field)
 {
     return load_le64(field.text) & UINT64_MAX >> (field.length < 8 ? 64 - 8 * field.length : 0);
+}
+
+/* Whether it is "major,minor". If so, gives the kernel's number for the device. */
+static inline bool field_device(struct span field, uint64_t *device)
+{
+    size_t comma = 0;
+    uint64_t major, minor;
+
+    while (comma < field.length && field.text[comma] != ',')
+        comma++;
+    if (comma == field.length || !field_digits((struct span){field.text, comma}, &major) ||
+        !field_digits((struct span){field.text + comma + 1, field.length - comma - 1}, &minor))
+        return false;
+    *device = major << MINOR_BITS | minor;
+    return true;
 }
 
 /* A volume's number, or a hash of its name. */

@@ -9,23 +9,19 @@
 #define TAR_MAGIC_OFFSET 257
 
 const struct trace_format *const trace_formats[] = {
-    &format_recording,
-    &format_blktrace,
-    &format_vscsi,
-    &format_oracle,
-    &format_u64,
-    &format_fio,
-    &format_blkparse,
-    &format_msr,
-    &format_systor,
-    &format_tencent,
-    &format_alibaba,
-    &format_cloudphysics,
-    &format_spc,
-    &format_arc,
-    &format_ids,
-    &format_csv,
-    NULL,
+    &format_recording,    &format_blktrace,
+    &format_vscsi,        &format_oracle,
+    &format_u64,          &format_fio,
+    &format_blkparse,     &format_ftrace,
+    &format_biosnoop,     &format_iosnoop,
+    &format_fsslower,     &format_xperf,
+    &format_msr,          &format_systor,
+    &format_tencent,      &format_alibaba,
+    &format_cloudphysics, &format_spc,
+    &format_fiu,          &format_disksim,
+    &format_thesios,      &format_tectonic,
+    &format_arc,          &format_ids,
+    &format_csv,          NULL,
 };
 
 /* The formats that fit a file. */
@@ -81,32 +77,48 @@ static int take_only(struct trace_file *file, const struct candidates *list, str
     if (!list->count)
         return error_set(err,
                          "this is no trace format that can be recognised; name one with --format "
-                         "(%s), or a table's columns with --columns",
+                         "(%s)",
                          all_formats().names);
     file->format = list->last;
     return 0;
 }
 
-static int choose_table(struct trace_file *file, struct preview *preview,
-                        const struct trace_options *options, struct error *err)
+static struct candidates fitting_layouts(const struct table *table, struct preview *preview,
+                                         const struct trace_options *options)
 {
     struct candidates fitting = {0};
-    struct table trial;
 
-    table_survey(&file->table, preview, options);
-    if (file->format)
-        return table_plan(&file->table, file->format->layout, preview, options, err);
     for (const struct trace_format *const *format = trace_formats; *format; format++) {
-        trial = file->table;
+        struct table trial = *table;
+
         if ((*format)->layout && table_fits(&trial, (*format)->layout, preview, options))
             add_candidate(&fitting, *format);
     }
-    if (!fitting.count && (file->table.has_header || options->columns))
-        add_candidate(&fitting, &format_csv);
-    if (take_only(file, &fitting, err) ||
-        table_plan(&file->table, file->format->layout, preview, options, err))
+    return fitting;
+}
+
+static int choose_table(struct trace_file *file, struct preview *preview,
+                        const struct trace_options *options, struct error *err)
+{
+    struct table *table = &file->table;
+    bool named = file->format;
+
+    table_survey(table, preview, options);
+    if (!named) {
+        struct candidates fitting = fitting_layouts(table, preview, options);
+
+        if (!fitting.count)
+            add_candidate(&fitting, &format_csv);
+        if (take_only(file, &fitting, err))
+            return -1;
+    }
+    if (file->format == &format_csv || file->format->layout->needs_header)
+        table_adopt_names(table, preview);
+    if (named && file->format != &format_csv)
+        return table_plan(table, file->format->layout, preview, options, err);
+    if (table_plan_by_values(table, file->format, preview, options, err))
         return -1;
-    return table_check_units(&file->table, file->format->name, preview, options, err);
+    return table_check_units(table, file->format->name, preview, options, err);
 }
 
 static int choose_text(struct trace_file *file, const struct trace_options *options,
@@ -118,7 +130,8 @@ static int choose_text(struct trace_file *file, const struct trace_options *opti
     if (!preview)
         return -1;
     for (const struct trace_format *const *format = trace_formats; *format; format++)
-        if (!file->format && (*format)->has_lines && (*format)->has_lines(preview))
+        if (!file->format && (*format)->has_lines &&
+            !((*format)->also_table && table_has_options(options)) && (*format)->has_lines(preview))
             file->format = *format;
     if (preview->blank)
         file->format = NULL;
@@ -138,6 +151,12 @@ static int choose_binary(struct trace_file *file, struct error *err)
         return error_set(err, "the file was compressed twice; decompress it once");
     if (size > TAR_MAGIC_OFFSET + 5 && memcmp(bytes + TAR_MAGIC_OFFSET, "ustar", 5) == 0)
         return error_set(err, "this is a tar archive; unpack it, and name the traces in it");
+    if (size >= 8 && memcmp(bytes, "PERFILE2", 8) == 0)
+        return error_set(err,
+                         "this is perf's binary file; replay what \"perf script\" prints of it");
+    if (size >= 10 && memcmp(bytes, "\027\010Dtracing", 10) == 0)
+        return error_set(
+            err, "this is trace-cmd's binary file; replay what \"trace-cmd report\" prints of it");
     if (size >= 8 && memcmp(bytes, "\xff\xfe\0\0", 4) == 0 && bytes[4])
         return 0; /* UTF-32 has as many zeros as binary numbers do */
     for (const struct trace_format *const *format = trace_formats; *format; format++)

@@ -20,7 +20,10 @@ struct trace_format {
     bool (*has_bytes)(const char *bytes, size_t size);
     bool (*has_lines)(struct preview *preview);
     const struct layout *layout;
-    bool unmarked; /* only plausible values show it, so a format with a mark goes first */
+    /* Optional: whether these are its rows without their header, for a refusal to suggest it. */
+    bool (*has_rows)(struct preview *preview);
+    bool unmarked;   /* only plausible values show it, so a format with a mark goes first */
+    bool also_table; /* with options for tables, and no --format, it is read as one */
 
     /* Optional: reads what comes before the first request. */
     int (*begin)(struct trace_file *file, struct error *err);
@@ -31,8 +34,10 @@ struct trace_format {
 };
 
 extern const struct trace_format format_recording, format_blktrace, format_vscsi, format_oracle,
-    format_u64, format_fio, format_blkparse, format_msr, format_systor, format_tencent,
-    format_alibaba, format_spc, format_cloudphysics, format_arc, format_ids, format_csv;
+    format_u64, format_fio, format_blkparse, format_ftrace, format_biosnoop, format_iosnoop,
+    format_fsslower, format_xperf, format_fiu, format_disksim, format_thesios, format_tectonic,
+    format_msr, format_systor, format_tencent, format_alibaba, format_spc, format_cloudphysics,
+    format_arc, format_ids, format_csv;
 
 /* Every format, followed by NULL. */
 extern const struct trace_format *const trace_formats[];
@@ -40,6 +45,13 @@ extern const struct trace_format *const trace_formats[];
 /* Fills in the rest of `file` from the start of its input and the options. */
 int format_choose(struct trace_file *file, const struct trace_options *options, struct error *err);
 
+/*
+ * table_plan() for a format that no option named, or for csv. It also judges the columns that are
+ * left over, and a failure shows them, with the nearest command that works.
+ */
+int table_plan_by_values(struct table *table, const struct trace_format *format,
+                         struct preview *preview, const struct trace_options *options,
+                         struct error *err);
 /* The `read` of the formats that have a layout. */
 int table_read(struct reader *reader, struct trace_file *file, struct error *err);
 
@@ -47,3 +59,6 @@ int table_read(struct reader *reader, struct trace_file *file, struct error *err
 enum op scsi_op(unsigned code);
 /* What the block layer's letters for a request mean, as in "WS" or "RA". */
 enum op rwbs_op(struct span letters);
+/* What the letter for a call means in the output of bcc's "slower" tools. */
+enum op call_op(struct span letter);
+void warn_of_slower_tool(struct reader *reader);

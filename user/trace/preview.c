@@ -45,9 +45,13 @@ void preview_free(struct preview *preview)
     free(preview);
 }
 
+struct span preview_copy(struct preview *preview, struct span line)
+{
+    return (struct span){memcpy(preview->scratch, line.text, line.length), line.length};
+}
+
 struct csv_row *preview_split(struct preview *preview, struct span line, char separator)
 {
-    line.text = memcpy(preview->scratch, line.text, line.length);
-    csv_split(line, separator, &preview->row);
+    csv_split(preview_copy(preview, line), separator, &preview->row);
     return &preview->row;
 }

@@ -19,5 +19,6 @@ struct preview {
 struct preview *preview_take(struct input *input, struct error *err);
 void preview_free(struct preview *preview);
 
-/* The fields of a line, which last until the next call. */
+/* A copy of a line that may be changed, or its fields. Each lasts until the next call of either. */
+struct span preview_copy(struct preview *preview, struct span line);
 struct csv_row *preview_split(struct preview *preview, struct span line, char separator);

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 #define BAD_ROWS_SHOWN 5
 #define GOLDEN_RATIO UINT64_C(0x9e3779b97f4a7c15)
@@ -149,6 +150,43 @@ void reader_warn(struct reader *reader, const char *format, ...)
     va_end(args);
     progress_clear(&reader->progress);
     log_warning("%s", message.text);
+}
+
+static bool line_has(struct span line, const char *text)
+{
+    return memmem(line.text, line.length, text, strlen(text));
+}
+
+/* ftrace's heading, where it says that the buffer was overwritten. */
+static bool tells_of_overwriting(struct span line)
+{
+    static const char heading[] = "# entries-in-buffer/entries-written: ";
+    char numbers[64], *end;
+
+    if (line.length < sizeof(heading) || memcmp(line.text, heading, strlen(heading)) != 0)
+        return false;
+    line = (struct span){line.text + strlen(heading), line.length - strlen(heading)};
+    snprintf(numbers, sizeof(numbers), "%.*s", SPAN_SHOWN(line));
+
+    uint64_t kept = strtoull(numbers, &end, 10);
+
+    return *end == '/' && strtoull(end + 1, NULL, 10) > kept;
+}
+
+bool reader_notes_loss(struct reader *reader, struct span line, bool *warned)
+{
+    /* The first is bcc's, and then come those of libbpf-tools, ftrace, trace-cmd and perf. */
+    if (!line_has(line, "Possibly lost ") && !line_has(line, " events on CPU") &&
+        !line_has(line, "[LOST ") && !line_has(line, "EVENTS DROPPED]") &&
+        !line_has(line, "PERF_RECORD_LOST") && !tells_of_overwriting(line))
+        return false;
+    if (!*warned)
+        reader_warn(reader,
+                    "%s:%" PRIu64 ": the tool lost events, so requests are missing; trace again "
+                    "with a larger buffer",
+                    reader->input->name, reader->input->line);
+    *warned = true;
+    return true;
 }
 
 int reader_bad_row(struct reader *reader, struct error *err)

@@ -7,6 +7,7 @@
 #include <math.h>
 
 #include "base/units.h"
+#include "input/text.h"
 #include "trace/progress.h"
 #include "trace/trace.h"
 
@@ -55,6 +56,9 @@ struct reader {
 static inline int access_locate(struct access *access, uint64_t offset, uint64_t offset_unit,
                                 uint64_t size, uint64_t size_unit, struct error *err)
 {
+    /* The kernel gives a flush the sector -1, and so it does a command that is passed through. */
+    if (!size || (offset == UINT64_MAX && offset_unit == SECTOR_BYTES))
+        access->op = OP_OTHER;
     if (access->op == OP_OTHER)
         return 0;
     if (__builtin_mul_overflow(size, size_unit, &access->bytes) ||
@@ -87,5 +91,8 @@ int reader_bad_row(struct reader *reader, struct error *err);
 int reader_record(struct reader *reader, size_t size, const char **record, struct error *err);
 /* The same for bytes that must follow a record, as part of it. */
 int reader_record_rest(struct reader *reader, size_t size, struct error *err);
+
+/* Whether a line is a tracing tool's word that it lost events. Warns of the first such line. */
+bool reader_notes_loss(struct reader *reader, struct span line, bool *warned);
 
 void reader_warn(struct reader *reader, const char *format, ...) PRINTF_LIKE(2, 3);

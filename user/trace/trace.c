@@ -38,7 +38,8 @@ static void announce(struct trace *trace, const struct trace_file *file)
     const struct input *input = file->input;
     char columns[256] = "", text[sizeof(trace->announced)];
 
-    if (file->format == &format_csv || table_has_options(options))
+    if (file->format == &format_csv || file->format == &format_disksim ||
+        table_has_options(options))
         table_describe(&file->table, columns, sizeof(columns));
     snprintf(text, sizeof(text), "format %s%s%s%s%s%s%s", file->format->name,
              input->compression ? ", " : "", input->compression ? input->compression : "",

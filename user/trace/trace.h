@@ -4,6 +4,13 @@
 #include "input/input.h"
 #include "stream/request.h"
 
+/* Of a date such as 01/02/2024. */
+enum date_order {
+    ORDER_UNKNOWN,
+    DAY_FIRST,
+    MONTH_FIRST,
+};
+
 /* Zeroed, it detects the format, and stops at the first bad row. */
 struct trace_options {
     const char *format;
@@ -16,6 +23,7 @@ struct trace_options {
     uint64_t offset_unit_bytes;
     uint64_t size_unit_bytes;
     double time_unit_seconds;
+    enum date_order dates;
 
     bool read_ahead; /* decompress on a second thread */
     bool progress;   /* show it on standard error */

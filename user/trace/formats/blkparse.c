@@ -16,23 +16,6 @@ enum {
     SECTORS
 };
 
-#define MINOR_BITS 20
-
-/* "major,minor", as the kernel's number for the device. */
-static bool parse_device(struct span field, uint64_t *device)
-{
-    size_t comma = 0;
-    uint64_t major, minor;
-
-    while (comma < field.length && field.text[comma] != ',')
-        comma++;
-    if (comma == field.length || !field_digits((struct span){field.text, comma}, &major) ||
-        !field_digits((struct span){field.text + comma + 1, field.length - comma - 1}, &minor))
-        return false;
-    *device = major << MINOR_BITS | minor;
-    return true;
-}
-
 /* The first letter of the action, in lower case. */
 static int action_letter(const struct csv_row *row)
 {
@@ -41,7 +24,7 @@ static int action_letter(const struct csv_row *row)
 
 static bool is_event(const struct csv_row *row, uint64_t *device)
 {
-    return row->count > RWBS && parse_device(row->fields[DEVICE], device) &&
+    return row->count > RWBS && field_device(row->fields[DEVICE], device) &&
            (row->fields[ACTION].length == 1 || row->fields[ACTION].length == 2) &&
            action_letter(row) >= 'a' && action_letter(row) <= 'z';
 }
@@ -83,7 +66,7 @@ static int parse_event(const struct csv_row *row, struct access *access, struct 
         return error_set(err, "the event lacks its \"sector + count\"");
     if (field_whole("sector", fields[SECTOR], ' ', &sector, err) ||
         field_whole("count", fields[SECTORS], ' ', &sectors, err) ||
-        field_time(fields[TIME], ' ', 1, &access->time, err))
+        field_time(fields[TIME], ' ', 1, NULL, &access->time, err))
         return -1;
     return access_locate(access, sector, SECTOR_BYTES, sectors, SECTOR_BYTES, err);
 }
@@ -103,7 +86,7 @@ static bool is_prose(const struct csv_row *row, bool *among_events)
 
     if (csv_row_is_blank(row) || span_is(row->fields[0], "input|throughput|events|skips:"))
         return true;
-    if (parse_device(row->fields[0], &device))
+    if (field_device(row->fields[0], &device))
         return false;
     for (size_t i = 0; i < row->count; i++)
         if (span_is(row->fields[i], "+"))
@@ -133,13 +116,12 @@ static int read_events(struct reader *reader, struct block_events *events, struc
         }
         among_events = true;
 
-        int action = row.fields[ACTION].length == 1 ? action_letter(&row) : 0;
+        enum block_event kind = block_event_named(row.fields[ACTION]);
 
-        if (action != 'q' && (action != 'd' || events->counted == EVENTS_QUEUED))
+        if (!block_events_want(events, kind))
             continue;
-        if (parse_event(&row, &access, err)
-                ? reader_bad_row(reader, err)
-                : block_events_add(events, reader, action == 'q', &access, err))
+        if (parse_event(&row, &access, err) ? reader_bad_row(reader, err)
+                                            : block_events_add(events, reader, kind, &access, err))
             return -1;
     }
     return status;

@@ -16,8 +16,7 @@ struct blktrace_event {
     uint64_t arrival; /* keeps the order of equal times */
     uint64_t offset;
     uint32_t bytes, device;
-    uint8_t op;
-    bool queued;
+    uint8_t op, kind;
 };
 
 /* A binary heap, earliest first. */
@@ -32,6 +31,7 @@ struct merge {
     struct event_heap window;
     uint64_t arrivals, last_nanoseconds, late_events;
     struct block_events counted;
+    bool issues_early; /* a Q or a D came soon enough to count, so lesser kinds need no sorting */
 };
 
 static bool before(const struct blktrace_event *a, const struct blktrace_event *b)
@@ -103,14 +103,33 @@ static int find_next_record(struct input *input, struct error *err)
     }
 }
 
-/* Returns 1 with a Q or D event, 0 for any other, or -1. */
-static int to_event(const struct blk_io_trace *record, struct blktrace_event *event,
-                    struct error *err)
+static enum block_event kind_of_action(uint32_t action)
 {
-    uint32_t action = record->action & 0xff, category = record->action >> BLK_TC_SHIFT;
+    static const enum block_event kinds[] = {
+        [__BLK_TA_QUEUE] = EVENT_QUEUED,       [__BLK_TA_GETRQ] = EVENT_ALLOCATED,
+        [__BLK_TA_REQUEUE] = EVENT_REQUEUED,   [__BLK_TA_ISSUE] = EVENT_ISSUED,
+        [__BLK_TA_COMPLETE] = EVENT_COMPLETED, [__BLK_TA_INSERT] = EVENT_INSERTED};
+
+    return action < ARRAY_LENGTH(kinds) ? kinds[action] : EVENT_UNKNOWN;
+}
+
+static bool is_wanted(const struct merge *merge, enum block_event kind)
+{
+    if (kind == EVENT_REQUEUED)
+        return merge->counted.best != EVENT_QUEUED;
+    return block_events_want(&merge->counted, kind) &&
+           (kind >= EVENT_ISSUED || !merge->issues_early);
+}
+
+/* Returns 1 with an event that may count, 0 for any other, or -1. */
+static int to_event(const struct merge *merge, const struct blk_io_trace *record,
+                    struct blktrace_event *event, struct error *err)
+{
+    enum block_event kind = kind_of_action(record->action & 0xff);
+    uint32_t category = record->action >> BLK_TC_SHIFT;
     struct access access = {.op = category & BLK_TC_WRITE ? OP_WRITE : OP_READ};
 
-    if (category & BLK_TC_NOTIFY || (action != __BLK_TA_QUEUE && action != __BLK_TA_ISSUE))
+    if (category & BLK_TC_NOTIFY || !is_wanted(merge, kind))
         return 0;
     if (category & (BLK_TC_DISCARD | BLK_TC_PC) || !record->bytes)
         access.op = OP_OTHER;
@@ -121,13 +140,14 @@ static int to_event(const struct blk_io_trace *record, struct blktrace_event *ev
                                      .bytes = record->bytes,
                                      .device = record->device,
                                      .op = (uint8_t)access.op,
-                                     .queued = action == __BLK_TA_QUEUE};
+                                     .kind = (uint8_t)kind};
     return 1;
 }
 
-/* Returns 1 with the next Q or D event of the reader's input, 0 at its end, or -1. */
-static int next_event(struct reader *reader, struct blktrace_event *event, struct error *err)
+/* Returns 1 with the next such event of the reader's input, 0 at its end, or -1. */
+static int next_event(struct merge *merge, struct blktrace_event *event, struct error *err)
 {
+    struct reader *reader = merge->reader;
     struct blk_io_trace record;
     const char *bytes;
     int status;
@@ -141,7 +161,7 @@ static int next_event(struct reader *reader, struct blktrace_event *event, struc
         status = reader_record_rest(reader, record.pdu_len, err);
         if (status <= 0)
             break;
-        status = to_event(&record, event, err);
+        status = to_event(merge, &record, event, err);
         if (status > 0 || (status < 0 && reader_bad_row(reader, err)))
             break;
     }
@@ -159,7 +179,7 @@ static int advance_file(struct merge *merge, struct trace_file *files, size_t in
     reader->input = files[index].input;
     reader->progress.done_bytes -= reader->input->stored_position;
 
-    int status = next_event(reader, &event, err);
+    int status = next_event(merge, &event, err);
 
     event.arrival = index;
     if (status > 0)
@@ -177,7 +197,7 @@ static int deliver_earliest(struct merge *merge, struct error *err)
         merge->late_events++;
     else
         merge->last_nanoseconds = event.nanoseconds;
-    return block_events_add(&merge->counted, merge->reader, event.queued, &access, err);
+    return block_events_add(&merge->counted, merge->reader, event.kind, &access, err);
 }
 
 static int merge_files(struct merge *merge, struct trace_file *files, size_t count,
@@ -192,7 +212,8 @@ static int merge_files(struct merge *merge, struct trace_file *files, size_t cou
         if (advance_file(merge, files, event.arrival, err))
             return -1;
         event.arrival = merge->arrivals++;
-        if (event.queued || merge->counted.counted != EVENTS_QUEUED)
+        merge->issues_early |= event.kind >= EVENT_ISSUED && event.arrival < MAX_HELD_EVENTS;
+        if (is_wanted(merge, event.kind))
             heap_push(&merge->window, event);
         if (merge->window.count == SORT_WINDOW && deliver_earliest(merge, err))
             return -1;

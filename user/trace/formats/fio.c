@@ -42,9 +42,8 @@ static int parse_action(const struct csv_row *row, bool timed, struct access *ac
                          timed ? "TIME " : "");
 
     const struct span *action = &row->fields[row->count - 3];
-    struct span name = row->fields[timed];
+    struct span name = span_join(row->fields[timed], action[-1]);
 
-    name.length = (size_t)(action[-1].text + action[-1].length - name.text);
     *access = (struct access){.volume = field_volume(name), .time = NAN, .op = fio_op(*action)};
     if (access->op == OP_UNKNOWN)
         return error_set(err, "\"%.*s\" is none of fio's actions", SPAN_SHOWN(*action));

@@ -4,11 +4,13 @@
  */
 #pragma once
 
+#include "trace/calendar.h"
+#include "trace/formats/block_events.h"
 #include "trace/preview.h"
-#include "trace/reader.h"
 
 #define NO_COLUMN SIZE_MAX
-#define LAYOUT_MAX_COLUMNS 7
+#define LAYOUT_MAX_COLUMNS 9
+#define MAX_WATCHED 4
 #define OP_CACHE_BITS 6
 
 enum role {
@@ -18,6 +20,8 @@ enum role {
     ROLE_VOLUME,
     ROLE_HOST, /* with the volume, it names a disk */
     ROLE_TIME,
+    ROLE_EVENT,  /* of the block layer, where a request has a row for each */
+    ROLE_REPEAT, /* how many requests the row stands for */
     ROLE_COUNT,
     ROLE_UNUSED = ROLE_COUNT,
 };
@@ -28,7 +32,11 @@ enum op_style {
     OPS_SCSI,           /* command codes in hexadecimal */
     OPS_ONE_WRITES,
     OPS_ONE_READS,
+    OPS_CALLS, /* the letters of bcc's "slower" tools */
+    OPS_TECTONIC,
 };
+
+struct table;
 
 struct layout {
     size_t width; /* 0 if only a header or the options can tell the columns */
@@ -40,10 +48,16 @@ struct layout {
     double time_unit;                /* seconds */
     double epoch;                    /* when its clock starts, in seconds since 1970 */
     enum op_style ops;
-    bool open_ended; /* more columns may follow */
-    bool lookalike;  /* other tables look the same, but count in other units */
+    size_t optional;      /* how many of the last columns may be missing */
+    size_t process_place; /* of a name that may hold spaces; 0 if there is none */
+    bool needs_header;    /* rows alone never show it */
+    bool unordered;       /* not even --format can do without the header */
+    bool open_ended;      /* more columns may follow */
+    bool lookalike;       /* other tables look the same, but count in other units */
     /* Optional: what else a row must show to be recognised. */
     bool (*confirm)(const struct csv_row *row, char separator);
+    /* Optional: the unit of its times, if that varies. 0 if it is unknown. */
+    double (*find_time_unit)(const struct table *table, struct preview *preview);
 };
 
 struct table {
@@ -53,6 +67,9 @@ struct table {
     bool has_header;
     size_t header_line, first_line; /* counted from 0 */
     size_t title_lines;
+    /* A line above the rows has a word for each column, but none that is known for an offset. */
+    bool has_names, names_adopted;
+    size_t loose_place, loose_width; /* a column that may hold the separator, in rows this wide */
 
     /* From table_plan(). */
     const struct layout *layout;
@@ -63,6 +80,17 @@ struct table {
     enum op_style ops;
     const char *op_values; /* from the options */
     char offset_name[64];  /* in the header, by which a repeated one is known */
+    struct calendar calendar;
+
+    /* From table_plan_by_values(). */
+    size_t clock_place;          /* of the time of day, if the time's column has only dates */
+    size_t suspects[ROLE_COUNT]; /* unused columns that may have a role, or NO_COLUMN */
+    size_t watched_count;
+    struct watched_column { /* an unused one, which becomes a suspect if its value ever changes */
+        size_t place;
+        enum role role;
+        uint64_t hash;
+    } watched[MAX_WATCHED];
 
     struct cached_op {
         uint64_t word;
@@ -82,15 +110,31 @@ struct span table_option(const char *list, const char *key, size_t skip);
 /* Finds the separator, the header and the first row. */
 void table_survey(struct table *table, struct preview *preview,
                   const struct trace_options *options);
+/* Takes the line of names, if there is one, for the header. */
+void table_adopt_names(struct table *table, struct preview *preview);
+/* The fields of a line of the preview, after table_join(). */
+const struct csv_row *table_row(const struct table *table, struct preview *preview, size_t index);
+/* Makes one field again of a name or an "8,0" that the separator has split. */
+void table_join(const struct table *table, struct csv_row *row);
+size_t count_numbers(const struct csv_row *row);
 /* The header's fields, or none. They last until the preview is next split. */
 const struct csv_row *table_header(const struct table *table, struct preview *preview);
 
+/* The first column with one of these names, or NO_COLUMN. */
+size_t column_named(const struct csv_row *header, const char *names);
+bool column_has_role(struct span name, enum role role);
 /* The column of a header that has a role by its name, or NO_COLUMN. */
 size_t column_with_role(const struct csv_row *header, enum role role);
 /* What a column's name says of its unit, in bytes or seconds; 0 if nothing. */
 double column_unit(struct span name, enum role role);
 
-/* Settles the columns and the units of a surveyed table. */
+/* Places the columns of a surveyed table by the layout, the header's names and the options. */
+int table_place(struct table *table, const struct layout *layout, struct preview *preview,
+                const struct trace_options *options, struct error *err);
+/* Settles the units and all else that follows from the places. */
+int table_settle(struct table *table, struct preview *preview, const struct trace_options *options,
+                 struct error *err);
+/* Both of the above. */
 int table_plan(struct table *table, const struct layout *layout, struct preview *preview,
                const struct trace_options *options, struct error *err);
 /* Whether the header, or else most rows, show this layout. Spoils the table. */
@@ -106,6 +150,8 @@ void table_describe(const struct table *table, char *out, size_t size);
 bool table_passes_over(const struct table *table, const struct csv_row *row);
 int table_parse_row(struct table *table, const struct csv_row *row, struct access *access,
                     struct error *err);
+/* EVENT_QUEUED if the table has no column of events. */
+enum block_event table_event(const struct table *table, const struct csv_row *row);
 enum op table_op(const struct table *table, struct span field);
 
 /* The number of fields, less the empty ones at the end. */

@@ -5,8 +5,10 @@
 
 #include "base/alloc.h"
 #include "trace/format.h"
+#include "trace/table/table_columns.h"
 
-const char *const role_names[ROLE_COUNT] = {"offset", "size", "op", "volume", "host", "time"};
+const char *const role_names[ROLE_COUNT] = {"offset", "size", "op",    "volume",
+                                            "host",   "time", "event", "repeat"};
 
 /* For each role, the likelier names come first. */
 static const struct {
@@ -35,6 +37,22 @@ static const struct {
     {ROLE_TIME, "time|timestamp|ts|datetime|date", 0},
 };
 
+size_t column_named(const struct csv_row *header, const char *names)
+{
+    for (size_t place = 0; place < header->count; place++)
+        if (csv_is_named(header->fields[place], names))
+            return place;
+    return NO_COLUMN;
+}
+
+bool column_has_role(struct span name, enum role role)
+{
+    for (size_t i = 0; i < ARRAY_LENGTH(column_names); i++)
+        if (column_names[i].role == role && csv_is_named(name, column_names[i].names))
+            return true;
+    return false;
+}
+
 size_t column_with_role(const struct csv_row *header, enum role role)
 {
     for (size_t i = 0; i < ARRAY_LENGTH(column_names); i++)
@@ -49,7 +67,7 @@ double column_unit(struct span name, enum role role)
     for (size_t i = 0; i < ARRAY_LENGTH(column_names); i++)
         if (column_names[i].role == role && csv_is_named(name, column_names[i].names))
             return column_names[i].unit;
-    return 0;
+    return hinted_unit(name, role);
 }
 
 /* Takes the next "key=value" from a list. The value has no text if the '=' is missing. */
@@ -92,7 +110,8 @@ static int check_list(const char *option, const char *list, const char *keys, st
 
 int table_check_options(const struct trace_options *options, struct error *err)
 {
-    if (check_list("--columns", options->columns, "offset|size|op|volume|host|time", err))
+    if (check_list("--columns", options->columns, "offset|size|op|volume|host|time|event|repeat",
+                   err))
         return -1;
     return check_list("--ops", options->ops, "read|write|ignore", err);
 }
@@ -100,7 +119,7 @@ int table_check_options(const struct trace_options *options, struct error *err)
 bool table_has_options(const struct trace_options *options)
 {
     return options->columns || options->ops || options->offset_unit_bytes ||
-           options->size_unit_bytes || options->time_unit_seconds > 0;
+           options->size_unit_bytes || options->time_unit_seconds > 0 || options->dates;
 }
 
 enum op scsi_op(unsigned code)
@@ -138,12 +157,40 @@ enum op rwbs_op(struct span letters)
 
     int operation = toupper((unsigned char)*at++);
 
+    if (operation == 'W' && at < end && *at == 'Z') { /* zeroes, which carry no data */
+        operation = 'N';
+        at++;
+    }
     for (const char *modifier = operation == 'D' ? "EFABSMU" : "FABSMU"; *modifier && at < end;
          modifier++)
         at += toupper((unsigned char)*at) == *modifier;
     if (at < end || !memchr(operations, operation, sizeof(operations) - 1))
         return OP_UNKNOWN;
     return operation == 'R' ? OP_READ : operation == 'W' ? OP_WRITE : OP_OTHER;
+}
+
+/* The others are an open, a sync, NFS's getattr, and the fsync of libbpf-tools. */
+enum op call_op(struct span letter)
+{
+    int call = letter.length == 1 ? toupper((unsigned char)*letter.text) : 0;
+
+    if (call == 'R' || call == 'W')
+        return call == 'R' ? OP_READ : OP_WRITE;
+    return call && strchr("OSGF", call) ? OP_OTHER : OP_UNKNOWN;
+}
+
+/* "getChunkData.Permanent" and "putChunk.Temp", or the numbers that Baleen's traces give them. */
+static enum op tectonic_op(struct span field)
+{
+    if (field.length > 8 && strncasecmp(field.text, "getChunk", 8) == 0)
+        return OP_READ;
+    if (field.length > 8 && strncasecmp(field.text, "putChunk", 8) == 0)
+        return OP_WRITE;
+    if (span_is(field, "1|2|5|1.0|2.0|5.0"))
+        return OP_READ;
+    if (span_is(field, "3|4|6|3.0|4.0|6.0"))
+        return OP_WRITE;
+    return span_is(field, "100") ? OP_OTHER : OP_UNKNOWN;
 }
 
 static enum op hexadecimal_op(struct span field)
@@ -161,11 +208,12 @@ static enum op hexadecimal_op(struct span field)
 
 static enum op word_op(struct span field)
 {
-    if (span_is(field, "read|rd"))
+    if (span_is(field, "read|rd|pread|pread64|readv|preadv|diskread|readfile"))
         return OP_READ;
-    if (span_is(field, "write|wr"))
+    if (span_is(field, "write|wr|pwrite|pwrite64|writev|pwritev|diskwrite|writefile"))
         return OP_WRITE;
-    if (span_is(field, "flush|sync|fsync|datasync|discard|trim|unmap|t"))
+    if (span_is(field,
+                "flush|sync|fsync|datasync|fdatasync|diskflush|discard|trim|unmap|t|open|close"))
         return OP_OTHER;
     return rwbs_op(field);
 }
@@ -186,11 +234,15 @@ enum op table_op(const struct table *table, struct span field)
 
     if (listed != OP_UNKNOWN)
         return listed;
+    if (table->ops == OPS_CALLS)
+        return call_op(field);
+    if (table->ops == OPS_TECTONIC)
+        return tectonic_op(field);
     if (table->ops == OPS_SCSI)
         return hexadecimal_op(field);
     if (table->ops == OPS_ONE_WRITES || table->ops == OPS_ONE_READS) {
         if (!span_is(field, "0|0.0|0,0|false|no|1|1.0|1,0|true|yes"))
-            return OP_UNKNOWN;
+            return table->layout->width ? OP_UNKNOWN : word_op(field);
         return span_is(field, "1|1.0|1,0|true|yes") == (table->ops == OPS_ONE_WRITES) ? OP_WRITE
                                                                                       : OP_READ;
     }

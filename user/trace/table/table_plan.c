@@ -5,28 +5,6 @@
 
 #include "trace/table/table.h"
 
-/* Fewer rows than this may all be multiples of a sector by chance. */
-#define ROWS_TO_DOUBT 2
-/* As a count of sectors this is 4 MiB, which is more than block devices take at once. */
-#define MOST_SECTORS 8192
-#define PAGE_SECTORS (PAGE_BYTES / SECTOR_BYTES)
-
-static size_t column_named(const struct csv_row *header, const char *names)
-{
-    for (size_t place = 0; place < header->count; place++)
-        if (csv_is_named(header->fields[place], names))
-            return place;
-    return NO_COLUMN;
-}
-
-static bool header_shows_layout(const struct csv_row *header, const struct layout *layout)
-{
-    for (size_t i = 0; i < layout->width; i++)
-        if (column_named(header, layout->columns[i].names) == NO_COLUMN)
-            return false;
-    return layout->width > 1 || (layout->width == 1 && row_width(header) == 1);
-}
-
 /* By the header if it names every column that is needed, and otherwise by position. */
 static void place_by_layout(struct table *table, const struct csv_row *header)
 {
@@ -35,7 +13,8 @@ static void place_by_layout(struct table *table, const struct csv_row *header)
     bool all_named = true;
 
     for (enum role role = 0; role < ROLE_COUNT; role++)
-        table->places[role] = layout->width ? NO_COLUMN : column_with_role(header, role);
+        table->places[role] =
+            layout->width || table->names_adopted ? NO_COLUMN : column_with_role(header, role);
     for (size_t i = 0; i < layout->width; i++) {
         enum role role = layout->columns[i].role;
 
@@ -44,9 +23,17 @@ static void place_by_layout(struct table *table, const struct csv_row *header)
             named[i] = column_with_role(header, role);
         all_named &= named[i] != NO_COLUMN || role >= ROLE_HOST;
     }
-    for (size_t i = 0; i < layout->width; i++)
-        if (layout->columns[i].role != ROLE_UNUSED)
+    for (size_t i = 0; i < layout->width; i++) {
+        bool present = i + layout->optional < layout->width || table->usual_width >= layout->width;
+
+        if (layout->columns[i].role != ROLE_UNUSED &&
+            (all_named || (present && !layout->unordered)))
             table->places[layout->columns[i].role] = all_named ? named[i] : i;
+    }
+    if (layout->process_place && !table->has_header && table->separator == ' ') {
+        table->loose_place = layout->process_place;
+        table->loose_width = table->usual_width = layout->width;
+    }
 }
 
 static int place_by_option(struct table *table, const struct csv_row *header, enum role role,
@@ -124,115 +111,91 @@ static void settle_widths(struct table *table, const struct csv_row *header)
             table->min_width = table->places[role] + 1;
     if (table->layout->width == 1 && !table->has_header)
         table->max_width = table->min_width;
+    if (table->clock_place != NO_COLUMN && table->clock_place >= table->min_width)
+        table->min_width = table->clock_place + 1;
     if (table->layout->open_ended || table->max_width < table->min_width)
         table->max_width = CSV_MAX_FIELDS;
+}
+
+static void settle_names(struct table *table, const struct csv_row *header)
+{
+    struct span op = name_of(table, header, ROLE_OP), offset = name_of(table, header, ROLE_OFFSET);
+
+    table->ops = table->layout->ops;
+    if (csv_is_named(op, "iswrite|write"))
+        table->ops = OPS_ONE_WRITES;
+    if (csv_is_named(op, "isread|read"))
+        table->ops = OPS_ONE_READS;
+    if (column_named(header, "offkb|offsetb") != NO_COLUMN &&
+        column_named(header, "latms|latencyus") != NO_COLUMN &&
+        column_named(header, "comm|task") != NO_COLUMN)
+        table->ops = OPS_CALLS;
+    snprintf(table->offset_name, sizeof(table->offset_name), "%.*s", SPAN_SHOWN(offset));
+}
+
+/* A later date in the preview may show the order of the first ones. */
+static enum date_order find_date_order(const struct table *table, struct preview *preview)
+{
+    size_t place = table->places[ROLE_TIME];
+    struct calendar calendar = {0};
+    struct error unused;
+    double seconds;
+
+    for (size_t i = table->first_line; place != NO_COLUMN && i < preview->count && !calendar.order;
+         i++) {
+        const struct csv_row *row = table_row(table, preview, i);
+
+        if (place < row->count && !csv_looks_numeric(row->fields[place]))
+            calendar_read(&calendar, row->fields[place], &seconds, &unused);
+    }
+    return calendar.order;
+}
+
+int table_place(struct table *table, const struct layout *layout, struct preview *preview,
+                const struct trace_options *options, struct error *err)
+{
+    const struct csv_row *header = table_header(table, preview);
+
+    table->layout = layout;
+    table->clock_place = NO_COLUMN;
+    table->op_values = options->ops;
+    place_by_layout(table, header);
+    for (enum role role = 0; role < ROLE_COUNT; role++) {
+        struct span given = table_option(options->columns, role_names[role], 0);
+
+        table->suspects[role] = NO_COLUMN;
+        if (given.length && place_by_option(table, header, role, given, err))
+            return -1;
+    }
+    settle_names(table, header);
+    return 0;
+}
+
+int table_settle(struct table *table, struct preview *preview, const struct trace_options *options,
+                 struct error *err)
+{
+    if (table->places[ROLE_OFFSET] == NO_COLUMN)
+        return error_set(err, "no column is known to hold the offset; name the columns, as in "
+                              "--columns offset=3,size=4,op=2");
+    table->calendar.order = options->dates ? options->dates : find_date_order(table, preview);
+
+    const struct csv_row *header = table_header(table, preview);
+
+    settle_names(table, header);
+    settle_widths(table, header);
+    if (settle_units(table, header, options, err))
+        return -1;
+    if (table->time_unit == 0 && table->layout->find_time_unit)
+        table->time_unit = table->layout->find_time_unit(table, preview);
+    return 0;
 }
 
 int table_plan(struct table *table, const struct layout *layout, struct preview *preview,
                const struct trace_options *options, struct error *err)
 {
-    const struct csv_row *header = table_header(table, preview);
-
-    table->layout = layout;
-    place_by_layout(table, header);
-    for (enum role role = 0; role < ROLE_COUNT; role++) {
-        struct span given = table_option(options->columns, role_names[role], 0);
-
-        if (given.length && place_by_option(table, header, role, given, err))
-            return -1;
-    }
-    if (table->places[ROLE_OFFSET] == NO_COLUMN)
-        return error_set(err, "no column is known to hold the offset; name the columns, as in "
-                              "--columns offset=3,size=4,op=2");
-    table->op_values = options->ops;
-    table->ops = layout->ops;
-    if (csv_is_named(name_of(table, header, ROLE_OP), "iswrite|write"))
-        table->ops = OPS_ONE_WRITES;
-    if (csv_is_named(name_of(table, header, ROLE_OP), "isread|read"))
-        table->ops = OPS_ONE_READS;
-    snprintf(table->offset_name, sizeof(table->offset_name), "%.*s",
-             SPAN_SHOWN(name_of(table, header, ROLE_OFFSET)));
-    settle_widths(table, header);
-    return settle_units(table, header, options, err);
-}
-
-bool table_fits(struct table *table, const struct layout *layout, struct preview *preview,
-                const struct trace_options *options)
-{
-    size_t rows = 0, fitting = 0;
-    struct access access;
-    struct error unused;
-
-    if (table->has_header)
-        return header_shows_layout(table_header(table, preview), layout);
-    if (options->columns || table_plan(table, layout, preview, options, &unused))
-        return false;
-    for (size_t i = table->first_line; i < preview->count; i++) {
-        const struct csv_row *row = preview_split(preview, preview->lines[i], table->separator);
-        size_t width = row_width(row);
-
-        if (table_passes_over(table, row))
-            continue;
-        rows++;
-        fitting += (width == layout->width || (width > layout->width && layout->open_ended)) &&
-                   (!layout->confirm || layout->confirm(row, table->separator)) &&
-                   table_parse_row(table, row, &access, &unused) == 0;
-    }
-    return fitting && 2 * fitting >= rows;
-}
-
-/* Counts of rows, by their numbers as written. */
-struct evidence {
-    size_t rows;
-    size_t aligned_offsets, aligned_sizes; /* multiples of 512 */
-    size_t small_sizes;                    /* that could be counts of sectors */
-    size_t telling_sizes; /* too small for bytes, or whole pages if they are sectors */
-};
-
-static struct evidence weigh_rows(struct table table, struct preview *preview)
-{
-    struct evidence evidence = {0};
-    struct access access;
-    struct error unused;
-
-    table.offset_unit = table.size_unit = 1;
-    for (size_t i = table.first_line; i < preview->count; i++) {
-        const struct csv_row *row = preview_split(preview, preview->lines[i], table.separator);
-
-        if (table_parse_row(&table, row, &access, &unused) || access.op == OP_OTHER ||
-            !access.bytes || !access.offset)
-            continue;
-        evidence.rows++;
-        evidence.aligned_offsets += access.offset % SECTOR_BYTES == 0;
-        evidence.aligned_sizes += access.bytes % SECTOR_BYTES == 0;
-        evidence.telling_sizes += access.bytes < SECTOR_BYTES || access.bytes % PAGE_SECTORS == 0;
-        evidence.small_sizes += access.bytes <= MOST_SECTORS;
-    }
-    return evidence;
-}
-
-int table_check_units(struct table *table, const char *format, struct preview *preview,
-                      const struct trace_options *options, struct error *err)
-{
-    if (!table->layout->lookalike || options->offset_unit_bytes || options->size_unit_bytes)
-        return 0;
-
-    struct evidence seen = weigh_rows(*table, preview);
-    bool like_bytes = seen.aligned_offsets == seen.rows && seen.aligned_sizes == seen.rows;
-    bool like_sectors = seen.small_sizes == seen.rows && 2 * seen.aligned_sizes < seen.rows &&
-                        2 * seen.telling_sizes > seen.rows;
-    const char *other = table->offset_unit > 1 && like_bytes    ? "bytes"
-                        : table->size_unit == 1 && like_sectors ? "sectors"
-                                                                : NULL;
-
-    if (!other || seen.rows < ROWS_TO_DOUBT)
-        return 0;
-    return error_set(err,
-                     "this could be %s, with offsets in %s and sizes in %s, or a table like it "
-                     "that counts both in %s; choose with --format %s, or with --offset-unit %s "
-                     "--size-unit %s",
-                     format, table->offset_unit > 1 ? "sectors" : "bytes",
-                     table->size_unit > 1 ? "sectors" : "bytes", other, format, other, other);
+    if (table_place(table, layout, preview, options, err))
+        return -1;
+    return table_settle(table, preview, options, err);
 }
 
 static struct short_text describe_unit(const struct table *table, enum role role)
@@ -264,5 +227,7 @@ void table_describe(const struct table *table, char *out, size_t size)
         fputs("; no size, so a row is one unit", text);
     if (table->places[ROLE_OP] == NO_COLUMN)
         fputs("; no op, so all are reads", text);
+    if (table->places[ROLE_VOLUME] == NO_COLUMN)
+        fputs("; one volume", text);
     fclose(text);
 }
