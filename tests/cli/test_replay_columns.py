@@ -19,6 +19,10 @@ PAGES = [r._replace(offset=r.offset // 4096 * 4096, size=4096 * (1 + r.size % 3)
     ("comm dev rwbs sector bytes", "my app 8,{volume} {letter} {sector} {size}"),
     ("dev,rwbs,sector,bytes", "8,{volume},{letter},{sector},{size}"),
     ("op offset_bytes bytes file", "{letter} {offset} {size} my file {volume}"),
+    ("op,offset_bytes,count,io_size,disk", "REQ_OP_{upper},{offset},1,{size},{volume}"),
+    ("op,offset_bytes,count,xfer_len,disk", "{letter},{offset},1,{size},{volume}"),
+    ("op,lba,bytes,file,DiskNo", "{letter},{sector},{size},f{number},{volume}"),
+    ("op,offset_bytes,bytes,file,DiskNo", "{letter},{offset},{size},a.db,{volume}"),
     ("op,lba,bytes,disk", "{letter},{sector:#x},{size:#X},{volume}"),
 ])
 def test_a_column_that_is_clear_is_used(header, row, tmp_path):
@@ -53,6 +57,9 @@ def nearest(message):
     ("flag,lba,bytes,disk", "{flag},{sector},{size},{volume}", "op", "flag"),
     ("x,lba,bytes,disk", "{flag},{sector},{size},{volume}", "op", "x"),
     ("call,lba,bytes,disk", "Nt{word}File,{sector},{size},{volume}", "op", "call"),
+    ("op,lba,ret,disk", "{letter},{sector},{size},{volume}", "size", "ret"),
+    ("op,lba,bytes,datastore", "{letter},{sector},{size},gold{volume}", "volume", "datastore"),
+    ("op,offset_bytes,bytes,name", "{letter},{offset},{size},f{volume}.db", "volume", "name"),
     ("op,lba,bytes,unit", "{letter},{sector},{size},{volume}", "volume", "unit"),
     ("op,lba,bytes,Platte", "{letter},{sector},{size},{volume}", "volume", "Platte"),
     ("op,offset_bytes,bytes,block_id", "{letter},{offset},{size},9000{volume}", "volume", "block_id"),
@@ -70,11 +77,51 @@ def test_a_column_in_doubt_is_named_with_the_option_that_settles_it(header, row,
 @pytest.mark.parametrize("header, row", [
     ("pid,cpu,hit,prio,latency_us,queue_depth", "4096,{volume},{flag},{volume},{size},{sectors}"),
     ("id,comm,state,status", "{number},ws,R,done"), ("class,note", "C,read me"),
-    (",block_size", "{number},4096")])
+    (",block_size", "{number},4096"), ("stream,fua,is_meta", "{volume},{flag},{not_flag}"),
+    ("disk_util,block_id", "0.{size},{page}"), ("start,end", "{stamp},{stamp}")])
 def test_columns_of_other_things_change_nothing(header, row, tmp_path):
     profile = replay(saved(tmp_path, lines(row + ",{page}", WORKLOAD, header + ",page")))
     assert counts(profile) == expected_counts(traces.pages(WORKLOAD))
     assert "warning" not in profile["stderr"]
+
+
+@pytest.mark.parametrize("name", ["node", "host_id", "controller", "inode"])
+def test_a_second_column_may_tell_disks_of_one_number_apart(name, tmp_path):
+    path = saved(tmp_path, lines("{letter},{offset},{size},0,70{volume}", PAGES, "op,offset_bytes,bytes,disk," + name))
+    message = refusal(path)
+    assert f"--columns host={name}, or give host=none" in message
+    assert counts(replay(*nearest(message))) == expected_counts(PAGES)
+    assert counts(replay(path, "--columns", "host=none")) == expected_counts(traces.one_volume(PAGES))
+
+
+@pytest.mark.parametrize("header, row, cause", [
+    ("lba,end_lba", "{sector},{end_sector}", "column 2 (end_lba) holds where requests end"),
+    ("lba,amount", "{sector},{sectors}K", "column 2 (amount) holds sizes with units"),
+    ("offset_bytes,blocks", "{offset},{sectors}", "--size-unit sectors -o"),
+    ("lba,bytes,x", "{sector},{size},{scsi}", "column 3 (x) may hold the op"),
+    ("offset_bytes", "{offset:x}f", "needs 0x before it")])
+def test_a_column_that_cannot_be_used_is_not_passed_over(header, row, cause, tmp_path):
+    assert cause in refusal(saved(tmp_path, lines(row + ",0", PAGES, header + ",cpu")))
+
+
+@pytest.mark.parametrize("header, row, warning", [
+    ("lba,bytes,disk,x", "{sector},{size},0,code{flag}", "column 4 is not used, but may hold the op"),
+    ("lba,bytes,op,x", "{sector},{size},R,vg0-lv{volume}", "column 4 is not used, but may hold the volume"),
+    (None, "{sector} {sectors} {volume} {number}", "column 3 is not used, but may hold the volume"),
+    ("offset_bytes,size", "{offset},{sectors}", "but look like sectors")])
+def test_a_faint_doubt_gets_a_warning(header, row, warning, tmp_path):
+    assert warning in replay(saved(tmp_path, lines(row, PAGES, header)))["stderr"]
+
+
+def test_a_count_of_pages(tmp_path):
+    path = saved(tmp_path, "offset_bytes,nr_pages\n8192,3\n")
+    assert counts(replay(path)) == expected_counts([Request(0, 8192, 3 * 4096, False, 0)])
+
+
+@pytest.mark.parametrize("row", ["{elapsed},{letter},{offset},{size},{volume}",
+                                 "{microseconds},{sector},{size},{letter},{volume}"])
+def test_times_are_not_taken_for_the_volumes_of_a_published_format(row, tmp_path):
+    assert counts(replay(*nearest(refusal(saved(tmp_path, lines(row, PAGES)))))) == expected_counts(PAGES)
 
 
 def test_a_column_that_changes_only_after_the_preview_gets_a_warning(tmp_path):
@@ -85,11 +132,26 @@ def test_a_column_that_changes_only_after_the_preview_gets_a_warning(tmp_path):
 
 @pytest.mark.parametrize("name, events", [
     ("event", ["block_rq_insert", "block_rq_issue", "block_rq_complete"]), ("x", "QGDC"),
-    ("type", ["issue", "complete"]), ("phase", ["start", "end"]), ("action", "D"), ("op", "DC")])
+    ("type", ["issue", "complete"]), ("phase", ["start", "end"]), ("action", "D"), ("op", "DC"),
+    ("action", ["BLK_TA_QUEUE", "BLK_TA_COMPLETE"]), ("event", ["request", "response"]),
+    ("probe", ["tracepoint:block:block_rq_issue", "tracepoint:block:block_rq_complete"])])
 def test_events_under_any_name_count_once(name, events, tmp_path):
     row = "\n".join(event + ",{letter},{sector},{size},{volume}" for event in events)
     path = saved(tmp_path, lines(row, WORKLOAD, name + ",kind,lba,bytes,disk"))
     assert counts(replay(path)) == expected_counts(WORKLOAD)
+
+
+@pytest.mark.parametrize("name, events", [("event", "SE"), ("action", "78"), ("x", ["ab", "an"])])
+def test_events_under_unknown_names_are_refused(name, events, tmp_path):
+    row = "\n".join(event + ",{letter},{sector},{size},{volume}" for event in events)
+    path = saved(tmp_path, lines(row, WORKLOAD, name + ",op,lba,bytes,disk"))
+    assert f"column 1 ({name}) seems to give a request one row for each of its events" in refusal(path)
+    assert replay(path, "--columns", "event=none")["observed"]["requests"] == 240
+
+
+def test_events_after_spcs_columns_count_once(tmp_path):
+    row = "\n".join("{volume},{sector},{size},{letter},{elapsed}," + event for event in "QC")
+    assert counts(replay(saved(tmp_path, lines(row, WORKLOAD)))) == expected_counts(WORKLOAD)
 
 
 def test_events_without_a_request_and_event_none(tmp_path):
@@ -103,6 +165,7 @@ def test_events_without_a_request_and_event_none(tmp_path):
     (None, "{sectors};{lower};{sector};sd{volume}x;/dev/sd{volume};{stamp}"),
     (None, "{stamp},{volume},{sector},{sectors},{flag},x"),
     ("wann,wo,wieviel,was,Platte", "{stamp},{offset},{size},{word},{volume}"),
+    (None, "{stamp},{sector},{size},{letter},{volume}"),
     (None, "{elapsed:.6f} my app 697 sd{volume} {letter} {sector} {size} 0.50"),
 ])
 def test_a_refusal_shows_the_columns_and_a_command_that_works(header, row, tmp_path):
@@ -135,6 +198,14 @@ def test_disksims_flag_and_times(tmp_path):
     assert profile["seconds"] == pytest.approx(29.75)
     profile = replay(saved(tmp_path, lines("{number} {volume} {sector} {sectors} 1", WORKLOAD)))
     assert profile["seconds"] == 0 and "give their --time-unit" in profile["stderr"]
+
+
+def test_only_disksim_itself_has_more_flags(tmp_path):
+    """Its flags are hexadecimal: 1 is a read, 2 is urgent, and 100 is asynchronous."""
+    rows = "0.5 0 8 8 3\n1.5 0 16 8 2\n2.5 0 24 8 101\n3.5 0 32 8 10a\n"
+    expected = [Request(0, 4096 * n, 4096, n % 2 == 0, 0) for n in (1, 2, 3, 4)]
+    assert counts(replay(saved(tmp_path, rows), "--format", "disksim")) == expected_counts(expected)
+    assert 'op "3" is no known' in refusal(saved(tmp_path, rows.replace(".5", "9000")), "--format", "disksim")
 
 
 def test_fius_devices_and_names_with_spaces(tmp_path):

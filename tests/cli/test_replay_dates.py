@@ -51,3 +51,15 @@ def test_the_date_and_the_time_in_a_column_each(header, row, tmp_path):
     rows = [header, row.format("13/03/2024", "23:00:00"), row.format("15/03/2024", "01:00:00")]
     profile = replay(saved(tmp_path, "\n".join(rows)))
     assert (profile["start_time"], profile["seconds"]) == (stamp(2024, 3, 13, 23), 26 * 3600)
+
+
+@pytest.mark.parametrize("times", [[0, 1.6e9, 1.6e9 + 30], [1.6e9, 1.6e9 + 10, 0, 1.6e9 + 10, 1.6e9 + 30]])
+def test_a_missing_time_does_not_add_fifty_years(times, tmp_path):
+    profile = replay(saved(tmp_path, "seconds,lba\n" + "".join(f"{time},8\n" for time in times)))
+    assert profile["seconds"] == 30 and "the times leap by" in profile["stderr"]
+
+
+def test_blkparse_prints_times_before_its_first_event_as_forty_years(tmp_path):
+    early = (2**64 - 250_000_000) % (2**32 * 10**9) / 1e9
+    profile = replay(saved(tmp_path, "".join(f"8,0 0 1 {time:.9f} 7 Q R 8 + 8 [a]\n" for time in (0, early, 2))))
+    assert profile["seconds"] == pytest.approx(2.25) and "warning" not in profile["stderr"]

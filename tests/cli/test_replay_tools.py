@@ -95,6 +95,7 @@ def test_biosnoops_bytes_may_run_into_the_next_field(end, rest, tmp_path):
     ("slower", "23:59:00 a 7 O 0 0 0.01 f\n23:59:00 a 7 F LL_MAX 0 0.01 f\n"
      "23:59:00 a 7 R 4294967285 0 0.01 f\n"),
     ("slower-csv", "1,a,7,S,0,0,1,f\n1,a,7,G,0,0,1,f\n1,a,7,W,-28,0,1,f\n"),
+    ("slower-csv", "1,a,7,C,4096,0,1,f\n" * 3),
     ("perf-script", "".join(f"a 7 [0] 0.1: block:block_rq_issue: 8,0 {rest} [a]\n" for rest in (
         f"FF 0 () {2**64 - 1} + 0", "R 36 (12 00 00 00 24 00) 0 + 0", "WZ 4096 () 8 + 8"))),
     ("xperf", "DiskFlush, 5, a (7), 1, 0xff, 50, 0\n" * 3 + "FileIoRead, 5, a (7), 1, 0x1, 0x2\n"),
@@ -124,6 +125,27 @@ def test_a_last_row_that_is_cut_off_is_a_bad_row(case, cut, tmp_path):
     path = saved(tmp_path, text[:-cut - 8 * (case == "perf-script")])
     assert f"trace:{len(text.splitlines())}: " in refusal(path)
     assert counts(replay(path, "--skip-bad")) == expected_counts(narrow(WORKLOAD[:-1]))
+
+
+@pytest.mark.parametrize("case", ["biosnoop", "iosnoop", "slower"])
+def test_other_commands_of_a_saved_session_are_passed_over(case, tmp_path):
+    _, write, narrow = FORMATS[case]
+    run = write(narrow(WORKLOAD))
+    others = b"\n$ vmstat\n 1  0  0 81234 5120 66048\n\nreal 0m2.004s\n./tool 5\n"
+    assert counts(replay(saved(tmp_path, run + others + run))) == expected_counts(narrow(WORKLOAD) * 2)
+    assert "the row is not" in refusal(saved(tmp_path, run + others + b"0.1 7 W 4096\n"))
+
+
+@pytest.mark.parametrize("case", ["biosnoop", "iosnoop", "slower", "perf-script"])
+def test_no_break_spaces_from_a_web_page(case, tmp_path):
+    _, write, narrow = FORMATS[case]
+    text = write(narrow(WORKLOAD)).decode().replace(" ", "\u00a0")
+    assert counts(replay(saved(tmp_path, text))) == expected_counts(narrow(WORKLOAD))
+
+
+def test_a_tools_header_above_reworked_rows_is_a_table(tmp_path):
+    text = lines("{elapsed},a,7,sd{volume},{word},{sector},{size},", WORKLOAD, "TIME(s),COMM,PID,DISK,T,SECTOR,BYTES,LAT(ms)")
+    assert counts(replay(saved(tmp_path, text))) == expected_counts(WORKLOAD)
 
 
 def test_runs_that_follow_each_other_add_their_times(tmp_path):

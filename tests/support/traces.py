@@ -35,6 +35,7 @@ def clock_of(seconds):
 def lines(template, requests, header=None):
     def fields(number, r):
         return dict(r._asdict(), number=number, sector=r.offset // SECTOR,
+                    end_sector=(r.offset + r.size) // SECTOR,
                     sectors=r.size // SECTOR, page=r.offset // PAGE, flag=int(r.write),
                     letter="RW"[r.write], word=("Read", "Write")[r.write],
                     lower=("read", "write")[r.write], scsi=("28", "2a")[r.write],

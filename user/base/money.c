@@ -44,8 +44,7 @@ static int not_money(const char *text, struct error *err)
     return error_set(err, "\"%s\" is not an amount of money; write one like 500 or $12.50", text);
 }
 
-static int parse_amount(const char *text, bool may_be_thousands, struct money *money,
-                        struct error *err)
+int parse_money(const char *text, struct money *money, struct error *err)
 {
     char number[VALUE_SIZE], *currency = money->currency;
     const char *sign = skip_spaces(text);
@@ -54,8 +53,7 @@ static int parse_amount(const char *text, bool may_be_thousands, struct money *m
 
     if (*digits == '-')
         return error_set(err, "\"%s\" is negative; money must be zero or more", text);
-    if ((may_be_thousands && refuse_two_way(digits, err)) ||
-        normalise_number(digits, number, sizeof(number), err))
+    if (refuse_two_way(digits, err) || normalise_number(digits, number, sizeof(number), err))
         return -1;
 
     char *end = number + strspn(number, "0123456789.");
@@ -84,11 +82,6 @@ static int parse_amount(const char *text, bool may_be_thousands, struct money *m
     return 0;
 }
 
-int parse_money(const char *text, struct money *money, struct error *err)
-{
-    return parse_amount(text, true, money, err);
-}
-
 /* "GiB" or "16G". */
 static int parse_quantity(const char *text, uint64_t *bytes, struct error *err)
 {
@@ -107,15 +100,6 @@ const char *price_size(const char *text)
     const char *slash = strchr(text, '/'), *per = strcasestr(text, " per ");
 
     return slash ? slash + 1 : per ? per + strlen(" per ") : NULL;
-}
-
-bool price_is_per_small_size(const char *text)
-{
-    const char *size = price_size(text);
-    struct error unused;
-    uint64_t bytes;
-
-    return size && parse_quantity(size, &bytes, &unused) == 0 && bytes <= GIB;
 }
 
 /* "GB" and "TB", but not "GiB" or "G", which shops do not write. */
@@ -137,8 +121,7 @@ int parse_price(const char *text, struct price *price, struct error *err)
         return error_set(err, "\"%s\" does not say per what; write a price like 4/GiB", text);
     snprintf(money, sizeof(money), "%.*s",
              (int)(size - text) - (int)strlen(size[-1] == '/' ? "/" : " per "), text);
-    if (parse_amount(money, !price_is_per_small_size(text), &price->per_byte, err) ||
-        parse_quantity(size, &bytes, err))
+    if (parse_money(money, &price->per_byte, err) || parse_quantity(size, &bytes, err))
         return -1;
     if (price->per_byte.amount == 0)
         return error_set(err, "it must be above zero; for parts you have, set \"owned\" too");

@@ -25,8 +25,6 @@ int parse_money(const char *text, struct money *money, struct error *err);
 int parse_price(const char *text, struct price *price, struct error *err);
 /* What follows the "/" or "per" of a price, or NULL. */
 const char *price_size(const char *text);
-/* Whether it is for a GiB or less. That never costs thousands, so "4.125/GiB" reads one way. */
-bool price_is_per_small_size(const char *text);
 
 /* "$1,200", "0.25 EUR", and "<$0.01" for what no coin pays. */
 struct short_text format_money(double amount, const char *currency);

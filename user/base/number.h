@@ -29,6 +29,5 @@ int refuse_two_way(const char *text, struct error *err);
 /* The readings of such a number, in spellings that read only one way: "1500" and "1.5". */
 struct short_text spelled_as_thousands(const char *text);
 struct short_text spelled_as_decimal(const char *text);
-/* The decimal mark that its writer uses: ',' for "0,5" and for "1.000.000". 0 if it does not show.
- */
+/* Its writer's decimal mark: ',' for "0,5" and for "1.000.000". 0 if it does not show. */
 char sure_decimal_mark(const char *text);

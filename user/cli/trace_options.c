@@ -63,8 +63,7 @@ const struct option_spec trace_option_specs[] = {
      AT(separate)},
     {"columns", 0, "LIST",
      "a table's offset, size, op, volume, host, time, event and repeat columns, by name, by number "
-     "from 1 "
-     "or as none, as in offset=lba,size=4,volume=none",
+     "from 1 or as none, as in offset=lba,size=4,volume=none",
      option_text, AT(columns)},
     {"ops", 0, "LIST", "what a table's ops mean, as in read=0,write=1,ignore=2", option_text,
      AT(ops)},

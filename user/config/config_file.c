@@ -24,7 +24,6 @@ enum section {
 
 struct parser {
     struct config *config;
-    const char *name;
     bool surveying; /* the first of two passes, which only notes the decimal marks */
     struct number_marks marks;
     const char *at;
@@ -233,10 +232,11 @@ static int on_setting(void *context, const char *section, const char *name, cons
         return true;
     }
     if (numeric) {
-        number_marks_settle(&parser->marks, parser->name, &setting, settled, sizeof(settled));
+        parser->failed =
+            number_marks_settle(&parser->marks, &setting, settled, sizeof(settled), parser->err);
         setting.value = settled;
     }
-    parser->failed = set(parser, &setting);
+    parser->failed = parser->failed || set(parser, &setting);
     return !parser->failed;
 }
 
@@ -308,7 +308,7 @@ int config_parse(struct config *config, const char *name, const char *text, size
                  struct error *err)
 {
     struct parser parser = {
-        .config = config, .name = name, .at = text, .end = text + length, .err = err};
+        .config = config, .marks.file = name, .at = text, .end = text + length, .err = err};
 
     *config = (struct config){.units = 1};
     parser.marks = survey_marks(parser);

@@ -7,17 +7,14 @@
 #include "base/number.h"
 #include "config/option.h"
 
-/* The decimal marks that a file's numbers have shown for certain. Start it zeroed. */
+/* The decimal marks that a file's numbers have shown for certain. */
 struct number_marks {
+    const char *file; /* for the message that says what was taken */
     bool point, comma;
 };
 
 void number_marks_note(struct number_marks *marks, const struct setting *setting);
 
-/*
- * Copies the value to `out`. A number that reads two ways is respelled if it can be settled, and is
- * otherwise left for the key's parser to refuse. `file` is for the message that says what was
- * taken.
- */
-void number_marks_settle(const struct number_marks *marks, const char *file,
-                         const struct setting *setting, char *out, size_t size);
+/* Copies the value to `out`. A number that reads two ways is respelled, or else refused. */
+int number_marks_settle(const struct number_marks *marks, const struct setting *setting, char *out,
+                        size_t size, struct error *err);

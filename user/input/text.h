@@ -5,6 +5,7 @@
 #pragma once
 
 #include <string.h>
+#include <strings.h>
 
 #include "input/input.h"
 
@@ -43,6 +44,28 @@ static inline bool is_blank(char c)
 static inline struct span span_join(struct span first, struct span last)
 {
     return (struct span){first.text, (size_t)(last.text + last.length - first.text)};
+}
+
+/* Takes the prefix off, in any letter case, if more follows it. Returns whether it did. */
+static inline bool span_drop_prefix(struct span *span, const char *prefix)
+{
+    size_t length = strlen(prefix);
+
+    if (span->length <= length || strncasecmp(span->text, prefix, length) != 0)
+        return false;
+    *span = (struct span){span->text + length, span->length - length};
+    return true;
+}
+
+/* Turns each no-break space into two plain ones, for a tool's output copied from a web page. */
+static inline struct span span_plain_spaces(struct span span)
+{
+    char *end = span.text + span.length;
+
+    for (char *at = span.text; (at = memchr(at, '\xc2', (size_t)(end - at))); at++)
+        if (at + 1 < end && at[1] == '\xa0')
+            at[0] = at[1] = ' ';
+    return span;
 }
 
 /* Without the spaces, tabs and no-break spaces at either end. */

@@ -1,6 +1,19 @@
 #include "trace/fields.h"
 
+#include <ctype.h>
 #include <math.h>
+
+/* "6c00" or "6C00h". */
+static bool is_bare_hexadecimal(struct span field)
+{
+    size_t digits = 0, letters = 0;
+
+    for (; digits < field.length && isxdigit((unsigned char)field.text[digits]); digits++)
+        letters += !isdigit((unsigned char)field.text[digits]);
+    if (digits && digits + 1 == field.length && tolower((unsigned char)field.text[digits]) == 'h')
+        return true;
+    return letters && digits == field.length;
+}
 
 int field_whole_slowly(const char *name, struct span field, char separator, uint64_t *value,
                        struct error *err)
@@ -10,7 +23,9 @@ int field_whole_slowly(const char *name, struct span field, char separator, uint
     if (!field.length)
         return error_set(err, "%s is missing", name);
     if (csv_parse_whole(field, separator, value, err))
-        return error_set(err, "%s %s", name, err->text);
+        return error_set(err, "%s %s%s", name, err->text,
+                         is_bare_hexadecimal(field) ? " (a hexadecimal one needs 0x before it)"
+                                                    : "");
     if (csv_is_rounded(field, separator))
         return error_set(err, "%s \"%.*s\" has lost its last digits, as in a spreadsheet", name,
                          SPAN_SHOWN(field));

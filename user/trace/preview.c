@@ -55,3 +55,9 @@ struct csv_row *preview_split(struct preview *preview, struct span line, char se
     csv_split(preview_copy(preview, line), separator, &preview->row);
     return &preview->row;
 }
+
+struct csv_row *preview_words(struct preview *preview, struct span line)
+{
+    csv_split(span_plain_spaces(preview_copy(preview, line)), ' ', &preview->row);
+    return &preview->row;
+}

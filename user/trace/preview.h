@@ -22,3 +22,5 @@ void preview_free(struct preview *preview);
 /* A copy of a line that may be changed, or its fields. Each lasts until the next call of either. */
 struct span preview_copy(struct preview *preview, struct span line);
 struct csv_row *preview_split(struct preview *preview, struct span line, char separator);
+/* The same between spaces, which may be no-break ones. */
+struct csv_row *preview_words(struct preview *preview, struct span line);

@@ -5,6 +5,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "base/clock.h"
+
 #define BAD_ROWS_SHOWN 5
 #define GOLDEN_RATIO UINT64_C(0x9e3779b97f4a7c15)
 
@@ -71,9 +73,22 @@ static inline bool continues_run(struct reader *reader, uint64_t volume, uint64_
     return false;
 }
 
+/* No trace pauses for a year: a time is missing, or the clock was set. Returns the time to use. */
+static double leave_out_leap(struct reader *reader, double time)
+{
+    if (reader->first_leap_seconds == 0)
+        reader->first_leap_seconds = fabs(time - reader->latest);
+    reader->leap_seconds += time - reader->latest;
+    return reader->latest;
+}
+
 /* Sends a tick if this is the first request of its second. A NAN changes nothing. */
 static inline int note_time(struct reader *reader, double time, struct error *err)
 {
+    time -= reader->leap_seconds;
+    if ((time > reader->latest + YEAR || time < reader->earliest - YEAR) &&
+        isfinite(reader->latest))
+        time = leave_out_leap(reader, time);
     reader->earliest = time < reader->earliest ? time : reader->earliest;
     reader->latest = time > reader->latest ? time : reader->latest;
 

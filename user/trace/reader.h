@@ -43,6 +43,8 @@ struct reader {
     bool binary;             /* so that input->line counts records */
     uint64_t volume_salt;    /* sets this file's volumes apart from those of other files */
     double earliest, latest; /* of this file */
+    double leap_seconds;     /* what its clock has leapt, which those two leave out */
+    double first_leap_seconds;
     double next_tick_seconds;
     uint64_t next_page; /* after the last bare page */
 

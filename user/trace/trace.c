@@ -190,11 +190,16 @@ static void add_period(struct trace *trace)
 
     if (reader->earliest > reader->latest)
         return;
-    if (reader->latest > LATEST_DATE) {
+    if (reader->latest + fmax(0, reader->leap_seconds) > LATEST_DATE) {
         reader_warn(reader, "%s: the times lie after the year 2100, so they are not used%s",
                     reader->input->name, reader->binary ? "" : "; give their --time-unit");
         return;
     }
+    if (reader->first_leap_seconds > 0)
+        reader_warn(reader,
+                    "%s: the times leap by %s; leaps of over a year are left out of the duration, "
+                    "so check it",
+                    reader->input->name, format_duration(reader->first_leap_seconds).text);
     summary->seconds += reader->latest - reader->earliest;
     trace->undated |= reader->earliest < EARLIEST_DATE;
     if (trace->undated) {
@@ -219,6 +224,7 @@ static int read_group(struct trace *trace, size_t count, struct error *err)
     reader->binary = format->has_bytes;
     reader->earliest = INFINITY;
     reader->latest = -INFINITY;
+    reader->leap_seconds = reader->first_leap_seconds = 0;
     if (reader->options->separate) {
         reader->volume_salt = trace->groups_read * 0xd6e8feb86659fd93;
         reader->next_page = 0;

@@ -41,6 +41,11 @@ TEST(the_other_numbers_settle_a_lone_mark)
     assert_near(parsed("budget = $1,500", POINTS, "").budget, 1500, 0);
     assert_near(parsed("budget = 12.125", POINTS, "").budget, 12.125, 0);
     assert_near(parsed("budget = 1.500", NEITHER, "fixed_cost = 1.000.000").budget, 1500, 0);
+    assert_near(parsed("", POINTS, "price = $1.250/GiB").tiers[1].price_per_byte * GIB, 1.25,
+                1e-12);
+    assert_near(parsed("", COMMAS, "price = 1.250 HUF/GB").tiers[1].price_per_byte * GIB, 1250,
+                1e-9);
+    assert_int_equal(parsed("", POINTS, "owned = 1.500G").tiers[1].owned_bytes, 1536 * MIB);
     assert_near(parsed("rate = 20.000", COMMAS, "").rate.per_second, 20000, 0);
     assert_near(parsed("", COMMAS, "price = 1.299 €/8TB").tiers[1].price_per_byte * 8 * TIB, 1299,
                 1e-9);
@@ -61,14 +66,11 @@ TEST(what_reads_only_one_way_needs_no_other_numbers)
         assert_near(parsed("budget = 1\u00a0500,250", ram, "").budget, 1500.25, 0);
         assert_near(parsed("", ram, "price = 0.125/TiB").tiers[1].price_per_byte * TIB, 0.125,
                     1e-12);
-        assert_near(parsed("", ram, "price = $1.250/GiB").tiers[1].price_per_byte * GIB, 1.25,
-                    1e-12);
         assert_near(parsed("", ram, "latency = 8.125 ms").tiers[1].latency_seconds, 8.125e-3,
                     1e-15);
         assert_near(parsed("", ram, "bandwidth = 3.500 GB/s").tiers[1].bandwidth, 3.5 * GIB, 0);
         assert_int_equal(parsed("", ram, "owned = 1.500 TB").tiers[1].owned_bytes, 1536 * GIB);
     }
-    assert_int_equal(parsed("", NEITHER, "owned = 1.500G").tiers[1].owned_bytes, 1536 * MIB);
 }
 
 TEST(what_stays_ambiguous_is_refused)
@@ -81,6 +83,10 @@ TEST(what_stays_ambiguous_is_refused)
         {"rate = 20.000", NEITHER, "", "write 20000 or"},
         {"units = 1.000", NEITHER, "", "write 1000 or"},
         {"", NEITHER, "price = 1.299 €/8TB", "write 1299 or 1.2990"},
+        {"", NEITHER, "price = 1.250/GB", "write 1250 or 1.25"},
+        {"", NEITHER, "price = 96 per 1.920 GB", "write 1920 or 1.92"},
+        {"", NEITHER, "owned = 1.500G", "owned: \"1.500\" is ambiguous"},
+        {"", NEITHER, "latency = 1.500us", "write 1500 or 1.5"},
         {"", NEITHER, "bandwidth = 1.200 MB/s", "write 1200 or 1.2"},
         {"", POINTS, "latency = 1,500 ms", "write 1500 or 1.5"},
     };

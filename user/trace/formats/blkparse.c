@@ -3,6 +3,11 @@
 #include "trace/format.h"
 #include "trace/formats/block_events.h"
 
+/* blkparse prints a time before its first event as this, 2^64 ns less whole 2^32 s, plus the time.
+ */
+#define WRAPPED_ZERO_SECONDS 1266874889.709551616
+#define MOST_EARLY_SECONDS 3600
+
 enum {
     DEVICE,
     CPU,
@@ -68,6 +73,9 @@ static int parse_event(const struct csv_row *row, struct access *access, struct 
         field_whole("count", fields[SECTORS], ' ', &sectors, err) ||
         field_time(fields[TIME], ' ', 1, NULL, &access->time, err))
         return -1;
+    if (access->time > WRAPPED_ZERO_SECONDS - MOST_EARLY_SECONDS &&
+        access->time <= WRAPPED_ZERO_SECONDS)
+        access->time -= WRAPPED_ZERO_SECONDS;
     return access_locate(access, sector, SECTOR_BYTES, sectors, SECTOR_BYTES, err);
 }
 

@@ -14,8 +14,9 @@ static const struct {
     [EVENT_STARTED] = {"block_io_start", "io_start", "io_start"},
     [EVENT_BIO_DONE] = {"block_bio_complete", "bio_complete", "bio_complete"},
     [EVENT_INSERTED] = {"I", "rq_insert", "insert|inserted|insertion"},
-    [EVENT_COMPLETED] = {"C", "rq_complete", "complete|completed|completion|done|end|finish"},
-    [EVENT_ISSUED] = {"D", "rq_issue", "issue|issued|dispatch|dispatched|start|begin"},
+    [EVENT_COMPLETED] = {"C", "rq_complete",
+                         "complete|completed|completion|done|end|finish|response"},
+    [EVENT_ISSUED] = {"D", "rq_issue", "issue|issued|dispatch|dispatched|start|begin|request"},
     [EVENT_QUEUED] = {"Q", "bio_queue", "queue|queued|submit|submitted"},
 };
 
@@ -39,24 +40,16 @@ static enum block_event lettered_event(char letter)
     }
 }
 
-static bool drop_prefix(struct span *name, const char *prefix)
-{
-    size_t length = strlen(prefix);
-
-    if (name->length <= length || strncasecmp(name->text, prefix, length) != 0)
-        return false;
-    *name = (struct span){name->text + length, name->length - length};
-    return true;
-}
-
 enum block_event block_event_named(struct span name)
 {
     if (name.length == 1)
         return lettered_event(*name.text);
     name.length -= name.length && name.text[name.length - 1] == ':';
-    drop_prefix(&name, "block:");
+    span_drop_prefix(&name, "tracepoint:");
+    span_drop_prefix(&name, "block:");
+    span_drop_prefix(&name, "BLK_TA_");
 
-    bool tracepoint = drop_prefix(&name, "block_");
+    bool tracepoint = span_drop_prefix(&name, "block_");
 
     for (enum block_event kind = EVENT_QUEUED; name.length && kind > EVENT_UNKNOWN; kind--)
         if ((strlen(kinds[kind].tracepoint) == name.length &&

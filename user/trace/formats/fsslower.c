@@ -12,8 +12,7 @@ enum {
     CALL_FILE
 };
 
-/* The size is what the call returned. An error's negative number is printed with or without sign.
- */
+/* The size is what the call returned, so it may be an error, with or without its sign. */
 #define MOST_ERRNO 4095
 
 static bool read_slower_header(const struct csv_row *row, struct snoop_columns *columns)

@@ -123,7 +123,7 @@ static bool has_ftrace(struct preview *preview)
     struct error unused;
 
     for (size_t i = 0; i < preview->count; i++) {
-        const struct csv_row *row = preview_split(preview, preview->lines[i], ' ');
+        const struct csv_row *row = preview_words(preview, preview->lines[i]);
         size_t event = find_event(row);
 
         /* Other events may fill the preview, so the tools' first lines count too. */
@@ -184,7 +184,7 @@ static int read_ftrace(struct reader *reader, struct trace_file *file, struct er
     int status;
 
     while ((status = text_line(file->input, &line, err)) > 0) {
-        csv_split(line, ' ', &row);
+        csv_split(span_plain_spaces(line), ' ', &row);
 
         size_t event = find_event(&row);
 

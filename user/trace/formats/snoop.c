@@ -5,7 +5,8 @@ struct snoop_run {
     struct snoop_columns columns;
     struct calendar calendar;
     double shift;
-    bool has_header, fresh, new_clock;
+    bool fresh, new_clock;
+    bool among_rows; /* no prose has come since the last header or row */
     bool warned;
 };
 
@@ -40,34 +41,11 @@ static bool take_header(const struct snoop_tool *tool, struct span line, struct 
 {
     struct snoop_columns found = {.separator = csv_guess_separator(line)};
 
-    csv_split(line, found.separator, row);
+    csv_split(span_plain_spaces(line), found.separator, row);
     if (!tool->read_header(row, &found))
         return false;
     *columns = found;
     return true;
-}
-
-/* A compiler's warnings may come first, so the whole preview is searched. */
-bool snoop_has_header(const struct snoop_tool *tool, struct preview *preview)
-{
-    struct snoop_columns unused;
-
-    for (size_t i = 0; i < preview->count; i++)
-        if (take_header(tool, preview_copy(preview, preview->lines[i]), &preview->row, &unused))
-            return true;
-    return false;
-}
-
-bool snoop_has_rows(const struct snoop_tool *tool, struct preview *preview)
-{
-    size_t rows = 0;
-    struct access access;
-    struct error unused;
-
-    for (size_t i = 0; i < preview->count; i++)
-        rows += tool->read_row(preview_split(preview, preview->lines[i], ' '), &tool->usual,
-                               &access, &unused) > 0;
-    return 2 * rows > preview->count;
 }
 
 /* Banners and messages are mostly words. A row that was damaged or cut off is mostly numbers. */
@@ -78,6 +56,57 @@ static bool is_message(const struct csv_row *row)
     for (size_t i = 0; i < row->count; i++)
         numbers += starts_number(row->fields[i]);
     return numbers < 4 && 2 * numbers < row_width(row);
+}
+
+/*
+ * A compiler's warnings may come first, so the whole preview is searched. If rows follow the header
+ * but none is as the tool prints it, someone has reworked the file, and it is read as a table.
+ */
+bool snoop_has_header(const struct snoop_tool *tool, struct preview *preview)
+{
+    struct snoop_columns columns = {0};
+    bool reworked = false;
+    struct access access;
+    struct error unused;
+
+    for (size_t i = 0; i < preview->count; i++) {
+        if (take_header(tool, preview_copy(preview, preview->lines[i]), &preview->row, &columns) ||
+            !columns.separator)
+            continue;
+
+        const struct csv_row *row =
+            columns.separator == ' ' ? preview_words(preview, preview->lines[i])
+                                     : preview_split(preview, preview->lines[i], columns.separator);
+
+        if (tool->read_row(row, &columns, &access, &unused))
+            return true;
+        reworked |= !csv_row_is_blank(row) && !is_message(row);
+    }
+    return columns.separator && !reworked;
+}
+
+bool snoop_has_rows(const struct snoop_tool *tool, struct preview *preview)
+{
+    size_t rows = 0;
+    struct access access;
+    struct error unused;
+
+    for (size_t i = 0; i < preview->count; i++)
+        rows += tool->read_row(preview_words(preview, preview->lines[i]), &tool->usual, &access,
+                               &unused) > 0;
+    return 2 * rows > preview->count;
+}
+
+/* After prose, a line of numbers may be another command's output. A row has an op and a number. */
+static bool shows_request(const struct csv_row *row)
+{
+    for (size_t i = 1; i + 1 < row->count; i++) {
+        enum op op = rwbs_op(row->fields[i]);
+
+        if ((op == OP_READ || op == OP_WRITE) && starts_number(row->fields[i + 1]))
+            return true;
+    }
+    return false;
 }
 
 static int read_time(struct snoop_run *run, const struct reader *reader, struct span field,
@@ -107,15 +136,17 @@ static int read_other_line(const struct snoop_tool *tool, struct snoop_run *run,
 
     if (take_header(tool, line, row, &run->columns)) {
         run->new_clock |= run->columns.time_unit != before.time_unit;
-        run->has_header = run->fresh = true;
+        run->among_rows = run->fresh = true;
         run->calendar = (struct calendar){0};
         return 0;
     }
     if (reader_notes_loss(reader, line, &run->warned))
         return 0;
     csv_split(line, run->columns.separator, row);
-    if (csv_row_is_blank(row) || is_message(row) ||
-        (!run->has_header && !reader->summary.references))
+    if (csv_row_is_blank(row))
+        return 0;
+    run->among_rows &= !is_message(row);
+    if (is_message(row) || !(run->among_rows || shows_request(row)))
         return 0;
     return error_set(err, "the row is not \"%s\"", tool->shape);
 }
@@ -138,10 +169,11 @@ int snoop_read(const struct snoop_tool *tool, struct reader *reader, struct erro
     while ((status = text_line(reader->input, &line, err)) > 0) {
         struct access access = {.time = NAN};
 
-        line = without_interrupt(line);
+        line = without_interrupt(run.columns.separator == ' ' ? span_plain_spaces(line) : line);
         csv_split(line, run.columns.separator, &row);
         status =
             line.length && *line.text == '#' ? 0 : tool->read_row(&row, &run.columns, &access, err);
+        run.among_rows |= status != 0;
         if (status == 0)
             status = read_other_line(tool, &run, reader, line, &row, err);
         else if (status > 0 && read_time(&run, reader, row.fields[0], &access.time, err))

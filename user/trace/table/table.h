@@ -12,6 +12,9 @@
 #define LAYOUT_MAX_COLUMNS 9
 #define MAX_WATCHED 4
 #define OP_CACHE_BITS 6
+#define NO_OFFSET_MESSAGE                                                                          \
+    "no column is known to hold the offset; name the columns, as in --columns "                    \
+    "offset=3,size=4,op=2"
 
 enum role {
     ROLE_OFFSET,
@@ -32,7 +35,8 @@ enum op_style {
     OPS_SCSI,           /* command codes in hexadecimal */
     OPS_ONE_WRITES,
     OPS_ONE_READS,
-    OPS_CALLS, /* the letters of bcc's "slower" tools */
+    OPS_ODD_READS, /* DiskSim's hexadecimal flags, of which the lowest says "read" */
+    OPS_CALLS,     /* the letters of bcc's "slower" tools */
     OPS_TECTONIC,
 };
 
@@ -85,6 +89,7 @@ struct table {
     /* From table_plan_by_values(). */
     size_t clock_place;          /* of the time of day, if the time's column has only dates */
     size_t suspects[ROLE_COUNT]; /* unused columns that may have a role, or NO_COLUMN */
+    bool size_unit_suspect;
     size_t watched_count;
     struct watched_column { /* an unused one, which becomes a suspect if its value ever changes */
         size_t place;

@@ -8,6 +8,10 @@
 #include "trace/fields.h"
 #include "trace/formats/block_events.h"
 
+/* Seconds since 1970, from 2001 to 2100. */
+#define EARLIEST_STAMP 1e9
+#define LATEST_STAMP 4.1e9
+
 enum op likely_op(struct span word)
 {
     char text[64];
@@ -58,6 +62,28 @@ static bool is_device_number(struct span cell)
         return *cell.text != '0' && field_device(cell, &number);
     return field_digits((struct span){cell.text, major}, &number) &&
            field_digits((struct span){cell.text + major + 1, cell.length - major - 1}, &number);
+}
+
+/* "/srv/a", "C:\a", "http://a" or "a.db". */
+static bool is_path(struct span cell)
+{
+    const char *dot = memrchr(cell.text, '.', cell.length), *end = cell.text + cell.length;
+
+    return *cell.text == '/' || memchr(cell.text, '\\', cell.length) ||
+           memmem(cell.text, cell.length, "://", 3) ||
+           (dot && dot > cell.text && end - dot > 1 && end - dot <= 5 &&
+            isalpha((unsigned char)dot[1]) && !span_is((struct span){(char *)dot, 4}, ".exe"));
+}
+
+/* "4K" or "64 KiB". */
+static bool is_size_with_unit(struct span cell)
+{
+    struct error unused;
+    uint64_t bytes;
+    char text[64];
+
+    snprintf(text, sizeof(text), "%.*s", SPAN_SHOWN(cell));
+    return parse_size(text, &bytes, &unused) == 0 && bytes % SECTOR_BYTES == 0;
 }
 
 static void note_value(struct column_facts *facts, struct span cell)
@@ -121,13 +147,15 @@ static void note_word(struct column_facts *facts, struct span cell)
         facts->tracepoints |= memchr(cell.text, '_', cell.length) != NULL;
     }
     facts->devices += is_device(cell);
+    facts->capitals += cell.length == 1 && isupper((unsigned char)*cell.text);
+    facts->sizes_with_units += is_size_with_unit(cell);
     if (calendar_clock(&calendar, cell, &seconds)) {
         facts->clocks++;
     } else if (calendar_read(&calendar, cell, &seconds, &unused) > 0) {
         facts->dates++;
         facts->days += !memchr(cell.text, ':', cell.length);
     } else {
-        facts->paths += *cell.text == '/' || memchr(cell.text, '\\', cell.length);
+        facts->paths += is_path(cell);
     }
 }
 
@@ -140,6 +168,7 @@ static void note_cell(struct column_facts *facts, const struct table *table, str
     facts->writes += op == OP_WRITE;
     facts->other_ops += op == OP_OTHER;
     facts->op_like += op == OP_UNKNOWN && likely_op(cell) != OP_UNKNOWN;
+    facts->scsi_ops += span_is(cell, "28|2a|88|8a|0x28|0x2a|0x88|0x8a");
     facts->device_numbers += is_device_number(cell);
     note_value(facts, cell);
     if (!note_number(facts, cell, table->separator))
@@ -169,64 +198,15 @@ void columns_survey(struct table_columns *columns, const struct table *table,
     }
 }
 
-struct marked_extent {
-    uint64_t first_page, last_page, volume, mark;
-    bool at_zero;
-};
-
-/* Where each row of the preview lies, as far as that is known yet, and its value in a column. */
-static size_t take_extents(struct table table, struct preview *preview, size_t place,
-                           struct marked_extent *extents)
+double stamp_unit(const struct column_facts *facts)
 {
-    struct access access;
-    struct error unused;
-    size_t count = 0;
+    static const double units[] = {1, 1e-3, 1e-6, 1e-9};
 
-    table.places[ROLE_OP] = table.places[ROLE_TIME] = NO_COLUMN;
-    table.offset_unit = table.offset_unit ? table.offset_unit : SECTOR_BYTES;
-    table.size_unit = table.size_unit ? table.size_unit : 1;
-    for (size_t i = table.first_line; i < preview->count; i++) {
-        const struct csv_row *row = table_row(&table, preview, i);
-
-        if (place < row->count && table_parse_row(&table, row, &access, &unused) == 0 &&
-            access.op != OP_OTHER)
-            extents[count++] = (struct marked_extent){
-                access.offset >> PAGE_BITS, (access.offset + access.bytes - 1) >> PAGE_BITS,
-                access.volume, field_volume(row->fields[place]), !access.offset};
-    }
-    return count;
-}
-
-size_t rows_parted_by(const struct table *table, struct preview *preview, size_t place)
-{
-    struct marked_extent extents[SAMPLE_MAX_LINES];
-    size_t count = take_extents(*table, preview, place, extents), parted = 0;
-
-    for (const struct marked_extent *row = extents; row < extents + count; row++) {
-        const struct marked_extent *other = extents;
-
-        while (other < row &&
-               (other->mark == row->mark || other->volume != row->volume ||
-                other->first_page > row->last_page || other->last_page < row->first_page))
-            other++;
-        parted += other < row;
-    }
-    return parted;
-}
-
-size_t values_at_zero(const struct table *table, struct preview *preview, size_t place)
-{
-    struct marked_extent extents[SAMPLE_MAX_LINES];
-    size_t count = take_extents(*table, preview, place, extents);
-    const struct marked_extent *first = NULL;
-
-    for (const struct marked_extent *row = extents; row < extents + count; row++) {
-        if (row->at_zero && first && row->mark != first->mark)
-            return 2;
-        if (row->at_zero)
-            first = row;
-    }
-    return first != NULL;
+    for (size_t i = 0; i < ARRAY_LENGTH(units) && nearly_all(facts, facts->numbers); i++)
+        if (facts->least * units[i] >= EARLIEST_STAMP && facts->most * units[i] <= LATEST_STAMP &&
+            5 * facts->falls < facts->cells)
+            return units[i];
+    return 0;
 }
 
 struct short_text column_title(const struct table_columns *columns, size_t place)

@@ -1,8 +1,13 @@
 /* Whether a table is in one of the published formats. */
+#include <stdlib.h>
+
+#include "base/alloc.h"
 #include "trace/table/table_columns.h"
 
 /* Fewer rows than this may all be multiples of a sector by chance. */
 #define ROWS_TO_DOUBT 2
+/* Fewer volumes than this may come one after the other by chance. */
+#define ROWS_TO_BE_TIMES 16
 /* As a count of sectors this is 4 MiB, which is more than block devices take at once. */
 #define MOST_SECTORS 8192
 #define PAGE_SECTORS (PAGE_BYTES / SECTOR_BYTES)
@@ -41,6 +46,28 @@ static bool names_contradict(struct table table, struct preview *preview)
     return false;
 }
 
+/* Many tables start with the time, where Alibaba's and SPC's have the volume. */
+static bool volumes_are_times(const struct table *table, struct preview *preview)
+{
+    if (!table->layout->lookalike || table->places[ROLE_VOLUME] != 0)
+        return false;
+
+    struct table_columns *columns = xcalloc(1, sizeof(*columns));
+    const struct column_facts *first = columns->facts;
+    const struct column_facts *time = &columns->facts[table->places[ROLE_TIME]];
+
+    columns_survey(columns, table, preview);
+
+    bool rising = 20 * first->falls < first->rises && 2 * first->rises >= first->cells &&
+                  (first->rises >= ROWS_TO_BE_TIMES || (first->rises > 1 && time->falls));
+    bool times = first->dates || first->clocks || rising ||
+                 2 * (first->numbers - first->wholes) >= first->cells ||
+                 (stamp_unit(first) > 0 && stamp_unit(time) == 0 && 5 * time->falls > time->cells);
+
+    free(columns);
+    return times;
+}
+
 bool table_fits(struct table *table, const struct layout *layout, struct preview *preview,
                 const struct trace_options *options)
 {
@@ -68,7 +95,7 @@ bool table_fits(struct table *table, const struct layout *layout, struct preview
                    (!layout->confirm || layout->confirm(row, table->separator)) &&
                    table_parse_row(table, row, &access, &unused) == 0;
     }
-    return fitting && 2 * fitting >= rows;
+    return fitting && 2 * fitting >= rows && !volumes_are_times(table, preview);
 }
 
 /* Counts of rows, by their numbers as written. */

@@ -10,6 +10,7 @@
 #define BYTE_WORDS "b|byte|bytes"
 #define SECTOR_WORDS "sect|sects|sector|sectors|secs|lba|lbas|slba|lsn|lbn"
 #define KIB_WORDS "kb|kib|kbytes"
+#define PAGE_WORDS "page|pages"
 #define OFFSET_WORDS "offset|off|ofs|pos|position|address|addr|sector|lba|slba|lsn|lbn|blkno"
 #define OFFSET_FILL                                                                                \
     OF_REQUEST "start|starting|first|min|logical|file|disk|block|blk|no|number|id|" BYTE_WORDS     \
@@ -17,7 +18,8 @@
 #define SIZE_WORDS "size|sz|len|length|bytes|sectors|xfer|transfer|transferred"
 #define COUNT_WORDS "n|nr|nb|num|cnt|count"
 #define SIZE_FILL                                                                                  \
-    OF_REQUEST "block|blocks|blk|number|" COUNT_WORDS "|" BYTE_WORDS "|" KIB_WORDS "|" SECTOR_WORDS
+    OF_REQUEST "block|blocks|blk|number|" COUNT_WORDS "|" BYTE_WORDS "|" KIB_WORDS                 \
+               "|" SECTOR_WORDS "|" PAGE_WORDS
 #define TIME_WORDS "time|timestamp|ts|stamp|date|arrival|clock"
 #define TIME_FILL OF_REQUEST "start|end|issue|submit|event|unix|epoch|utc|rel|relative|abs|"
 #define SECOND_WORDS "s|sec|secs|seconds"
@@ -79,6 +81,9 @@ bool name_is_of_other_things(struct span name)
 {
     return has_word(
         name,
+        "stream|channel|qid|hctx|hwq|cq|sq|cid|irq|slot|port|cgroup|cg|nice|group|"
+        "is|has|fua|meta|metadata|flush|barrier|async|buffered|polled|compressed|"
+        "util|utilization|load|iops|throughput|bw|bandwidth|rate|ratio|pct|percent|rt|rtt|await|"
         "pid|tid|ppid|tgid|uid|gid|cpu|cpuid|core|numa|thread|threads|threadid|worker|process|proc|"
         "comm|task|user|app|application|client|tenant|session|job|rank|"
         "lat|latency|duration|dur|delay|response|responsetime|resp|elapsed|service|svc|wait|time|"
@@ -97,16 +102,44 @@ bool name_is_of_files(struct span name)
     return is_made_of(name, "file|fname|path|inode|ino|object|obj|blob", NUMBERED "full|key");
 }
 
+bool name_may_be_of_files(struct span name)
+{
+    return name_is_of_files(name) ||
+           is_made_of(name, "fd|handle|key|url|uri|table|sst|relation", NUMBERED "file");
+}
+
+bool name_counts_blocks(struct span name)
+{
+    return is_made_of(name, "blocks|blks", OF_REQUEST "number|" COUNT_WORDS);
+}
+
+bool name_is_of_ends(struct span name)
+{
+    return is_made_of(name, "end|ending|last|max|stop", OFFSET_WORDS "|" OFFSET_FILL);
+}
+
+static enum hint host_hint(struct span name)
+{
+    if (is_made_of(name, "host|server", NUMBERED "ip"))
+        return HINT_STRONG;
+    return is_made_of(name, "node|machine|vm|instance|controller|ctrl|array|enclosure|pool|target",
+                      NUMBERED "uuid")
+               ? HINT_WEAK
+               : HINT_NONE;
+}
+
 static enum hint volume_hint(struct span name)
 {
     if (name_is_of_files(name) ||
         is_made_of(name, "disk|disc|vdisk|dev|device|drive|vol|volume|lun|asu|spindle",
                    NUMBERED "physical|logical|virtual|block|blk|b|target|letter|minor|serial|uuid"))
         return HINT_STRONG;
-    return is_made_of(name,
-                      "unit|target|minor|partition|part|nsid|namespace|hdd|ssd|array|fd|handle|key|"
-                      "block|chunk|extent|shard|bucket|image|mount|fs|vm",
-                      NUMBERED "file") ||
+    return is_made_of(
+               name,
+               "unit|target|minor|partition|part|nsid|namespace|hdd|ssd|array|block|chunk|"
+               "extent|shard|bucket|image|mount|fs|vm|wwn|wwid|datastore|pool|osd|lv|drv|dsk",
+               NUMBERED "file") ||
+                   name_may_be_of_files(name) ||
                    (has_word(name, "disk|dev|device|drive|vol|volume|lun") &&
                     !name_is_of_other_things(name) &&
                     !has_word(name, SIZE_WORDS "|type|" OFFSET_WORDS))
@@ -119,10 +152,12 @@ static enum hint size_hint(struct span name)
     if (is_made_of(name, SIZE_WORDS, SIZE_FILL) ||
         (is_made_of(name, COUNT_WORDS, SIZE_FILL) && hinted_unit(name, ROLE_SIZE) > 0))
         return HINT_STRONG;
+    if (is_made_of(name, "total|ret|retval|res|result|returned", SIZE_WORDS "|" SIZE_FILL))
+        return HINT_FAINT;
     if (name_is_of_other_things(name) || has_word(name, "file|disk|device|volume"))
         return HINT_NONE;
     return has_word(name, SIZE_WORDS "|blocks|blks|pages|nlb|bs|amount|" KIB_WORDS) ||
-                   is_made_of(name, COUNT_WORDS, SIZE_FILL "|blks|page|pages")
+                   is_made_of(name, COUNT_WORDS, SIZE_FILL "|blks")
                ? HINT_WEAK
                : HINT_NONE;
 }
@@ -131,7 +166,7 @@ static enum hint op_hint(struct span name)
 {
     return is_made_of(name,
                       "op|ope|operation|opcode|type|kind|mode|dir|direction|flag|flags|access|cmd|"
-                      "command|r|w|rd|wr|read|write|rwbs",
+                      "command|r|w|rd|wr|read|write|rwbs|opc|cdb|method|verb|call|syscall",
                       "io|req|request|is|or|code|name|id|bit")
                ? HINT_WEAK
                : HINT_NONE;
@@ -150,6 +185,8 @@ enum hint name_hint(struct span name, enum role role)
         return op_hint(name);
     case ROLE_VOLUME:
         return volume_hint(name);
+    case ROLE_HOST:
+        return host_hint(name);
     case ROLE_TIME:
         return is_made_of(name, TIME_WORDS, TIME_FILL TIME_UNITS) ? HINT_STRONG : HINT_NONE;
     case ROLE_EVENT:
@@ -179,6 +216,9 @@ double hinted_unit(struct span name, enum role role)
         return KIB;
     if (is_made_of(name, "byte|bytes", place_words) || has_word(name, BYTE_WORDS))
         return 1;
+    if (is_made_of(name, PAGE_WORDS, role == ROLE_SIZE ? OF_REQUEST "number|" COUNT_WORDS : "") &&
+        has_word(name, "pages|npages|count|cnt"))
+        return PAGE_BYTES;
     /* A "sector size" is that of one sector, and so in bytes or in nothing that we can use. */
     return is_made_of(name, SECTOR_WORDS, place_words) && !csv_is_named(name, "sectorsize|lbasize")
                ? SECTOR_BYTES

@@ -14,8 +14,7 @@ static bool is_free(const struct judge *judge, size_t place)
     return judge->columns->facts[place].cells && place != judge->table->clock_place;
 }
 
-/* Two columns of ops or of sizes that differ leave it open. For the other roles, the first will do.
- */
+/* Two columns of ops or of sizes that differ leave it open. Otherwise the first will do. */
 static bool are_rivals(enum role role, const struct column_facts *a, const struct column_facts *b)
 {
     if (role == ROLE_OP)
@@ -40,7 +39,8 @@ static void choose_column(struct judge *judge, enum role role)
     size_t chosen = NO_COLUMN;
     int best_rank = 0;
 
-    if (table->places[role] != NO_COLUMN || is_given(judge, role))
+    if (table->places[role] != NO_COLUMN || judge->columns->doubts[role] != NO_COLUMN ||
+        is_given(judge, role))
         return;
     for (size_t place = 0; place < judge->columns->count; place++) {
         enum verdict verdict = is_free(judge, place) ? column_verdict(judge, role, place) : NOT_IT;
@@ -63,7 +63,7 @@ static void choose_column(struct judge *judge, enum role role)
         table->suspects[role] = chosen;
 }
 
-/* Only for the command that a refusal suggests. Offsets vary most, and unlike times they fall. */
+/* Only for the command that a refusal suggests. Offsets are large, and unlike times they fall. */
 static void guess_offset(struct judge *judge)
 {
     const struct column_facts *facts = judge->columns->facts;
@@ -72,8 +72,11 @@ static void guess_offset(struct judge *judge)
     judge->columns->offset_is_guess = true;
     for (size_t place = 0; place < judge->columns->count; place++) {
         const struct column_facts *column = &facts[place];
-        double score = (double)column->distinct * (column->falls ? 2 : 1) * log2(2 + column->most) *
-                       (nearly_all(column, column->round) ? 1.5 : 1);
+        bool like_times =
+            stamp_unit(column) > 0 || (!column->falls && column->rises >= ROWS_TO_RISE);
+        double score = log2(8 + (double)column->distinct) * pow(log2(2 + column->most), 2) *
+                       (column->falls ? 1.5 : 1) * (nearly_all(column, column->round) ? 1.2 : 1) *
+                       (like_times ? 0.1 : 1);
 
         if (is_free(judge, place) && nearly_all(column, column->wholes) && score > best &&
             (is_nameless(column) || hint_of(column, ROLE_VOLUME) == HINT_WEAK)) {
@@ -101,6 +104,7 @@ static void choose_event_and_op(struct judge *judge)
         table->places[ROLE_OP] = NO_COLUMN;
     choose_column(judge, ROLE_EVENT);
     choose_column(judge, ROLE_OP);
+    choose_column(judge, ROLE_EVENT); /* some show only once the op is known */
     if (released && table->places[ROLE_OP] == NO_COLUMN && table->places[ROLE_EVENT] != named &&
         judge->columns->doubts[ROLE_EVENT] != named) {
         judge->columns->doubts[ROLE_OP] = NO_COLUMN;
@@ -139,15 +143,82 @@ static void add_file_to_disk(struct judge *judge)
     }
 }
 
+/* Windows gives each request's file, but its offset on the disk. */
+static bool are_windows_disks(const struct table *table, const struct column_facts *facts)
+{
+    return csv_is_named(column_name(facts), "disknum") &&
+           strcasecmp(table->offset_name, "ByteOffset") == 0;
+}
+
+/* A known name of a file goes before an unknown one of a disk, but must not hide the disk. */
+static void add_disk_to_file(struct judge *judge)
+{
+    struct table *table = judge->table;
+    const struct column_facts *facts = judge->columns->facts;
+    size_t file = table->places[ROLE_VOLUME];
+
+    if (file >= judge->columns->count || !name_is_of_files(column_name(&facts[file])) ||
+        is_given(judge, ROLE_VOLUME) || is_given(judge, ROLE_HOST) || table->layout->width)
+        return;
+    for (size_t place = 0; place < judge->columns->count; place++) {
+        if (!is_free(judge, place) || column_verdict(judge, ROLE_VOLUME, place) != CLEAR)
+            continue;
+        if (table->offset_unit == SECTOR_BYTES || (are_windows_disks(table, &facts[place]) &&
+                                                   values_at_zero(table, judge->preview, file) < 2))
+            table->places[ROLE_VOLUME] = place;
+        else if (table->places[ROLE_HOST] == NO_COLUMN)
+            table->places[ROLE_HOST] = place;
+        return;
+    }
+}
+
 static void choose_volume(struct judge *judge)
 {
     struct table *table = judge->table;
 
     if (table->places[ROLE_VOLUME] == NO_COLUMN && !is_given(judge, ROLE_VOLUME))
         table->places[ROLE_VOLUME] = free_column_named(judge, "minor|min|devminor|deviceminor");
-    choose_column(judge, ROLE_HOST);
+    if (table->places[ROLE_VOLUME] == NO_COLUMN)
+        choose_column(judge, ROLE_HOST); /* a major number must not pass for the volume */
     choose_column(judge, ROLE_VOLUME);
     add_file_to_disk(judge);
+    add_disk_to_file(judge);
+    if (!table->layout->width)
+        choose_column(judge, ROLE_HOST);
+}
+
+/* A "count" that is always 1 counts requests, if another column has their sizes. */
+static void choose_size(struct judge *judge)
+{
+    struct table *table = judge->table;
+    const struct column_facts *facts = judge->columns->facts;
+    size_t named = table->places[ROLE_SIZE];
+
+    if (named < judge->columns->count && !is_given(judge, ROLE_SIZE) && facts[named].most == 1 &&
+        csv_is_named(column_name(&facts[named]), "count"))
+        for (size_t place = 0; place < judge->columns->count; place++)
+            if (is_free(judge, place) && column_verdict(judge, ROLE_SIZE, place) >= LIKELY &&
+                !csv_is_named(column_name(&facts[place]), "blocksize|sectorsize"))
+                table->places[ROLE_SIZE] = place;
+    choose_column(judge, ROLE_SIZE);
+}
+
+/* The published formats have all their columns, but other tables look like ARC's and SPC's. */
+static void judge_spare_columns(struct judge *judge)
+{
+    struct table *table = judge->table;
+
+    if (table->layout->open_ended)
+        choose_column(judge, ROLE_EVENT);
+    if (!table->layout->lookalike)
+        return;
+    choose_column(judge, ROLE_OP);
+    if (table->places[ROLE_VOLUME] != NO_COLUMN)
+        return;
+    choose_column(judge, ROLE_VOLUME);
+    if (judge->columns->doubts[ROLE_VOLUME] != NO_COLUMN)
+        table->suspects[ROLE_VOLUME] = judge->columns->doubts[ROLE_VOLUME];
+    judge->columns->doubts[ROLE_VOLUME] = NO_COLUMN;
 }
 
 /* The date and the time of day may have a column each. */
@@ -206,48 +277,25 @@ static void choose_columns(struct judge *judge)
     if (table_settle(table, judge->preview, judge->options, &unused) &&
         table->places[ROLE_OFFSET] == NO_COLUMN)
         return;
-    /* The published formats have all their columns, except that ARC's look like many others. */
     if (table->layout->width && !table->has_header) {
-        if (table->layout->lookalike)
-            choose_column(judge, ROLE_OP);
+        judge_spare_columns(judge);
         return;
     }
     choose_event_and_op(judge);
-    choose_column(judge, ROLE_SIZE);
+    choose_size(judge);
     choose_time(judge);
     table_settle(table, judge->preview, judge->options, &unused);
     choose_volume(judge);
     choose_watched(judge);
 }
 
-int table_judge(struct table *table, struct table_columns *columns, struct preview *preview,
-                const struct trace_options *options, struct error *err)
+void table_judge(struct table *table, struct table_columns *columns, struct preview *preview,
+                 const struct trace_options *options)
 {
-    static const char *const meanings[ROLE_COUNT] = {[ROLE_SIZE] = "each request's size",
-                                                     [ROLE_OP] = "the op, read or write",
-                                                     [ROLE_VOLUME] = "the disk or file",
-                                                     [ROLE_EVENT] =
-                                                         "the kind of block-layer event"};
     struct judge judge = {table, columns, preview, options};
 
     for (enum role role = 0; role < ROLE_COUNT; role++)
         columns->doubts[role] = NO_COLUMN;
     columns_survey(columns, table, preview);
     choose_columns(&judge);
-    if (columns->offset_is_guess && !options->columns && !options->format)
-        return error_set(err, "this is no trace format that can be recognised; name one with "
-                              "--format, or a table's columns with --columns");
-    if (columns->offset_is_guess)
-        return error_set(err, "no column is known to hold the offset; name the columns, as in "
-                              "--columns offset=3,size=4,op=2");
-    for (enum role role = 0; role < ROLE_COUNT; role++) {
-        size_t place = columns->doubts[role];
-
-        if (place != NO_COLUMN)
-            return error_set(err,
-                             "column %s may hold %s; say so with --columns %s=%s, or give %s=none",
-                             column_title(columns, place).text, meanings[role], role_names[role],
-                             column_key(columns, place).text, role_names[role]);
-    }
-    return table_settle(table, preview, options, err);
 }

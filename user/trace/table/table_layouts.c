@@ -30,12 +30,12 @@ static bool confirm_cloudphysics(const struct csv_row *row, char separator)
     return span_is(row->fields[0], "1|2") && span_is(row->fields[2], "28|2a|88|8a");
 }
 
-/* FIU's rows end in a device's two numbers and an MD5 sum. */
+/* FIU's rows end in a device's two numbers and an MD5 sum, which may be cut short. */
 static bool confirm_fiu(const struct csv_row *row, char separator)
 {
     (void)separator;
     return csv_looks_numeric(row->fields[6]) && csv_looks_numeric(row->fields[7]) &&
-           row->fields[8].length >= 16;
+           row->fields[8].length >= 8;
 }
 
 /* Five numbers between commas could be anything, and in many such tables a 1 is a write. */

@@ -24,7 +24,8 @@ static const struct {
     {ROLE_SIZE, "sizesectors|lengthsectors|sectors|nsectors|nrsector|sectorcount", 512},
     {ROLE_SIZE, "sizekib|sizekb|kib|kbytes", 1024},
     {ROLE_SIZE, "sizepages|pages|pagecount", PAGE_BYTES},
-    {ROLE_SIZE, "size|length|len|iosize|requestsize|count|blocks|numberofblocks", 0},
+    {ROLE_SIZE, "size|length|len|iosize|requestsize", 0},
+    {ROLE_SIZE, "count|blocks|numberofblocks", 0},
     {ROLE_OP, "op|operation|opcode|iotype|rw|rwbs|readwrite|direction|iswrite|isread", 0},
     {ROLE_OP, "type|action|cmd|command|write|read", 0},
     {ROLE_VOLUME, "volume|volumeid|vol|lun|asu|disk|disknumber|diskid|device|deviceid|dev", 0},
@@ -169,14 +170,14 @@ enum op rwbs_op(struct span letters)
     return operation == 'R' ? OP_READ : operation == 'W' ? OP_WRITE : OP_OTHER;
 }
 
-/* The others are an open, a sync, NFS's getattr, and the fsync of libbpf-tools. */
+/* The others are an open, a sync, NFS's getattr and commit, and the fsync of libbpf-tools. */
 enum op call_op(struct span letter)
 {
     int call = letter.length == 1 ? toupper((unsigned char)*letter.text) : 0;
 
     if (call == 'R' || call == 'W')
         return call == 'R' ? OP_READ : OP_WRITE;
-    return call && strchr("OSGF", call) ? OP_OTHER : OP_UNKNOWN;
+    return call && strchr("OSGCF", call) ? OP_OTHER : OP_UNKNOWN;
 }
 
 /* "getChunkData.Permanent" and "putChunk.Temp", or the numbers that Baleen's traces give them. */
@@ -193,21 +194,26 @@ static enum op tectonic_op(struct span field)
     return span_is(field, "100") ? OP_OTHER : OP_UNKNOWN;
 }
 
-static enum op hexadecimal_op(struct span field)
+static enum op hexadecimal_op(struct span field, enum op_style style)
 {
-    char text[8], *end;
+    char text[16], *end;
 
-    if (!field.length || field.length > 4 || !isxdigit((unsigned char)*field.text))
+    if (!field.length || field.length > 10 || !isxdigit((unsigned char)*field.text))
         return OP_UNKNOWN;
     snprintf(text, sizeof(text), "%.*s", (int)field.length, field.text);
 
     unsigned long code = strtoul(text, &end, 16);
 
-    return end == text + field.length ? scsi_op((unsigned)code) : OP_UNKNOWN;
+    if (end != text + field.length || code > UINT32_MAX)
+        return OP_UNKNOWN;
+    if (style == OPS_SCSI)
+        return scsi_op((unsigned)code);
+    return code & 1 ? OP_READ : OP_WRITE;
 }
 
 static enum op word_op(struct span field)
 {
+    span_drop_prefix(&field, "REQ_OP_");
     if (span_is(field, "read|rd|pread|pread64|readv|preadv|diskread|readfile"))
         return OP_READ;
     if (span_is(field, "write|wr|pwrite|pwrite64|writev|pwritev|diskwrite|writefile"))
@@ -238,8 +244,8 @@ enum op table_op(const struct table *table, struct span field)
         return call_op(field);
     if (table->ops == OPS_TECTONIC)
         return tectonic_op(field);
-    if (table->ops == OPS_SCSI)
-        return hexadecimal_op(field);
+    if (table->ops == OPS_SCSI || table->ops == OPS_ODD_READS)
+        return hexadecimal_op(field, table->ops);
     if (table->ops == OPS_ONE_WRITES || table->ops == OPS_ONE_READS) {
         if (!span_is(field, "0|0.0|0,0|false|no|1|1.0|1,0|true|yes"))
             return table->layout->width ? OP_UNKNOWN : word_op(field);

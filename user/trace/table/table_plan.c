@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "trace/table/table.h"
+#include "trace/table/table_columns.h"
 
 /* By the header if it names every column that is needed, and otherwise by position. */
 static void place_by_layout(struct table *table, const struct csv_row *header)
@@ -85,8 +85,10 @@ static int settle_units(struct table *table, const struct csv_row *header,
         table, header, ROLE_SIZE, (double)options->size_unit_bytes, (double)layout->size_unit);
     table->time_unit =
         settle_unit(table, header, ROLE_TIME, options->time_unit_seconds, layout->time_unit);
-    /* No table counts its sizes more coarsely than its offsets. A row with no size is one unit. */
-    if (table->places[ROLE_SIZE] == NO_COLUMN || (!table->size_unit && table->offset_unit == 1))
+    /* Offsets in bytes go with sizes in bytes. A row with no size is one unit. */
+    if (table->places[ROLE_SIZE] == NO_COLUMN ||
+        (!table->size_unit && table->offset_unit == 1 &&
+         !name_counts_blocks(name_of(table, header, ROLE_SIZE))))
         table->size_unit = table->offset_unit;
     if (!table->offset_unit)
         return error_set(err, "the offsets could be in bytes or in sectors; say which with "
@@ -175,8 +177,7 @@ int table_settle(struct table *table, struct preview *preview, const struct trac
                  struct error *err)
 {
     if (table->places[ROLE_OFFSET] == NO_COLUMN)
-        return error_set(err, "no column is known to hold the offset; name the columns, as in "
-                              "--columns offset=3,size=4,op=2");
+        return error_set(err, NO_OFFSET_MESSAGE);
     table->calendar.order = options->dates ? options->dates : find_date_order(table, preview);
 
     const struct csv_row *header = table_header(table, preview);
@@ -187,6 +188,9 @@ int table_settle(struct table *table, struct preview *preview, const struct trac
         return -1;
     if (table->time_unit == 0 && table->layout->find_time_unit)
         table->time_unit = table->layout->find_time_unit(table, preview);
+    /* MQSim and SSDsim, which count nanoseconds, do not agree on any flag but 0 and 1. */
+    if (table->layout->ops == OPS_ONE_READS && options->format && table->time_unit >= 1e-3)
+        table->ops = OPS_ODD_READS;
     return 0;
 }
 

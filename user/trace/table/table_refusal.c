@@ -4,12 +4,9 @@
 
 #include "base/alloc.h"
 #include "trace/format.h"
-#include "trace/table/table_columns.h"
+#include "trace/table/table_verdicts.h"
 
 #define MOST_LISTED_BYTES 320
-/* Seconds since 1970, from 2001 to 2100. */
-#define EARLIEST_STAMP 1e9
-#define LATEST_STAMP 4.1e9
 
 struct suggestion {
     struct trace_options options;
@@ -19,15 +16,6 @@ struct suggestion {
 
 #define APPEND(buffer, ...)                                                                        \
     snprintf((buffer) + strlen(buffer), sizeof(buffer) - strlen(buffer), __VA_ARGS__)
-
-static int judge_table(struct table *table, const struct layout *layout,
-                       struct table_columns *columns, struct preview *preview,
-                       const struct trace_options *options, struct error *err)
-{
-    if (table_place(table, layout, preview, options, err))
-        return -1;
-    return table_judge(table, columns, preview, options, err);
-}
 
 static void suggest_ops(struct suggestion *out, const struct column_facts *facts)
 {
@@ -54,18 +42,6 @@ static void suggest_ops(struct suggestion *out, const struct column_facts *facts
     }
 }
 
-/* The unit that makes the column's times dates of this century, or 0. */
-static double stamp_unit(const struct column_facts *facts)
-{
-    static const double units[] = {1, 1e-3, 1e-6, 1e-9};
-
-    for (size_t i = 0; i < ARRAY_LENGTH(units) && nearly_all(facts, facts->numbers); i++)
-        if (facts->least * units[i] >= EARLIEST_STAMP && facts->most * units[i] <= LATEST_STAMP &&
-            3 * facts->falls < facts->cells)
-            return units[i];
-    return 0;
-}
-
 static void suggest_units(struct suggestion *out, const struct table *table,
                           const struct table_columns *columns, const size_t *places)
 {
@@ -83,9 +59,11 @@ static void suggest_units(struct suggestion *out, const struct table *table,
 
     if (column_unit(column_name(size), ROLE_SIZE) == 0)
         options->size_unit_bytes =
-            nearly_all(size, size->aligned) || size->most > 8 * KIB || table->offset_unit == 1
+            nearly_all(size, size->aligned) || size->most > 8 * KIB ||
+                    (table->offset_unit == 1 && !name_counts_blocks(column_name(size)))
                 ? 1
-                : SECTOR_BYTES;
+            : table->offset_unit > SECTOR_BYTES ? table->offset_unit
+                                                : SECTOR_BYTES;
 }
 
 /* Takes every doubt for true. */
@@ -103,7 +81,7 @@ static void suggest(struct suggestion *out, const struct table *table,
         table->suspects[ROLE_SIZE] != places[ROLE_VOLUME])
         places[ROLE_SIZE] = table->suspects[ROLE_SIZE];
     for (size_t place = 0; place < columns->count && places[ROLE_TIME] == NO_COLUMN; place++)
-        if (place != places[ROLE_OFFSET] && !*columns->facts[place].name &&
+        if (place != places[ROLE_OFFSET] && is_nameless(&columns->facts[place]) &&
             stamp_unit(&columns->facts[place]) > 0)
             places[ROLE_TIME] = place;
     for (enum role role = 0; role < ROLE_COUNT; role++) {
@@ -134,7 +112,7 @@ static bool try_options(struct trace_options *options, struct preview *preview)
     table_survey(&table, preview, options);
     table_adopt_names(&table, preview);
 
-    int status = judge_table(&table, format_csv.layout, columns, preview, options, &unused);
+    int status = table_plan_surely(&table, format_csv.layout, columns, preview, options, &unused);
 
     free(columns);
     for (size_t i = table.first_line; status == 0 && i < preview->count; i++) {
@@ -230,6 +208,9 @@ static void print_nearest(FILE *out, const struct table *table, const struct tab
     if (tool) {
         nearest.options = (struct trace_options){.format = tool->name};
     } else if (table->places[ROLE_OFFSET] < columns->count) {
+        if (columns->doubts[ROLE_SIZE] != NO_COLUMN &&
+            name_is_of_ends(column_name(&columns->facts[columns->doubts[ROLE_SIZE]])))
+            return;
         suggest(&nearest, table, columns);
         if (!try_options(&nearest.options, preview))
             return;
@@ -272,7 +253,7 @@ int table_plan_by_values(struct table *table, const struct trace_format *format,
                          struct error *err)
 {
     struct table_columns *columns = xcalloc(1, sizeof(*columns));
-    int status = judge_table(table, format->layout, columns, preview, options, err);
+    int status = table_plan_surely(table, format->layout, columns, preview, options, err);
 
     if (status && format->layout->width)
         error_set(err, "%s, with --format %s", err->text, format->name);

@@ -262,6 +262,11 @@ static void warn_of_columns(struct reader *reader, const struct trace_file *file
                     name,
                     table->time_unit < 1e-6 ? "nanoseconds, as in MQSim and SSDsim"
                                             : "milliseconds, as in DiskSim");
+    if (table->size_unit_suspect)
+        reader_warn(reader,
+                    "%s: the sizes are taken for bytes, as the offsets are, but look like sectors; "
+                    "settle it with --size-unit",
+                    name);
     for (enum role role = 0; role < ROLE_COUNT; role++)
         if (table->suspects[role] != NO_COLUMN)
             reader_warn(reader,
