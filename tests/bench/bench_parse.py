@@ -18,8 +18,8 @@ from support.timing import finish, show
 TARGET_MB_PER_SECOND = 200
 TARGET_GROWTH_KIB = 1024
 TEXT = ["msr", "systor", "tencent", "alibaba", "spc", "cloudphysics", "arc", "ids", "csv", "fio3",
-        "blkparse", "events", "ftrace", "perf-script", "biosnoop", "iosnoop", "slower", "slower-csv",
-        "xperf", "fiu", "disksim", "thesios", "tectonic", "baleen"]
+        "blkparse", "events", "ftrace", "perf-script", "biosnoop", "iosnoop", "slower",
+        "slower-csv", "xperf", "fiu", "disksim", "thesios", "tectonic", "baleen"]
 BINARY_FORMATS = ["blktrace", "vscsi1", "oracle", "u64"]
 
 

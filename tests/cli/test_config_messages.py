@@ -17,8 +17,10 @@ def advise(tmp_path):
 
 
 @pytest.mark.parametrize("keys, message", [
-    ("latency = 0,1ms\nfixed_cost = 1.500", "c.conf:7: fixed_cost: 1.500 is taken as 1500 and not 1.5"),
-    ("latency = 0.1ms\nfixed_cost = 1.500", "warning: {}:7: fixed_cost: 1.500 is taken as 1.5 and not 1500"),
+    ("latency = 0,1ms\nfixed_cost = 1.500",
+     "c.conf:7: fixed_cost: 1.500 is taken as 1500 and not 1.5"),
+    ("latency = 0.1ms\nfixed_cost = 1.500",
+     "warning: {}:7: fixed_cost: 1.500 is taken as 1.5 and not 1500"),
     ("latency = 90us\nbandwidth = 6gb/s", "could be in bits or in bytes, and is taken as 6 GiB/s")])
 def test_what_was_taken_is_said(advise, keys, message, tmp_path):
     assert message.format(tmp_path / "c.conf") in advise("price = 80/TiB\n" + keys).stderr

@@ -26,19 +26,22 @@ PAGES = [r._replace(offset=r.offset // 4096 * 4096, size=4096 * (1 + r.size % 3)
     ("op,lba,bytes,disk", "{letter},{sector:#x},{size:#X},{volume}"),
 ])
 def test_a_column_that_is_clear_is_used(header, row, tmp_path):
-    assert counts(replay(saved(tmp_path, lines(row, WORKLOAD, header)))) == expected_counts(WORKLOAD)
+    profile = replay(saved(tmp_path, lines(row, WORKLOAD, header)))
+    assert counts(profile) == expected_counts(WORKLOAD)
 
 
 def test_files_on_one_disk_are_volumes_if_their_offsets_start_at_zero(tmp_path):
     requests = [Request(inode, 0, 4096, False, 0) for inode in (11, 12, 11)]
-    path = saved(tmp_path, lines("7,{volume},{offset},{size}", requests, "dev,inode,offset_bytes,bytes"))
+    path = saved(tmp_path, lines("7,{volume},{offset},{size}", requests,
+                                 "dev,inode,offset_bytes,bytes"))
     assert counts(replay(path)) == expected_counts(requests)
 
 
 @pytest.mark.parametrize("mark", [" ", "\u00a0", "\u202f", "\u2009"])
 @pytest.mark.parametrize("separator", ",;\t")
 def test_thousands_between_spaces(mark, separator, tmp_path):
-    text = lines("{offset:_},{size:_},{volume},{letter}", WORKLOAD, "offset_bytes,bytes,disk,op").decode()
+    text = lines("{offset:_},{size:_},{volume},{letter}", WORKLOAD,
+                 "offset_bytes,bytes,disk,op").decode()
     text = text.replace("offset_", "offset").replace("_", mark).replace(",", separator)
     encoding = "cp1252" if (mark, separator) == ("\u00a0", ";") else "utf-8"
     assert counts(replay(saved(tmp_path, text.encode(encoding)))) == expected_counts(WORKLOAD)
@@ -62,16 +65,19 @@ def nearest(message):
     ("op,offset_bytes,bytes,name", "{letter},{offset},{size},f{volume}.db", "volume", "name"),
     ("op,lba,bytes,unit", "{letter},{sector},{size},{volume}", "volume", "unit"),
     ("op,lba,bytes,Platte", "{letter},{sector},{size},{volume}", "volume", "Platte"),
-    ("op,offset_bytes,bytes,block_id", "{letter},{offset},{size},9000{volume}", "volume", "block_id"),
+    ("op,offset_bytes,bytes,block_id", "{letter},{offset},{size},9000{volume}",
+     "volume", "block_id"),
     ("op,offset_bytes,bytes,what", "{letter},{offset},{size},/srv/{volume}", "volume", "what"),
 ])
-def test_a_column_in_doubt_is_named_with_the_option_that_settles_it(header, row, role, column, tmp_path):
+def test_a_column_in_doubt_is_named_with_its_option(header, row, role, column, tmp_path):
     path = saved(tmp_path, lines(row, PAGES, header), "my trace's")
     message = refusal(path)
-    assert f"({column}) may hold" in message and f"--columns {role}={column}, or give {role}=none" in message
+    assert f"({column}) may hold" in message
+    assert f"--columns {role}={column}, or give {role}=none" in message
     assert counts(replay(*nearest(message))) == expected_counts(PAGES)
     without = {"size": {"size": 512}, "op": {"write": False}, "volume": {"volume": 0}}[role]
-    assert counts(replay(path, "--columns", f"{role}=none")) == expected_counts([r._replace(**without) for r in PAGES])
+    profile = replay(path, "--columns", f"{role}=none")
+    assert counts(profile) == expected_counts([r._replace(**without) for r in PAGES])
 
 
 @pytest.mark.parametrize("header, row", [
@@ -87,11 +93,13 @@ def test_columns_of_other_things_change_nothing(header, row, tmp_path):
 
 @pytest.mark.parametrize("name", ["node", "host_id", "controller", "inode"])
 def test_a_second_column_may_tell_disks_of_one_number_apart(name, tmp_path):
-    path = saved(tmp_path, lines("{letter},{offset},{size},0,70{volume}", PAGES, "op,offset_bytes,bytes,disk," + name))
+    path = saved(tmp_path, lines("{letter},{offset},{size},0,70{volume}", PAGES,
+                                 "op,offset_bytes,bytes,disk," + name))
     message = refusal(path)
     assert f"--columns host={name}, or give host=none" in message
     assert counts(replay(*nearest(message))) == expected_counts(PAGES)
-    assert counts(replay(path, "--columns", "host=none")) == expected_counts(traces.one_volume(PAGES))
+    profile = replay(path, "--columns", "host=none")
+    assert counts(profile) == expected_counts(traces.one_volume(PAGES))
 
 
 @pytest.mark.parametrize("header, row, cause", [
@@ -105,8 +113,10 @@ def test_a_column_that_cannot_be_used_is_not_passed_over(header, row, cause, tmp
 
 
 @pytest.mark.parametrize("header, row, warning", [
-    ("lba,bytes,disk,x", "{sector},{size},0,code{flag}", "column 4 is not used, but may hold the op"),
-    ("lba,bytes,op,x", "{sector},{size},R,vg0-lv{volume}", "column 4 is not used, but may hold the volume"),
+    ("lba,bytes,disk,x", "{sector},{size},0,code{flag}",
+     "column 4 is not used, but may hold the op"),
+    ("lba,bytes,op,x", "{sector},{size},R,vg0-lv{volume}",
+     "column 4 is not used, but may hold the volume"),
     (None, "{sector} {sectors} {volume} {number}", "column 3 is not used, but may hold the volume"),
     ("offset_bytes,size", "{offset},{sectors}", "but look like sectors")])
 def test_a_faint_doubt_gets_a_warning(header, row, warning, tmp_path):
@@ -121,7 +131,8 @@ def test_a_count_of_pages(tmp_path):
 @pytest.mark.parametrize("row", ["{elapsed},{letter},{offset},{size},{volume}",
                                  "{microseconds},{sector},{size},{letter},{volume}"])
 def test_times_are_not_taken_for_the_volumes_of_a_published_format(row, tmp_path):
-    assert counts(replay(*nearest(refusal(saved(tmp_path, lines(row, PAGES)))))) == expected_counts(PAGES)
+    profile = replay(*nearest(refusal(saved(tmp_path, lines(row, PAGES)))))
+    assert counts(profile) == expected_counts(PAGES)
 
 
 def test_a_column_that_changes_only_after_the_preview_gets_a_warning(tmp_path):
@@ -145,7 +156,7 @@ def test_events_under_any_name_count_once(name, events, tmp_path):
 def test_events_under_unknown_names_are_refused(name, events, tmp_path):
     row = "\n".join(event + ",{letter},{sector},{size},{volume}" for event in events)
     path = saved(tmp_path, lines(row, WORKLOAD, name + ",op,lba,bytes,disk"))
-    assert f"column 1 ({name}) seems to give a request one row for each of its events" in refusal(path)
+    assert f"column 1 ({name}) seems to give a request one row for each" in refusal(path)
     assert replay(path, "--columns", "event=none")["observed"]["requests"] == 240
 
 
@@ -191,7 +202,8 @@ def test_four_numbers_with_a_flag_are_not_taken_for_arc(tmp_path):
 
 
 def test_disksims_flag_and_times(tmp_path):
-    path = saved(tmp_path, lines("{milliseconds:.3f}1 {volume} {sector} {sectors} {flag}", WORKLOAD))
+    path = saved(tmp_path, lines("{milliseconds:.3f}1 {volume} {sector} {sectors} {flag}",
+                                 WORKLOAD))
     assert "--ops read=0,write=1" in replay(path)["stderr"]
     profile = replay(path, "--ops", "read=0,write=1")
     assert counts(profile) == expected_counts(WORKLOAD)
@@ -205,11 +217,13 @@ def test_only_disksim_itself_has_more_flags(tmp_path):
     rows = "0.5 0 8 8 3\n1.5 0 16 8 2\n2.5 0 24 8 101\n3.5 0 32 8 10a\n"
     expected = [Request(0, 4096 * n, 4096, n % 2 == 0, 0) for n in (1, 2, 3, 4)]
     assert counts(replay(saved(tmp_path, rows), "--format", "disksim")) == expected_counts(expected)
-    assert 'op "3" is no known' in refusal(saved(tmp_path, rows.replace(".5", "9000")), "--format", "disksim")
+    assert 'op "3" is no known' in refusal(saved(tmp_path, rows.replace(".5", "9000")),
+                                           "--format", "disksim")
 
 
 def test_fius_devices_and_names_with_spaces(tmp_path):
-    text = lines("{nanoseconds} 7 my app {sector} {sectors} {letter} {volume} 0 " + "a" * 32, WORKLOAD)
+    text = lines("{nanoseconds} 7 my app {sector} {sectors} {letter} {volume} 0 " + "a" * 32,
+                 WORKLOAD)
     assert counts(replay(saved(tmp_path, text))) == expected_counts(WORKLOAD)
 
 

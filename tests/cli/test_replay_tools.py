@@ -61,7 +61,8 @@ def test_a_request_counts_only_on_the_top_device_of_a_stack(tmp_path):
 
 
 @pytest.mark.parametrize("header, row", [
-    (BIOSNOOP + "QUE(ms) LAT(ms)", "{elapsed:.6f} W 1 2 697 sd{volume} {letter} {sector} {size} 0.01 0.55"),
+    (BIOSNOOP + "QUE(ms) LAT(ms)",
+     "{elapsed:.6f} W 1 2 697 sd{volume} {letter} {sector} {size} 0.01 0.55"),
     (BIOSNOOP + "P LAT(ms)", "{elapsed:.6f} a 697 sd{volume} {letter} {sector} {size} R 0.55"),
     (BIOSNOOP + "LAT(ms)", "{elapsed:.9f}  0 sd{volume} {letter}SM {sector} {size} 0.551"),
     ("TIME(s),COMM,PID,DISK,T,SECTOR,BYTES,LAT(ms)",
@@ -132,7 +133,8 @@ def test_other_commands_of_a_saved_session_are_passed_over(case, tmp_path):
     _, write, narrow = FORMATS[case]
     run = write(narrow(WORKLOAD))
     others = b"\n$ vmstat\n 1  0  0 81234 5120 66048\n\nreal 0m2.004s\n./tool 5\n"
-    assert counts(replay(saved(tmp_path, run + others + run))) == expected_counts(narrow(WORKLOAD) * 2)
+    profile = replay(saved(tmp_path, run + others + run))
+    assert counts(profile) == expected_counts(narrow(WORKLOAD) * 2)
     assert "the row is not" in refusal(saved(tmp_path, run + others + b"0.1 7 W 4096\n"))
 
 
@@ -144,7 +146,8 @@ def test_no_break_spaces_from_a_web_page(case, tmp_path):
 
 
 def test_a_tools_header_above_reworked_rows_is_a_table(tmp_path):
-    text = lines("{elapsed},a,7,sd{volume},{word},{sector},{size},", WORKLOAD, "TIME(s),COMM,PID,DISK,T,SECTOR,BYTES,LAT(ms)")
+    text = lines("{elapsed},a,7,sd{volume},{word},{sector},{size},", WORKLOAD,
+                 "TIME(s),COMM,PID,DISK,T,SECTOR,BYTES,LAT(ms)")
     assert counts(replay(saved(tmp_path, text))) == expected_counts(WORKLOAD)
 
 
@@ -173,10 +176,13 @@ def test_options_for_tables_still_apply(case, options, tmp_path):
 
 
 def test_xperf_without_its_header_or_with_other_fields(tmp_path):
-    row = "Disk{word}, {microseconds}, a, b.exe (7), 52, 1, 0xfa01, {offset:#x}, {size:#x}, 9, {volume}"
-    names = "TimeStamp, Process Name ( PID), ThreadID, CPU, IrpPtr, ByteOffset, IOSize, Took, DiskNum"
+    row = ("Disk{word}, {microseconds}, a, b.exe (7), 52, 1, 0xfa01, "
+           "{offset:#x}, {size:#x}, 9, {volume}")
+    names = ("TimeStamp, Process Name ( PID), ThreadID, CPU, IrpPtr, "
+             "ByteOffset, IOSize, Took, DiskNum")
     for header in (None, f"BeginHeader\nDiskRead, {names}\nDiskWrite, {names}\nEndHeader"):
-        assert counts(replay(saved(tmp_path, lines(row, WORKLOAD, header)))) == expected_counts(WORKLOAD)
+        profile = replay(saved(tmp_path, lines(row, WORKLOAD, header)))
+        assert counts(profile) == expected_counts(WORKLOAD)
 
 
 @pytest.mark.parametrize("start, tool", [(b"PERFILE2", "perf script"),

@@ -37,6 +37,8 @@ def trace_seeds(name):
         seeds.append('Title\n"Date";LBA;Sectors;is_write\r\n2024-01-31 12:00:00,5;"1.234";8,0;1\n')
         seeds.append("Day Clock comm Wo dev Kind NUM x\n01/02/2024 23:59:59 a b 0x10 8,0 W 8 1\n"
                      "13/02/2024 00:00:01 c 0x10 8,1 R 16 0\n")
+        seeds.append("event,op,offset_bytes,count,xfer_len,end,disk,node,file\n" +
+                     "S,R,512,1,4K,4608,0,a,b.db\nE,R,512,1,8,4608,0,b,c.db\n" * 3)
     if name == "ftrace":
         seeds.append("a-1 [0] 1.5: block_bio_queue: 253,0 R 8 + 8 [a]\nCPU:0 [LOST 3 EVENTS]\n"
                      "a-1 [0] 15us+: block_bio_remap: 8,0 R 16 + 8 <- (253,0) 8\n"

@@ -41,7 +41,8 @@ def lines(template, requests, header=None):
                     lower=("read", "write")[r.write], scsi=("28", "2a")[r.write],
                     elapsed=r.microseconds / 1e6, seconds=START + r.microseconds / 1e6,
                     whole_seconds=START + r.microseconds // 10**6,
-                    not_flag=int(not r.write), kib=r.offset // 1024, upper=("READ", "WRITE")[r.write],
+                    not_flag=int(not r.write), kib=r.offset // 1024,
+                    upper=("READ", "WRITE")[r.write],
                     nanoseconds=1000 * r.microseconds, milliseconds=r.microseconds / 1000,
                     clock="{:02}:{:02}:{:02}".format(*clock_of(r.microseconds // 10**6)),
                     chunk=("getChunkData", "putChunk")[r.write], baleen=(2, 4)[r.write],
@@ -80,7 +81,8 @@ TRACEPOINTS = {
     "C": "block_rq_complete: 8,{volume} {letter}S () {sector} + {sectors} be,0,4 [0]"}
 
 
-def ftrace(requests, events="QGIDC", start="       my server-697     [001] ..... {elapsed:12.6f}: "):
+def ftrace(requests, events="QGIDC",
+           start="       my server-697     [001] ..... {elapsed:12.6f}: "):
     return lines("\n".join(start + TRACEPOINTS[event] for event in events), requests)
 
 
@@ -167,10 +169,12 @@ FORMATS = {
     "ftrace": Format("ftrace", ftrace),
     "perf-script": Format("ftrace", perf_script),
     "biosnoop": Format("biosnoop", table(
-        "{elapsed:<11.6f} my server      697     sd{volume:<7} {letter} {sector:<10} {size:<7}   0.74",
+        "{elapsed:<11.6f} my server      697     sd{volume:<7} {letter} {sector:<10} "
+        "{size:<7}   0.74",
         "TIME(s)     COMM           PID     DISK      T SECTOR     BYTES  LAT(ms)")),
     "iosnoop": Format("iosnoop", table(
-        "{elapsed:<15.6f} my server    697    {letter}S   8,{volume:<6} {sector:<12} {size:<6} 0.74",
+        "{elapsed:<15.6f} my server    697    {letter}S   8,{volume:<6} {sector:<12} "
+        "{size:<6} 0.74",
         "Tracing block I/O. Ctrl-C to end.\n"
         "STARTs          COMM         PID    TYPE DEV      BLOCK        BYTES     LATms")),
     "slower": Format("fsslower", table(
