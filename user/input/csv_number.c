@@ -146,11 +146,14 @@ bool csv_parse_hexadecimal(struct span field, uint64_t *value)
 
 bool csv_looks_numeric(struct span field)
 {
+    if (!field.length)
+        return false;
+
     const char *at = field.text + (field.length > 1 && *field.text == '-');
     const char *end = field.text + field.length;
     uint64_t unused;
 
-    if (!field.length || !isdigit((unsigned char)*at))
+    if (!isdigit((unsigned char)*at))
         return false;
     for (size_t step; at < end; at += step) {
         step = isdigit((unsigned char)*at) || strchr("eE+", *at) ? 1 : group_mark(at, end);
