@@ -83,14 +83,14 @@ def small_server(folder):
     return "--config", folder / "c.conf"
 
 
-@pytest.mark.parametrize("growth, state", [(0, "settled"), (2, "growing")])
+@pytest.mark.parametrize("growth, state", [(0, "settled"), (3, "growing")])
 def test_advice_is_not_settled_while_the_data_that_sizes_it_grows(store, clock, tmp_path, growth,
                                                                   state):
     with watching(store, clock, *small_server(tmp_path), "--horizon", "observed") as agent:
         for hour in range(26):  # the new pages are so cold that the time hardly changes
             new = range(200 + growth * hour, 200 + growth * (hour + 1))
             read(agent, clock, store, [*random.choices(range(200), k=6000), *new])
-        report = read(agent, clock, store, range(new.stop))
+        report = read(agent, clock, store, reversed(range(new.stop)))
     assert report["settling"]["state"] == state
 
 

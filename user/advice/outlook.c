@@ -32,7 +32,7 @@ static double try_future(struct outlook *outlook, const struct model *model,
     struct frontier frontier;
     struct plan followed;
 
-    frontier_build(&frontier, model, OBJECTIVE_TIME, PRECISION_COARSE);
+    frontier_build(&frontier, model, OBJECTIVE_TIME, PRECISION_ROUGH);
     model_evaluate(model, &answer_outcome(answer, premises->today)->sizing, &followed);
 
     const struct frontier_point *best = frontier_at(&frontier, answer->budget);

@@ -74,10 +74,11 @@ uint64_t cache_size_limit(const struct cache_kind *kind, uint64_t block_size)
 struct cache_layout cache_layout(const struct cache_kind *kind, uint64_t size_bytes,
                                  uint64_t block_size)
 {
-    struct cache_layout layout = {.block_size = block_size};
+    if (!kind->lay_out)
+        return (struct cache_layout){.block_size = block_size, .data_bytes = size_bytes};
 
-    if (kind->lay_out)
-        layout = kind->lay_out(size_bytes, block_size);
+    struct cache_layout layout = kind->lay_out(size_bytes, block_size);
+
     layout.data_bytes = size_bytes - layout.metadata_bytes;
     return layout;
 }

@@ -14,6 +14,7 @@
 #include "model/tradeoff.h"
 
 #define COARSE_BITS 7
+#define ROUGH_BITS 5
 /* Values below this share of the uncached one are not told apart. */
 #define SMALLEST_SHARE 1e-7
 
@@ -251,6 +252,8 @@ static double find_range(struct search *search)
 /* A narrow range of values leaves time for narrower bands. */
 static unsigned band_bits(enum precision precision, double octaves)
 {
+    if (precision == PRECISION_ROUGH)
+        return octaves < 3 ? COARSE_BITS : ROUGH_BITS;
     if (precision == PRECISION_COARSE)
         return COARSE_BITS + (octaves < 3 ? 1 : 0);
     return octaves < 2 ? 13 : octaves < 4 ? 12 : octaves < 8 ? 11 : 10;

@@ -14,6 +14,8 @@ enum objective {
 enum precision {
     PRECISION_FINE,   /* within about 0.2% of the optimum */
     PRECISION_COARSE, /* within about 1%, in a fraction of the time */
+    PRECISION_ROUGH,  /* within about 4%, or 1% where a cache gains little: enough to judge a regret
+                       */
 };
 
 struct frontier_point {
