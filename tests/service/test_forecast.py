@@ -78,18 +78,18 @@ def test_a_wrong_forecast_is_shown_and_widens_the_range_even_after_a_restart(sto
 def small_server(folder):
     """With almost no RAM, so that the SSD is sized by the data."""
     (folder / "c.conf").write_text(
-        "[tier ram]\nprice = 100000/GiB\nlatency = 100ns\nowned = 16K\nreserved = 0\n"
+        "[tier ram]\nprice = 1000000/GiB\nlatency = 100ns\nowned = 16K\nreserved = 0\n"
         "[tier ssd]\nprice = 10/GiB\nlatency = 100us\nblock_size = 4K\n[tier hdd]\nlatency = 8ms\n")
     return "--config", folder / "c.conf"
 
 
-@pytest.mark.parametrize("growth, state", [(0, "settled"), (3, "growing")])
+@pytest.mark.parametrize("growth, state", [(0, "settled"), (2, "growing")])
 def test_advice_is_not_settled_while_the_data_that_sizes_it_grows(store, clock, tmp_path, growth,
                                                                   state):
     with watching(store, clock, *small_server(tmp_path), "--horizon", "observed") as agent:
         for hour in range(26):  # the new pages are so cold that the time hardly changes
             new = range(200 + growth * hour, 200 + growth * (hour + 1))
-            read(agent, clock, store, [*random.choices(range(200), k=6000), *new])
+            read(agent, clock, store, [*random.choices(range(200), k=20_000), *new])
         report = read(agent, clock, store, reversed(range(new.stop)))
     assert report["settling"]["state"] == state
 
