@@ -12,6 +12,8 @@
  */
 #define SMALL_IN_SAVING 0.02
 #define SMALL_IN_TIME 0.05
+/* Where caches can save less than this on the mean of the futures, the trend alone may give it. */
+#define SURE_GAIN 0.6
 
 static double seconds_in(const struct model *model, const struct frontier_point *point)
 {
@@ -31,29 +33,37 @@ static bool gains_enough(const struct frontier_point *point, const struct fronti
             seconds_in(unhedged, cheaper) > seconds_in(unhedged, point) * (1 + SMALL_IN_TIME));
 }
 
+/* Whether the plan would still gain enough if new data fell off as slowly as the watch allows. */
+static bool is_sure_to_pay(const struct frontier_point *point, const struct frontier_point *base,
+                           const struct model *cautious)
+{
+    return seconds_in(cautious, point) <= seconds_in(cautious, base) * (1 - LEAST_FORECAST_GAIN);
+}
+
 void frontier_keep_worthwhile(struct frontier *frontier, const struct forecast *forecast,
                               const struct observed *machine, const struct config *config)
 {
     struct frontier_point *kept = xcalloc(frontier->count, sizeof(*kept));
-    const struct frontier_point *base = frontier->points;
-    bool doubtful = forecast->evidence != RETURN_SEEN;
+    const struct frontier_point *base = frontier->points, *end = base + frontier->count;
+    bool return_seen = forecast->evidence == RETURN_SEEN;
+    bool doubtful = !return_seen || end[-1].value > base->value * (1 - SURE_GAIN);
     struct model unhedged;
     size_t count = 1;
 
-    forecast_model_init(&unhedged, forecast, doubtful ? FUTURE_ONCE : FUTURE_TREND, machine,
-                        config);
-
-    double sure_limit = seconds_in(&unhedged, base) * (1 - LEAST_FORECAST_GAIN);
-
+    forecast_model_init(&unhedged, forecast,
+                        !return_seen ? FUTURE_ONCE
+                        : doubtful   ? FUTURE_LEVEL
+                                     : FUTURE_TREND,
+                        machine, config);
     kept[0] = *base;
-    for (const struct frontier_point *point = base + 1; point < base + frontier->count; point++) {
+    for (const struct frontier_point *point = base + 1; point < end; point++) {
         const struct frontier_point *half = frontier_at(frontier, (base->cost + point->cost) / 2);
         const struct frontier_point *last = &kept[count - 1];
         double saving = base->value - point->value;
 
         if (saving >= LEAST_FORECAST_GAIN * base->value &&
             gains_enough(point, half->cost < last->cost ? half : last, saving, &unhedged) &&
-            (!doubtful || seconds_in(&unhedged, point) <= sure_limit))
+            (!doubtful || is_sure_to_pay(point, base, &unhedged)))
             kept[count++] = *point;
     }
     model_free(&unhedged);

@@ -10,7 +10,8 @@
 /*
  * Drops the plans that gain less than that over the cheapest, and those that spend much more for
  * almost nothing. Until data that was touched once is seen to come back, a plan must gain that much
- * without it. What is left does not depend on the budget, so every budget sees the same plans.
+ * without it; and where caches can save little, also if new data levels off. What is left does not
+ * depend on the budget, so every budget sees the same plans.
  */
 void frontier_keep_worthwhile(struct frontier *frontier, const struct forecast *forecast,
                               const struct observed *machine, const struct config *config);
