@@ -53,7 +53,8 @@ def test_a_steady_workload_is_forecast_from_its_first_eighth(tmp_path, skew, sto
 def test_the_cold_start_is_taken_out(tmp_path):
     profile = replay_pages(tmp_path / "p.json", list(range(0, 8192, 2)) * 4)
     small, large = curve(profile, *PAGES, "--horizon", "100x", "--at", "8M,32M")
-    assert small["miss_ratio"] == pytest.approx(1) and large["misses"] == pytest.approx(4096, abs=64)
+    assert small["miss_ratio"] == pytest.approx(1)
+    assert large["misses"] == pytest.approx(4096, abs=64)
 
 
 def odd_workload(chance):

@@ -89,7 +89,8 @@ def test_the_report_leads_with_idle_disks_or_the_purchase_and_fits_a_screen(long
     labels = [line[:9].strip() for line in lines if line[:1].strip()]
     assert labels[:6] == ["Idle", "Buy", "Parts", "Change", "Speed", "Forecast"]
     assert len(lines) <= 30 and max(map(len, lines)) <= 80
-    assert re.search(r"For 3 years, from 1 day that saw \S+% of the 128 GiB stored\..* to warm up\. "
+    assert re.search(r"For 3 years, from 1 day that saw \S+% of the 128 GiB stored\."
+                     r".* to warm up\. "
                      "A weekly job may be missing", flowing(long_tail.text()))
     assert "~forecast" in long_tail.text()
     (tmp_path / "slow.conf").write_text(PLAIN_TIERS.replace("8ms", "40ms"))

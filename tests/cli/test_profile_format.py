@@ -1,7 +1,8 @@
-"""Stored profiles of version 1 must always open, and the manual must describe them.
+"""Stored profiles of every version must always open, and the manual must describe them.
 
 The live one is of random and sequential, buffered and direct I/O on a scratch file system. The
-replayed one is of a synthetic trace, and is sampled. Never make them again: add new ones.
+replayed one is of a synthetic trace, and is sampled. That of version 2 saw 2,000 pages read twice,
+from cold. Never make them again: add new ones.
 """
 import gzip
 import json
@@ -36,6 +37,13 @@ def test_version_1_opens_whole(path):
     kept["observed"] = {name: kept["observed"][name] for name in stored["observed"]}
     assert stored.pop("version") == 1 and {name: kept[name] for name in stored} == stored
     assert tierwise_json("advise", path)["status"] == "ok"
+
+
+def test_version_2_opens_whole():
+    path = STORED / "live-v2.json"
+    stored, kept = json.loads(path.read_text()), as_read(path)
+    assert stored["version"] == 2 and {name: kept[name] for name in stored} == stored
+    assert [row["misses"] for row in curve(path, "--at", "4M,8M")] == [4000, 2000]
 
 
 def test_the_manual_names_every_member():

@@ -49,6 +49,14 @@ def test_version_1_still_opens():
     assert profile["observed"]["lost_events"] == 2
 
 
+def test_version_2_still_opens():
+    """It is of the run that wrote the stored profile: 2,000 pages read twice."""
+    profile = replayed(FIXTURES / "version2.recording")
+    live = json.loads((FIXTURES.parent / "profiles/live-v2.json").read_text())
+    assert sum(profile["references"].values()) == 4000
+    assert profile["levels"] == live["levels"]
+
+
 def test_options_override_what_was_recorded_unless_it_is_only_a_sample(tmp_path):
     assert replayed(STORED, "--block-sizes", "8K")["levels"][0]["block_size"] == 8192
     path = saved(tmp_path, recording([(RATE, 3), (ACCESS, 4096), (SKIPPED, 100)]))

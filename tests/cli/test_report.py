@@ -96,7 +96,8 @@ def test_the_advice_is_that_of_advise_and_needs_no_script(browser, report):
 
 
 def test_the_curves_are_those_of_curve(browser, report, tmp_path):
-    report = Report(profiles.edit(report.profile, tmp_path / "p.json"), *report.options, *AS_WATCHED)
+    report = Report(profiles.edit(report.profile, tmp_path / "p.json"), *report.options,
+                    *AS_WATCHED)
     browser.open(report.page)
     rows = {(row["block_size"], row["capacity_bytes"]): row
             for row in curve(report.profile, "--reads")}
@@ -148,7 +149,8 @@ def test_the_slider_shows_what_advise_says_for_each_budget(browser, report):
 
 def test_a_crossover_is_marked_where_ram_first_holds_a_loop(browser, tmp_path):
     profile = profiles.live(tmp_path / "p.json", [page * 7 % 16384 for page in range(16384)] * 10)
-    report = Report(profile, "--config", profiles.write_config(tmp_path), "--budget", 10, *AS_WATCHED)
+    report = Report(profile, "--config", profiles.write_config(tmp_path), "--budget", 10,
+                    *AS_WATCHED)
     browser.open(report.page)
     marks = [text.split(" from ") for text in browser.texts("#sizes .crossover text")]
     assert {name: amount(money) for name, money in marks} == {"ram": 25, "ssd": 2.5}

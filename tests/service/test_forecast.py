@@ -54,7 +54,7 @@ def test_the_stored_size_is_what_the_file_system_holds(store, clock, tmp_path):
         "stored_bytes"]
 
 
-def test_a_wrong_forecast_is_shown_and_widens_the_range_even_after_a_restart(store, clock, tmp_path):
+def test_a_wrong_forecast_is_shown_and_widens_the_range_after_a_restart_too(store, clock, tmp_path):
     state = ("--state-dir", tmp_path / "state")
     with watching(store, clock, *state, "--textfile", tmp_path / "m.prom") as agent:
         right = work(agent, clock, store, 6, range(300))["forecast"]

@@ -141,3 +141,14 @@ def test_a_state_file_of_version_1_opens(watch, tmp_path):
                     "--json", "--", "true")
     assert counts(json.loads(done.stdout)) == [2000, 4000, 4000, 4000]
     assert curve(tmp_path / "state/all.json", "--at", "8M")[0]["misses"] == 2000
+
+
+def test_a_state_file_of_version_2_opens(watch, tmp_path):
+    """The fixture saw 2,000 pages read twice, a second apart."""
+    (tmp_path / "state").mkdir()
+    packed = (ROOT / "tests/fixtures/agent-state-v2.gz").read_bytes()
+    (tmp_path / "state/state").write_bytes(gzip.decompress(packed))
+    done = tierwise("run", *watch, "--block-sizes", "4K,64K", "--state-dir", tmp_path / "state",
+                    "--json", "--", "true")
+    assert references(json.loads(done.stdout)) == 4000
+    assert curve(tmp_path / "state/all.json", "--at", "8M")[0]["misses"] == 2000

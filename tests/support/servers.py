@@ -113,7 +113,8 @@ def reads(server, days, scale=1, seed=1):
             extents[own] = (start + ranks_of(part, random, len(own)) - moved) % stored
         start += part.size / EXTENT
     copied = np.arange(int(stored * server.backup / scale))
-    nights = (np.arange(days)[:, None] * DAY + 3600 * (1 + 4 * copied / max(len(copied), 1))).ravel()
+    hours = 1 + 4 * copied / max(len(copied), 1)
+    nights = (np.arange(days)[:, None] * DAY + 3600 * hours).ravel()
     copied = copied / (server.backup or 1)  # data of every popularity
     order = np.argsort(np.append(times, nights), kind="stable")
     return (np.append(times, nights)[order],
