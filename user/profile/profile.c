@@ -26,7 +26,7 @@ static bool starts_cold(const struct profile *profile)
 
     for (size_t i = 0; level && i < CLASS_COUNT; i++)
         first_touches += (double)level->classes[i].first_touches;
-    return first_touches > 0 &&
+    return level && first_touches > 0 &&
            first_touches >= (1 - FOOTPRINT_NOISE) * (double)level->footprint_blocks;
 }
 
