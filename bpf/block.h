@@ -1,8 +1,7 @@
-/* The block layer: the bytes really moved, the time that reads take, and --device's references. */
+/* The block layer: the disks' traffic, the time that reads take, and --device's references. */
 #pragma once
 
-#include "bpf/emit.h"
-#include "bpf/streams.h"
+#include "bpf/staging.h"
 
 #define FLIGHTS 8192
 #define SECOND_NS 1000000000ULL
@@ -132,7 +131,7 @@ GLOBAL int flight_end(__u64 key, __u32 number, int failed)
 }
 
 /* `sector` counts from the start of `device`, so that pages line up with a partition's own. */
-GLOBAL int block_reference(__u32 device, __u32 number, __u64 sector, __u32 bytes, __u32 operation)
+GLOBAL int block_request(__u32 device, __u32 number, __u64 sector, __u32 bytes, __u32 operation)
 {
     struct counters *count = table_at(&counters, 0);
     struct disk *disk = table_at(&disks, watch_slot(number));
@@ -141,32 +140,67 @@ GLOBAL int block_reference(__u32 device, __u32 number, __u64 sector, __u32 bytes
     __u32 flags = EVENT_DIRECT | (operation == REQ_OP_WRITE ? EVENT_WRITE : 0);
     __u64 address = sample_address(object, first), place = stream_place(address, flags);
 
+    int is_reference = settings.light || (watch_flags(device) | watch_flags(number)) & WATCH_BLOCKS;
+
     if (!count || !disk)
         return 0;
     if (operation != REQ_OP_DISCARD) {
         flags |= streams_follow(&disk->references, place, place + pages, 0) & STREAM_CONTINUES;
-        submit(count, object, address, first, pages, flags);
-    } else if (pages_in(start) < end >> PAGE_BITS) {
+        if (is_reference)
+            submit(count, 0, object, address, first, pages, flags);
+        if (settings.traffic)
+            submit(count, EVENT_DISK >> EVENT_STREAM_SHIFT, object, address, first, pages,
+                   flags & ~EVENT_DIRECT);
+    } else if (is_reference && pages_in(start) < end >> PAGE_BITS) {
         emit(object, pages_in(start), (end >> PAGE_BITS) - pages_in(start), EVENT_DISCARD, 0);
     }
     return 0;
 }
 
-GLOBAL int count_traffic(__u32 options, __u32 bytes)
+/* Readahead of metadata is not marked, and shares the seek of a read that is. */
+GLOBAL int count_traffic(__u32 operation, __u32 bytes, int marked, int metadata)
 {
     struct counters *count = table_at(&counters, 0);
 
     if (!count)
         return 0;
-    if ((options & REQ_OP_MASK) == REQ_OP_WRITE) {
+    if (operation == REQ_OP_WRITE) {
         count->device_writes++;
         count->device_write_bytes += bytes;
-    } else if ((options & REQ_OP_MASK) == REQ_OP_READ) {
+    } else if (operation == REQ_OP_READ) {
         count->device_read_bytes += bytes;
-        if (options >> bpf_core_enum_value(enum req_flag_bits, __REQ_META) & 1)
-            count->device_metadata_bytes += bytes;
+        count->device_metadata_bytes += marked || metadata ? bytes : 0;
+        count->device_metadata_reads += !!marked;
     }
     return 0;
+}
+
+/*
+ * Whether a file system reads into the page cache of its own device. That is metadata, though ext4
+ * does not mark its readahead of inodes as such.
+ */
+INLINE int fills_device_cache(struct bio *bio)
+{
+    struct folio *folio = (void *)BPF_CORE_READ(bio, bi_io_vec, bv_page);
+    struct inode *inode = BPF_CORE_READ(folio, mapping, host);
+    __u32 device = bio->bi_bdev->bd_dev;
+
+    return watch_flags(device) & WATCH_FILES && BPF_CORE_READ(inode, i_rdev) == device &&
+           (BPF_CORE_READ(inode, i_mode) & S_IFMT) == S_IFBLK;
+}
+
+INLINE void hear_bio(struct bio *bio, __u32 number, __u32 operation, __u32 bytes)
+{
+    __u32 device = bio->bi_bdev->bd_dev;
+    __u64 sector = bio->bi_iter.bi_sector - bio->bi_bdev->bd_start_sect;
+    int cached = operation == REQ_OP_READ && fills_device_cache(bio);
+
+    count_traffic(operation, bytes,
+                  bio->bi_opf >> bpf_core_enum_value(enum req_flag_bits, __REQ_META) & 1, cached);
+    if (cached && settings.traffic)
+        pages_moved(metadata_object(device), sector << SECTOR_BITS >> PAGE_BITS, pages_in(bytes),
+                    0);
+    block_request(device, number, sector, bytes, operation);
 }
 
 /* Fires once for each bio on each layer, and not again for the rest of one that is split. */
@@ -182,9 +216,7 @@ int BPF_PROG(bio_queued, struct bio *bio)
         (operation > REQ_OP_WRITE && operation != REQ_OP_DISCARD))
         return 0;
     if (watch & WATCH_TRAFFIC)
-        count_traffic(bio->bi_opf, bytes);
-    if (watch & WATCH_BLOCKS)
-        block_reference(device->bd_dev, number, sector - device->bd_start_sect, bytes, operation);
+        hear_bio(bio, number, operation, bytes);
     if (!device->bd_disk->queue->mq_ops)
         flight_begin(address_of(bio), number, sector, bytes,
                      operation == REQ_OP_READ && watch & WATCH_TRAFFIC);

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "bpf/files.h"
+#include "bpf/staging.h"
 
 #define LEAST_CUT_PAGES 64
 
@@ -47,6 +47,7 @@ int BPF_PROG(page_removed, struct folio *folio)
     int deleted = !inode->i_nlink && !inode->i_count.counter;
     struct file_info file;
 
+    note_release(folio, inode);
     if ((!deleted && page < pages_in(inode->i_size)) || !identify(&file, inode))
         return 0;
     if (!deleted) /* The old size is gone, so the range doubles until it covers every page. */

@@ -16,18 +16,18 @@ struct {
 } ring SEC(".maps");
 
 /* From three quarters full, each halving of the free space thins the stream further. */
-INLINE void throttle(__u64 used_bytes)
+INLINE void throttle(__u64 used_bytes, __u32 stream)
 {
     __u64 free_bytes = RING_BYTES - used_bytes;
-    __u32 shift = ONCE(control.base_shift);
+    __u32 shift = ONCE(control.base_shift[stream]);
 
     if (settings.exact || likely(free_bytes > RING_BYTES / 4))
         return;
     for (int step = 0; step < PRESSURE_STEPS && free_bytes <= RING_BYTES / 4 >> step; step++)
         shift += SHIFT_PER_STEP;
     shift = smaller(shift, EVENT_MAX_SHIFT);
-    if (shift > ONCE(control.shift))
-        ONCE(control.shift) = shift;
+    if (shift > ONCE(control.shift[stream]))
+        ONCE(control.shift[stream]) = shift;
 }
 
 /* Boyer and Moore's majority vote. Races between CPUs only blur it. */
@@ -72,8 +72,13 @@ GLOBAL int emit(__u64 object, __u64 first_page, __u64 pages, __u32 flags, __u32 
         wake = BPF_RB_FORCE_WAKEUP;
     }
     bpf_ringbuf_submit(event, wake);
-    throttle(used_bytes);
-    if (count && !(flags & (EVENT_DIRECT | EVENT_DISCARD)) &&
+    if (flags & EVENT_DISK)
+        throttle(used_bytes, EVENT_DISK >> EVENT_STREAM_SHIFT);
+    else if (flags & EVENT_PAGE_CACHE)
+        throttle(used_bytes, EVENT_PAGE_CACHE >> EVENT_STREAM_SHIFT);
+    else
+        throttle(used_bytes, 0);
+    if (count && !(flags & (EVENT_DIRECT | EVENT_DISCARD | EVENT_RELEASE | EVENT_DISK)) &&
         count->emitted++ % EVENTS_PER_VOTE == 0)
         vote_for_cgroup();
     return 0;
@@ -107,19 +112,27 @@ GLOBAL int range_is_sampled(__u64 first, __u64 last, __u32 shift)
     return 0;
 }
 
-/* One request. `address` is the sample address of its first page. */
-INLINE void submit(struct counters *count, __u64 object, __u64 address, __u64 first_page,
-                   __u64 pages, __u32 flags)
+INLINE void skip(struct counters *count, __u32 stream, __u64 pages, __u32 flags)
 {
-    __u32 shift = ONCE(control.shift);
-
-    count->requests++;
-    if (pages == 1 ? page_is_sampled(address, shift)
-                   : range_is_sampled(address, address + pages - 1, shift)) {
-        emit(object, first_page, pages, flags, shift);
-        return;
-    }
-    count->skipped[flags & (EVENT_CLASSES - 1)]++;
+    count->skipped[stream][flags & (EVENT_CLASSES - 1)]++;
     if (pages > 1)
-        count->skipped[(flags | EVENT_SEQUENTIAL) & (EVENT_CLASSES - 1)] += pages - 1;
+        count->skipped[stream][(flags | EVENT_SEQUENTIAL) & (EVENT_CLASSES - 1)] += pages - 1;
+}
+
+/*
+ * One request of the references or of the disks' traffic; `stream` is a constant. `address` is the
+ * sample address of its first page.
+ */
+INLINE void submit(struct counters *count, __u32 stream, __u64 object, __u64 address,
+                   __u64 first_page, __u64 pages, __u32 flags)
+{
+    __u32 shift = ONCE(control.shift[stream]);
+
+    if (!stream)
+        count->requests++;
+    if (pages == 1 ? page_is_sampled(address, shift)
+                   : range_is_sampled(address, address + pages - 1, shift))
+        emit(object, first_page, pages, flags | stream << EVENT_STREAM_SHIFT, shift);
+    else
+        skip(count, stream, pages, flags);
 }

@@ -5,6 +5,8 @@
 #define EVENT_MAX_LEVELS 8
 #define EVENT_MAX_SHIFT 24
 #define EVENT_CLASSES 8
+#define EVENT_STREAMS 3
+#define EVENT_STREAM_SHIFT 6
 
 /* The first four equal enum request_flag. */
 enum event_flag {
@@ -13,6 +15,10 @@ enum event_flag {
     EVENT_DIRECT = 4,
     EVENT_TO_END = 8,
     EVENT_DISCARD = 16,
+    EVENT_RELEASE = 32,
+    /* The top two bits are enum request_stream. */
+    EVENT_PAGE_CACHE = 1 << EVENT_STREAM_SHIFT,
+    EVENT_DISK = 2 << EVENT_STREAM_SHIFT,
 };
 
 /* With the ring's header a record takes 32 bytes, so none wraps around the ring's end. */
@@ -33,10 +39,13 @@ struct call_numbers {
 /* Fixed before loading, so that the verifier removes the code that they make dead. */
 struct settings {
     __u64 salts[EVENT_MAX_LEVELS];
+    __u64 page_salt; /* of the page cache's traffic, which is sampled by pages alone */
     __u32 block_bits[EVENT_MAX_LEVELS];
     __u32 level_count;
     __u32 kernel_page_bits; /* a kernel page holds 2^this of our 4 KiB pages */
     __u32 exact;
+    __u32 traffic;     /* report what the page cache and the disks move */
+    __u32 light;       /* the disks' requests stand in for the references */
     __u32 own_io_only; /* otherwise the agent's own I/O is what is left out */
     struct call_numbers calls;
 };
@@ -81,12 +90,12 @@ enum watch_flag {
 
 /* Memory that both sides map. What every event reads lies apart from what is often written. */
 struct control {
-    __u32 shift;      /* in force: the agent's, or more while the ring is nearly full */
-    __u32 base_shift; /* the agent's */
+    __u32 shift[EVENT_STREAMS]; /* in force: the agent's, or more while the ring is nearly full */
+    __u32 base_shift[EVENT_STREAMS]; /* the agent's */
     __u32 agent_tgid;
     __u32 readahead_pages; /* the most that the kernel reads beyond a stream's end */
     struct module_layout layout;
-    __u32 unused_1[20];
+    __u32 unused_1[16];
 
     __u32 wake_sent;
     /* A running vote for the memory cgroup that makes most of the references. */
@@ -111,7 +120,7 @@ enum read_kind {
 /* One for each CPU. Every member is a __u64. */
 struct counters {
     __u64 requests;
-    __u64 skipped[EVENT_CLASSES]; /* references that the sampling test left out */
+    __u64 skipped[EVENT_STREAMS][EVENT_CLASSES]; /* pages that the sampling test left out */
     __u64 emitted;
     __u64 lost;
     __u64 mmap_references;
@@ -121,6 +130,7 @@ struct counters {
     __u64 device_read_ns;
     __u64 device_read_bytes;
     __u64 device_metadata_bytes;
+    __u64 device_metadata_reads;
     __u64 device_writes;
     __u64 device_write_bytes;
     struct {

@@ -63,6 +63,19 @@ INLINE int identify_raw(struct file_info *file, struct inode *inode)
     return !(file->watch & WATCH_BTRFS) || add_subvolume(file, inode);
 }
 
+INLINE __u32 folio_order(struct folio *folio)
+{
+    struct folio___order_in_flags *in_flags = (void *)folio;
+    struct folio___order_field *field = (void *)folio;
+
+    /* The flags come first in every version, whatever their type. */
+    if (!(read_word((__u64)folio) >> bpf_core_enum_value(enum pageflags, PG_head) & 1))
+        return 0;
+    if (bpf_core_field_exists(field->_folio_order))
+        return field->_folio_order;
+    return in_flags->_flags_1 & 0xff;
+}
+
 INLINE int is_ignored(struct task_struct *task)
 {
     return ((__u32)task->tgid == control.agent_tgid) != settings.own_io_only;
@@ -110,7 +123,7 @@ INLINE void reference_inline(struct thread *thread, __u64 object, __u64 file_pag
     }
     if (!flags && unlikely(stream || !first))
         track_readahead(count, stream, first, end, file_pages);
-    submit(count, object, address, first, pages, flags | (stream & STREAM_CONTINUES));
+    submit(count, 0, object, address, first, pages, flags | (stream & STREAM_CONTINUES));
 }
 
 GLOBAL int reference(__u64 object, __u64 file_pages, __u64 first, __u64 end, __u32 flags)

@@ -52,6 +52,7 @@ struct thread {
     struct page_range read;
     struct page_range write;
     __u64 fault_first, fault_end; /* the sample addresses that faults last reported */
+    __u64 staged_end;             /* the sample address after the last page that it brought in */
     /* A file that is being truncated: see deletes.h. */
     __u64 cut_call, cut_object, cut_page, cut_until;
     __u64 sized_object, sized_pages;

@@ -98,19 +98,6 @@ int BPF_PROG(generic_write, struct kiocb *iocb, struct iov_iter *iter)
     return 0;
 }
 
-INLINE __u32 folio_order(struct folio *folio)
-{
-    struct folio___order_in_flags *in_flags = (void *)folio;
-    struct folio___order_field *field = (void *)folio;
-
-    /* The flags come first in every version, whatever their type. */
-    if (!(read_word((__u64)folio) >> bpf_core_enum_value(enum pageflags, PG_head) & 1))
-        return 0;
-    if (bpf_core_field_exists(field->_folio_order))
-        return field->_folio_order;
-    return in_flags->_flags_1 & 0xff;
-}
-
 /* Used only when no other write hook is available. It misses every rewrite of a page that is still
  * dirty. */
 SEC("tp_btf/writeback_dirty_folio")

@@ -37,7 +37,11 @@ enum {
 
 /* Macros, which BTF does not describe, or values that have never changed. */
 #define PF_IO_WORKER 0x10
+#define PF_MEMALLOC 0x800
 #define PF_KTHREAD 0x200000
+#define RWSEM_NONSPINNABLE 2ULL
+#define S_IFMT 0170000
+#define S_IFBLK 0060000
 #define VM_FAULT_NOPAGE 0x100
 #define IOMAP_WRITE 0x01
 #define IOMAP_ZERO 0x02
@@ -122,7 +126,18 @@ struct super_block {
     __u32 s_dev;
 };
 
+typedef struct {
+    long long counter;
+} atomic64_t;
+
+struct rw_semaphore {
+    atomic64_t owner;
+};
+
 struct inode {
+    unsigned short i_mode;
+    __u32 i_rdev;
+    struct rw_semaphore i_rwsem;
     struct super_block *i_sb;
     unsigned long i_ino;
     unsigned int i_nlink;
@@ -229,7 +244,12 @@ struct bvec_iter {
     unsigned int bi_size;
 };
 
+struct bio_vec {
+    struct page *bv_page;
+};
+
 struct bio {
+    struct bio_vec *bi_io_vec;
     struct block_device *bi_bdev;
     unsigned int bi_opf;
     __u8 bi_status;

@@ -39,6 +39,7 @@ _tierwise() {
             _tierwise_paths -f "$word"
         fi
         ;;
+    'page-cache|disk') _tierwise_words "page-cache disk" "$word" ;;
     NAME) _tierwise_words "$(_tierwise_names "$previous")" "$word" ;;
     DIR*) _tierwise_paths -d "$word" ;;
     DEV*) _tierwise_paths -f "${word:-/dev/}" ;;

@@ -125,8 +125,8 @@ def test_a_fleet_and_a_diff_use_the_horizon(long_tail, tmp_path):
 def test_a_tier_is_bought_from_its_crossover_on_the_forecast_curves(long_tail):
     crossover = long_tail.advice()["tiers"][0]["crossover_budget"]
     assert crossover > 128 * 0.1
-    assert [long_tail.advice(budget=crossover * share)["tiers"][0]["size_bytes"] > OWNED * 1.05
-            for share in (0.95, 1.3)] == [False, True]
+    plans = [long_tail.advice(budget=round(crossover * share, 2)) for share in (0.95, 1.3)]
+    assert [plan["tiers"][0]["size_bytes"] > OWNED * 1.05 for plan in plans] == [False, True]
 
 
 def test_metrics_mark_the_forecast_part(long_tail):

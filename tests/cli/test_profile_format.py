@@ -1,8 +1,8 @@
 """Stored profiles of every version must always open, and the manual must describe them.
 
 The live one is of random and sequential, buffered and direct I/O on a scratch file system. The
-replayed one is of a synthetic trace, and is sampled. That of version 2 saw 2,000 pages read twice,
-from cold. Never make them again: add new ones.
+replayed one is of a synthetic trace, and is sampled. Those of version 2 saw 2,000 pages read twice:
+from cold, and in the one with traffic, dropped in between. Never make them again: add new ones.
 """
 import gzip
 import json
@@ -16,6 +16,7 @@ from support.product import ROOT, curve, tierwise, tierwise_json
 
 STORED = ROOT / "tests" / "fixtures" / "profiles"
 LIVE, REPLAYED = STORED / "live-v1.json", STORED / "replayed-v1.json"
+HEARD = STORED / "live-v2-traffic.json"
 MANUAL = (ROOT / "docs/reference/profile.md").read_text()
 either = pytest.mark.parametrize("path", [LIVE, REPLAYED], ids=lambda path: path.name)
 
@@ -39,16 +40,18 @@ def test_version_1_opens_whole(path):
     assert tierwise_json("advise", path)["status"] == "ok"
 
 
-def test_version_2_opens_whole():
-    path = STORED / "live-v2.json"
+@pytest.mark.parametrize("path", [STORED / "live-v2.json", HEARD], ids=lambda path: path.name)
+def test_version_2_opens_whole(path):
     stored, kept = json.loads(path.read_text()), as_read(path)
+    kept["observed"] = {name: kept["observed"][name] for name in stored["observed"]}
     assert stored["version"] == 2 and {name: kept[name] for name in stored} == stored
-    assert [row["misses"] for row in curve(path, "--at", "4M,8M")] == [4000, 2000]
+    rows = curve(path, "--block-size", "4K", "--at", "4M,8M")
+    assert [row["misses"] for row in rows] == [4000, 2000]
 
 
 def test_the_manual_names_every_member():
-    live, replayed = (as_read(path) | {"observed": {}} for path in (LIVE, REPLAYED))
-    names = {name.removeprefix("direct_") for name in members([live, replayed])}
+    profiles = [as_read(path) | {"observed": {}} for path in (LIVE, REPLAYED, HEARD)]
+    names = {name.removeprefix("direct_") for name in members(profiles)}
     assert {"buffered_level", "replicates"} < names <= set(re.findall(r"`(\w+)`", MANUAL))
 
 

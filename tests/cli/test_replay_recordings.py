@@ -5,30 +5,18 @@ import pytest
 
 from support import traces
 from support.product import tierwise
+from support.recordings import ACCESS, END, RATE, RELEASE, ROUTE, SKIPPED, TICK, framed, varints
 from support.traces import FIXTURES, counts, refusal, saved
 
 STORED = FIXTURES / "version1.recording"
-ACCESS, DISCARD, SKIPPED, RATE, TICK, RELEASE, ROUTE, END = range(8)
 SETTINGS = {"block_sizes": [4096, 65536], "memory_bytes": 0, "seed": 5, "window": 0}
 PERIOD = {"start_time": 0, "end_time": 0, "seconds": 1, "observed": {}}
 
 
-def varints(*values):
-    out = bytearray()
-    for value in values:
-        while value > 127:
-            out.append(value & 127 | 128)
-            value >>= 7
-        out.append(value)
-    return bytes(out)
-
-
 def recording(requests, version=1, settings=SETTINGS):
     """Requests are (kind, pages), one after another on object 0."""
-    opening, closing = (json.dumps(note).encode() for note in (settings, PERIOD))
-    return (b"tierwise recording\n" + varints(version, len(opening)) + opening
-            + b"".join(varints(kind << 1, 0, 0, pages) for kind, pages in requests)
-            + varints(END << 1, len(requests), len(closing)) + closing)
+    body = b"".join(varints(kind << 1, 0, 0, pages) for kind, pages in requests)
+    return framed(body, len(requests), settings, PERIOD, version)
 
 
 def replayed(*args):
@@ -55,6 +43,14 @@ def test_version_2_still_opens():
     live = json.loads((FIXTURES.parent / "profiles/live-v2.json").read_text())
     assert sum(profile["references"].values()) == 4000
     assert profile["levels"] == live["levels"]
+
+
+def test_version_2_with_traffic_still_opens():
+    """The same, but the pages were dropped in between, so the disk delivered them twice."""
+    profile = replayed(FIXTURES / "version2-traffic.recording")
+    disk = profile["disk_traffic"]["references"]
+    assert disk["read_random"] + disk["read_sequential"] == 4000
+    assert sum(profile["page_cache_traffic"]["references"].values()) == 4000
 
 
 def test_options_override_what_was_recorded_unless_it_is_only_a_sample(tmp_path):

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from support import profiles
+from support import profiles, toy_kernel
 from support.browser import Browser
 from support.product import AS_WATCHED, BUILD, curve, replay_pages, tierwise, tierwise_json
 from support.profiles import AWKWARD_NAME
@@ -242,3 +242,16 @@ def test_a_forecast_is_dotted_beyond_the_data_that_was_seen(browser, tmp_path):
     assert "For 3 years, from 1 day that saw" in browser.texts("#forecast")[0]
     assert amount(browser.texts("#disks td")[4]) == pytest.approx(advice["disks"]["today"]["busy"],
                                                                   rel=0.05)
+
+
+@pytest.mark.parametrize("light, sections", [(False, ["traffic", "curves"]), (True, ["traffic"])])
+def test_the_real_traffic_has_a_chart(browser, tmp_path, light, sections):
+    pages = profiles.skewed_pages(1, footprint=20_000, count=50_000)
+    profile = toy_kernel.watch(tmp_path / "p.json", pages, 2048, light=light)
+    report = Report(profile, "--config", profiles.write_config(tmp_path), "--add", "--budget", 5)
+    browser.open(report.page)
+    assert_sound(browser, report.page)
+    assert browser.evaluate("[...document.querySelectorAll('section')].map(e => e.id)") == [
+        "advice", *sections, "split", "budgets", "basis"]
+    today, doubled = (len(toy_kernel.disk_reads(pages, room)) for room in (2048, 4096))
+    assert dict(data(browser)["traffic"][0]["points"])[16 << 20] == shown(doubled / today)

@@ -1,8 +1,9 @@
 /* Profiles. One that is accepted gives curves and a forecast, and can be written and read again. */
 #include "fuzz.h"
 
-#include "curve/forecast_curves.h"
+#include "curve/heard_curves.h"
 #include "curve/measured.h"
+#include "curve/policy_curve.h"
 #include "profile/profile_file.h"
 
 static void forecast(const struct profile *profile)
@@ -15,11 +16,16 @@ static void forecast(const struct profile *profile)
         forecast_init(&forecast, profile, (struct horizon){HORIZON_MULTIPLE, 1000}, 0, &err))
         return;
 
-    struct curve_source source = forecast_curves(&forecast, FORECAST_RANGE);
+    struct curve_source source = heard_curves(&forecast, FORECAST_RANGE);
+    struct policy_curve *smq = policy_curve_new(&source, &miniature_smq, 0, true);
 
-    curve_get(&curve, &source, 0, CLASSES_READS, CURVE_ANY_CACHE);
-    for (unsigned bin = curve.first_bin; bin <= curve.last_bin; bin++)
-        require(curve.misses[bin] >= 0 && curve.misses[bin] <= curve.references);
+    for (enum curve_view view = CURVE_ANY_CACHE; view <= CURVE_PAGE_CACHE; view++) {
+        curve_get(&curve, &source, 0, CLASSES_READS, view);
+        for (unsigned bin = curve.first_bin; bin <= curve.last_bin; bin++)
+            require(curve.misses[bin] >= 0 && curve.misses[bin] <= curve.references);
+    }
+    require(!smq || policy_curve_at(smq, 1e7).tally[TALLY_MISSED_PAGES] >= 0);
+    free(smq);
 }
 
 static void use(const struct profile *profile)

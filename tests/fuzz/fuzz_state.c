@@ -15,6 +15,9 @@ static void carry_on(struct state *state)
     struct error err;
 
     require(engine_submit(state->engine, &(struct request){.pages = 100}, 1, &err) == 0);
+    for (uint8_t stream = 0; state->listener && stream < STREAM_COUNT; stream++)
+        require(listener_submit(state->listener, &(struct request){.stream = stream, .pages = 100},
+                                1, &err) == 0);
     engine_snapshot(state->engine, &state->total.histograms);
     state->total.seconds += 3600;
     marks_advance(&state->marks, &state->total);
@@ -36,7 +39,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
     memcpy(bytes, data, size);
     memcpy(bytes + size, &checksum, sizeof(checksum));
-    config.level_count = 1;
+    /* The block sizes of the stored files, whose version follows a header of 16 bytes. */
+    config.level_count = size > 16 && data[16] == 2 ? 2 : 1;
+    config.block_sizes[1] = 65536;
 
     FILE *in = fmemopen(bytes, size + sizeof(checksum), "r");
 

@@ -6,7 +6,7 @@ import pytest
 
 from support import traces
 from support.fuzz import fuzz
-from support.product import replay_pages
+from support.product import ROOT, replay_pages
 
 REQUESTS = traces.workload(6)
 CURVE = "Title\nblock_size;Capacity bytes;miss_ratio\n4K;\"1.048.576\";0,5\r\n4K;1,5 GiB;2,5E-1%\n"
@@ -72,7 +72,8 @@ def test_compression_encodings_and_tables(tmp_path):
 
 def test_profile(tmp_path):
     profile = replay_pages(tmp_path / "p.json", [1, 2, 3, 1, 9, 2], "--block-sizes", "4K,16K")
-    fuzz("profile", [profile.read_bytes()], tmp_path)
+    heard = ROOT / "tests/fixtures/profiles/live-v2-traffic.json"
+    fuzz("profile", [profile.read_bytes(), heard.read_bytes()], tmp_path)
 
 
 def test_configuration(tmp_path):

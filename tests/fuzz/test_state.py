@@ -6,5 +6,6 @@ from support.product import ROOT
 
 
 def test_state(tmp_path):
-    saved = gzip.decompress((ROOT / "tests/fixtures/agent-state-v1.gz").read_bytes())
-    fuzz("state", [saved[:-8]], tmp_path, runs=600)
+    saved = [gzip.decompress((ROOT / f"tests/fixtures/agent-state-{name}.gz").read_bytes())[:-8]
+             for name in ("v1", "v2-traffic")]
+    fuzz("state", saved, tmp_path, runs=600)

@@ -25,7 +25,7 @@
 
 #define MOST_TARGETS 16
 
-struct tally {
+struct counting {
     struct engine *engine;
     struct capture *capture;
     struct profile before;
@@ -35,7 +35,7 @@ struct tally {
 
 static int deliver(void *context, const struct request *requests, size_t count, struct error *err)
 {
-    struct tally *tally = context;
+    struct counting *tally = context;
 
     for (const struct request *request = requests; request < requests + count; request++) {
         if (request->kind == REQUEST_DISCARD)
@@ -50,7 +50,7 @@ static int deliver(void *context, const struct request *requests, size_t count, 
     return engine_submit(tally->engine, requests, count, err);
 }
 
-static void require(struct tally *tally, bool success)
+static void require(struct counting *tally, bool success)
 {
     if (success)
         return;
@@ -74,7 +74,7 @@ static void drop_capabilities(const struct capture *capture)
     cap_free(kept);
 }
 
-static int run_step(struct tally *tally, const char *command)
+static int run_step(struct counting *tally, const char *command)
 {
     bool stalled = command[0] == '!';
     struct pollfd ready[2] = {{.events = POLLIN}, {capture_fd(tally->capture), POLLIN, 0}};
@@ -96,7 +96,7 @@ static int run_step(struct tally *tally, const char *command)
     return status;
 }
 
-static json_t *step_to_json(struct tally *tally, const struct profile *step)
+static json_t *step_to_json(struct counting *tally, const struct profile *step)
 {
     static const struct {
         const char *name;
@@ -115,7 +115,7 @@ static json_t *step_to_json(struct tally *tally, const struct profile *step)
     for (size_t i = 0; i < sizeof(sums) / sizeof(sums[0]); i++)
         json_object_set_new(json, sums[i].name,
                             json_integer((json_int_t)profile_references(step, sums[i].classes)));
-    find_blind_spots(&found, step);
+    find_blind_spots(&found, step, false, false);
     for (size_t i = 0; i < found.count; i++)
         json_array_append_new(warnings, json_string(finding_text(&found.list[i], "").text));
 
@@ -134,7 +134,7 @@ static json_t *step_to_json(struct tally *tally, const struct profile *step)
     return json;
 }
 
-static void print_step(struct tally *tally)
+static void print_step(struct counting *tally)
 {
     struct profile now = {0}, step = {0};
     json_t *json;
@@ -165,7 +165,7 @@ int main(int argc, char **argv)
                                     .level_count = engine.level_count,
                                     .seed = engine.seed,
                                     .exact = true};
-    static struct tally tally;
+    static struct counting tally;
 
     for (int i = 1; i + 1 < argc && i < 2 * MOST_TARGETS; i += 2) {
         if (strcmp(argv[i], "--path") == 0) {

@@ -1,4 +1,5 @@
 """A live agent's metrics, against promtool, the manual, the alert rules and the dashboard."""
+import os
 import re
 import time
 
@@ -11,6 +12,9 @@ def test_a_live_agent_exports_what_is_documented_and_used(data, tmp_path):
     textfile, began = tmp_path / "tierwise.prom", time.time()
     (tmp_path / "c.conf").write_text(TIERS.format(ram="ram").replace(
         "100ns", "100ns\nowned = 1M\nreserved = 0"))
+    with open(data, "rb") as file:
+        os.fsync(file.fileno())
+        os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
     tierwise("run", "--path", data.parent, "--budget", 1, "--textfile", textfile,
              "--config", tmp_path / "c.conf", "--horizon", "1y", "--", "md5sum", data, data, data)
     assert promtool("check", "metrics", input=textfile.read_text()) == ""
@@ -22,7 +26,7 @@ def test_a_live_agent_exports_what_is_documented_and_used(data, tmp_path):
         assert value(samples, "period_read_references", period=period) == reads
         assert value(samples, "period_seconds", period=period) > 0
         assert value(samples, "advice_ready", period=period) == 1
-    assert len(samples) <= 800
+    assert len(samples) <= 850
 
     names = {key[0].removeprefix("tierwise_") for key in samples}
     manual = (ROOT / "docs/reference/metrics.md").read_text()

@@ -5,6 +5,8 @@ import os
 import re
 import time
 
+import pytest
+
 from support.product import AS_WATCHED, ROOT, curve, tierwise
 from support.service import PAGE, Service, read_pages, references
 
@@ -143,12 +145,16 @@ def test_a_state_file_of_version_1_opens(watch, tmp_path):
     assert curve(tmp_path / "state/all.json", "--at", "8M")[0]["misses"] == 2000
 
 
-def test_a_state_file_of_version_2_opens(watch, tmp_path):
-    """The fixture saw 2,000 pages read twice, a second apart."""
+@pytest.mark.parametrize("name, heard", [("v2", 0), ("v2-traffic", 4000)])
+def test_a_state_file_of_version_2_opens(watch, tmp_path, name, heard):
+    """Each saw 2,000 pages read twice, a second apart. In the second they came from the disk twice.
+    The traffic is kept unless this machine has another amount of RAM."""
     (tmp_path / "state").mkdir()
-    packed = (ROOT / "tests/fixtures/agent-state-v2.gz").read_bytes()
+    packed = (ROOT / f"tests/fixtures/agent-state-{name}.gz").read_bytes()
     (tmp_path / "state/state").write_bytes(gzip.decompress(packed))
     done = tierwise("run", *watch, "--block-sizes", "4K,64K", "--state-dir", tmp_path / "state",
                     "--json", "--", "true")
     assert references(json.loads(done.stdout)) == 4000
+    miniatures = json.loads((tmp_path / "state/all.json").read_text())["miniatures"]
+    assert miniatures["read_pages"] == (0 if "RAM has changed" in done.stderr else heard)
     assert curve(tmp_path / "state/all.json", "--at", "8M")[0]["misses"] == 2000

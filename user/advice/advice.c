@@ -1,6 +1,7 @@
 #include "advice/advice.h"
 
 #include "advice/doubts.h"
+#include "advice/forecast_model.h"
 #include "advice/sampling_error.h"
 #include "advice/worthwhile.h"
 
@@ -98,19 +99,24 @@ int advise_for(struct advice *advice, const struct profile *profile, const struc
     *advice = (struct advice){.profile = profile, .config = config};
     if (forecast_for_advice(&advice->forecast, profile, config, horizon, err))
         return -1;
-    advice->curves = forecast_curves(&advice->forecast, FORECAST_PLAN);
+    advice->curves = curves_for_advice(&advice->forecast, FORECAST_PLAN, config);
     if (model_init(&advice->model, &advice->curves, &profile->observed, config, err))
         return -1;
     advice->reads = workload_summarise(&advice->forecast.measured, 0, CLASSES_READS);
     advice->today = today_evaluate(&advice->model, &profile->observed);
-    if (find_answer(advice, err)) {
+    if (check_light_question(config, &advice->model, &profile->observed, err) ||
+        find_answer(advice, err)) {
         advice_free(advice);
         return -1;
     }
     if (advice->model.cache_count > 1)
         advice->psi = model_psi(&advice->model, &advice->answer.plan, 0, 1);
-    for (size_t i = 0; i < advice->model.cache_count; i++)
+    for (size_t i = 0; i < advice->model.cache_count; i++) {
         advice->crossovers[i] = -1;
+        advice->wear[i] =
+            wear_find(&advice->model, &advice->answer.plan, i, advice->forecast.seconds);
+    }
+    advice->metadata = metadata_find(profile, &advice->model.tiers[advice->model.cache_count]);
     if (advice->answer.status != ANSWER_TOO_LITTLE)
         explain(advice);
     advice->findings = find_doubts(advice);

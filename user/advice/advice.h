@@ -6,13 +6,16 @@
  */
 #pragma once
 
+#include "advice/basis.h"
 #include "advice/effect.h"
 #include "advice/finding.h"
 #include "advice/ladder.h"
 #include "advice/margins.h"
+#include "advice/metadata.h"
 #include "advice/outlook.h"
 #include "advice/parts.h"
 #include "advice/self_check.h"
+#include "advice/wear.h"
 #include "advice/workload.h"
 #include "profile/profile.h"
 
@@ -39,6 +42,8 @@ struct advice {
     struct outlook outlook;
     struct effect effect;
     struct parts parts;
+    struct wear wear[MAX_CACHES];
+    struct metadata_reads metadata;
 
     struct findings findings;
 };
@@ -55,6 +60,19 @@ void advice_free(struct advice *advice);
 static inline struct market advice_market(const struct advice *advice)
 {
     return (struct market){&advice->model, &advice->frontier};
+}
+
+/* With --light no hit is seen. The model's reads are then the pages that the disks deliver today.
+ */
+static inline bool advice_is_light(const struct advice *advice)
+{
+    return advice->profile->observed.light;
+}
+
+static inline bool advice_rests_on_traffic(const struct advice *advice)
+{
+    return rests_on_traffic(&advice->model, answer_outcome(&advice->answer, &advice->today),
+                            &advice->profile->observed);
 }
 
 /* The horizon that this advice is for, in a form that fits any part of the same run. */

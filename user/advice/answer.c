@@ -124,16 +124,6 @@ static int shrink_ram(struct plan *plan, const struct model *model, const struct
     return 0;
 }
 
-static void try_sizes(struct plan *plan, const struct model *model, const struct premises *premises)
-{
-    struct sizing sizing = premises->config->sizing;
-
-    for (size_t i = 0; i < model->cache_count; i++)
-        if (sizing.size_bytes[i] == SIZE_AS_TODAY)
-            sizing.size_bytes[i] = premises->today->plan.sizing.size_bytes[i];
-    model_evaluate(model, &sizing, plan);
-}
-
 static int choose_plan(struct answer *answer, struct market market, const struct premises *premises,
                        struct error *err)
 {
@@ -147,7 +137,7 @@ static int choose_plan(struct answer *answer, struct market market, const struct
         answer->status = reach_hit_ratio(&answer->plan, market.model, config->target);
         return 0;
     case GOAL_SIZES:
-        try_sizes(&answer->plan, market.model, premises);
+        plan_with_sizes(&answer->plan, market.model, &config->sizing, premises->today);
         return 0;
     case GOAL_VALUE:
         return find_best_value(&answer->plan, market, premises, err);

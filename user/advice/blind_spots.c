@@ -43,7 +43,8 @@ static void find_other_disk_reads(struct findings *findings, const struct observ
         FIND(findings, WARNING, UNEXPLAINED_READS, .numbers = {unexplained * PAGE_BYTES});
 }
 
-void find_blind_spots(struct findings *findings, const struct profile *profile)
+void find_blind_spots(struct findings *findings, const struct profile *profile, bool counts_traffic,
+                      bool traffic_alone)
 {
     const struct observed *observed = &profile->observed;
     uint64_t references = profile_references(profile, CLASSES_ALL);
@@ -51,20 +52,20 @@ void find_blind_spots(struct findings *findings, const struct profile *profile)
 
     if (observed->lost_events)
         FIND(findings, WARNING, LOST_EVENTS, .numbers = {(double)observed->lost_events});
-    if (observed->block_layer)
+    if (observed->block_layer && !observed->light)
         FIND(findings, WARNING, BLOCK_LAYER);
     if (observed->partly_block_layer && direct_reads)
         FIND(findings, WARNING, PARTLY_BLOCK_LAYER,
              .numbers = {share(direct_reads, profile_references(profile, CLASSES_READS))});
-    if (observed->mmap_references > references / 10)
+    if (observed->mmap_references > references / 10 && !traffic_alone)
         FIND(findings, WARNING, MMAP_FAULTS,
              .numbers = {share(observed->mmap_references, references)});
-    if (observed->dirtied_references > references / 100)
+    if (observed->dirtied_references > references / 100 && !counts_traffic)
         FIND(findings, WARNING, REWRITES_UNSEEN);
     find_missing_hooks(findings, observed);
     if (observed_latency_includes_queueing(observed))
         FIND(findings, WARNING, NEVER_IDLE);
-    if (!observed->block_layer)
+    if (!observed->block_layer && !counts_traffic)
         find_other_disk_reads(findings, observed, references);
     if (observed->cgroup_limit_bytes)
         FIND(findings, WARNING, CGROUP_LIMIT, .numbers = {(double)observed->cgroup_limit_bytes});

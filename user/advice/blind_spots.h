@@ -4,4 +4,7 @@
 #include "advice/finding.h"
 #include "profile/profile.h"
 
-void find_blind_spots(struct findings *findings, const struct profile *profile);
+/* What the references miss matters less if the plan counts the disks' traffic, or rests on it
+ * alone. */
+void find_blind_spots(struct findings *findings, const struct profile *profile, bool counts_traffic,
+                      bool traffic_alone);

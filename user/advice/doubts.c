@@ -1,6 +1,7 @@
 #include "advice/doubts.h"
 
 #include "advice/blind_spots.h"
+#include "advice/traffic_doubts.h"
 
 #define FEW_READS 20000
 #define MOSTLY 0.5
@@ -35,7 +36,7 @@ static void check_data(struct findings *findings, const struct advice *advice)
         FIND(findings, WARNING, FEW_READS);
     else if (advice->reads.first_touch_share > MOSTLY && !advice->forecast.active)
         FIND(findings, WARNING, FIRST_TOUCHES, .numbers = {advice->reads.first_touch_share});
-    if (check->available && !check->agrees)
+    if (check->available && !check->agrees && !advice_rests_on_traffic(advice))
         findings_add(findings,
                      (struct finding){.code = check->likely_cause, .severity = SEVERITY_WARNING});
     if (advice->config->add_to_today && !model->tiers[0].owned_bytes)
@@ -236,7 +237,9 @@ struct findings find_doubts(const struct advice *advice)
         check_tiers(&findings, advice);
         check_nesting(&findings, advice);
     }
-    find_blind_spots(&findings, advice->profile);
+    find_blind_spots(&findings, advice->profile, advice->model.page_cache != NULL,
+                     advice_rests_on_traffic(advice));
+    find_traffic_doubts(&findings, advice);
     find_assumed_prices(&findings, advice->config);
     find_assumed_speeds(&findings, advice);
     return findings;

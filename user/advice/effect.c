@@ -2,8 +2,6 @@
 
 #include <math.h>
 
-/* Linux reads a sequential run in requests of about this size. */
-#define STREAM_REQUEST_BYTES (512.0 * KIB)
 #define WARM_SHARE 0.9
 #define BISECTIONS 24
 
@@ -45,8 +43,7 @@ static struct disk_load load_of(const struct model *model, const struct activity
 
     return (struct disk_load){
         .wait_seconds_per_day = backing->seconds * rate * DAY,
-        .reads_per_second = rate * fmax(backing->arriving.random_reads,
-                                        backing->fetched_bytes / STREAM_REQUEST_BYTES),
+        .reads_per_second = rate * backing->requests,
         .busy = rate * busiest_hour(work, activity),
     };
 }
@@ -85,6 +82,9 @@ static double warm_up_references(const struct model *model, const struct forecas
 
         *(seconds_when_filled_to(model, today, after, middle) <= warm ? &high : &low) = middle;
     }
+
+    /* The last of the stored data may never be read, so waiting for it would take for ever. */
+    high = fmin(high, WARM_SHARE * forecast->stored_bytes);
 
     /* A cache that reads through gets no more hits than one of the smallest blocks. */
     size_t level = model->tiers[largest].kind->reads_through

@@ -22,6 +22,14 @@ enum finding_code {
     FINDING_BLURRED,    /* ; the options that limit the sample */
     FINDING_UNRESOLVED, /* bytes; tier, those options */
 
+    /* What the figures rest on. */
+    FINDING_LIGHT,
+    FINDING_TRY_LIGHT,     /* share of a core, the budget */
+    FINDING_BELOW_TODAY,   /* bytes of page cache */
+    FINDING_HEARD_BRIEFLY, /* share of the time */
+    FINDING_MINIATURES_PAUSED,
+    FINDING_OTHER_BLOCKS, /* the miniatures' block bytes, the plan's; tier */
+
     /* The self-check disagrees, and this is the likely cause. */
     FINDING_WASTED_READAHEAD,
     FINDING_UNWATCHED_READS,
@@ -41,6 +49,9 @@ enum finding_code {
     FINDING_DIRECT_READS,    /* share of reads */
     FINDING_PROGRAM_RAM,     /* bytes; tier */
     FINDING_NOT_NESTED,      /* ; tier, the tier above */
+    FINDING_COSTLY_COPYING,  /* bytes, block bytes, share of the disks' bytes; tier, kind */
+    FINDING_WEARS_OUT,       /* bytes a day, rated bytes a day; tier */
+    FINDING_MAY_WEAR_OUT,    /* the same, for a rating that is assumed */
 
     /* What was taken on trust. */
     FINDING_ASSUMED_PRICES,     /* two prices of a GiB; their tiers */
@@ -65,6 +76,7 @@ enum finding_code {
     FINDING_DEVICE_UNSEEN,
     FINDING_NEVER_IDLE,
     FINDING_METADATA,          /* share of the bytes read */
+    FINDING_METADATA_HEARD,    /* the same, and its share of the disks' time */
     FINDING_UNEXPLAINED_READS, /* bytes */
     FINDING_CGROUP_LIMIT,      /* bytes */
     FINDING_TMPFS,             /* bytes */
@@ -81,6 +93,7 @@ enum finding_code {
     FINDING_FLEET_UNDECIDED,         /* servers */
     FINDING_FLEET_ASSUMED_STORED,    /* servers */
     FINDING_FLEET_FROM_SCRATCH,
+    FINDING_FLEET_LIGHT, /* servers */
 
     FINDING_CODE_COUNT,
 };

@@ -4,7 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "advice/basis.h"
 #include "advice/doubts.h"
+#include "advice/forecast_model.h"
 #include "advice/worthwhile.h"
 #include "base/alloc.h"
 #include "base/money.h"
@@ -42,11 +44,16 @@ int server_init(struct server *server, const char *name, const struct profile *p
     if (forecast_for_advice(&forecast, profile, config, config->horizon, err))
         return -1;
 
-    const struct curve_source curves = forecast_curves(&forecast, FORECAST_PLAN);
+    const struct curve_source curves = curves_for_advice(&forecast, FORECAST_PLAN, config);
 
     if (model_init(&model, &curves, &profile->observed, config, err))
         return -1;
+    if (check_light_question(config, &model, &profile->observed, err)) {
+        model_free(&model);
+        return -1;
+    }
     *server = (struct server){
+        .light = profile->observed.light,
         .name = name,
         .model = model,
         .default_budget = default_budget(&profile->observed, config),
@@ -70,6 +77,7 @@ int server_init(struct server *server, const char *name, const struct profile *p
     keep_plans(server, &model, &frontier);
     memset(server->model.table_count, 0, sizeof(server->model.table_count));
     server->model.storage = NULL;
+    server->model.page_cache = NULL;
     frontier_free(&frontier);
     model_free(&model);
     return 0;
@@ -110,6 +118,15 @@ struct plan_tier fleet_tier(const struct fleet *fleet, size_t tier)
     }
     sum.block_size = largest.block_size;
     return sum;
+}
+
+size_t fleet_light_count(const struct fleet *fleet)
+{
+    size_t count = 0;
+
+    for (size_t i = 0; i < fleet->count; i++)
+        count += fleet->servers[i].light;
+    return count;
 }
 
 bool fleet_saw_too_little(const struct fleet *fleet)
@@ -236,6 +253,8 @@ static void find_fleet_assumptions(struct findings *findings, const struct fleet
         bandwidths += fleet->servers[i].model.bandwidth_assumed;
     }
     find_assumed_prices(findings, config);
+    if (fleet_light_count(fleet))
+        FIND(findings, ASSUMPTION, FLEET_LIGHT, .numbers = {(double)fleet_light_count(fleet)});
     if (latencies)
         FIND(findings, ASSUMPTION, FLEET_ASSUMED_LATENCY,
              .numbers = {ASSUMED_LATENCY_SECONDS, latencies});
@@ -276,6 +295,13 @@ int fleet_spread(struct fleet *fleet, const struct config *config, struct error 
         fleet->budget += config->has_budget ? 0 : server->default_budget;
         least += server->plans[0].cost;
     }
+    for (size_t i = 0; fleet_light_count(fleet) && !config->add_to_today && i < fleet->count; i++)
+        if (!fleet->servers[i].light && !fleet->servers[i].model.tiers[0].owned_bytes &&
+            fleet->servers[i].model.tiers[0].kind->is_ram)
+            return error_usage(err,
+                               "servers watched with --light keep their RAM, but %s would be "
+                               "equipped from nothing; give --add",
+                               fleet->servers[i].name);
     if (!affordable(least, fleet->budget))
         return error_set(err,
                          "a budget of %s does not cover the RAM that the servers reserve, which "

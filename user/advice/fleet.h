@@ -17,6 +17,7 @@ struct server {
     struct model model; /* with no miss tables */
     double psi;
     double default_budget;
+    bool light; /* its times are for each page that its disks deliver today */
     bool too_little;
     bool has_forecast, stored_assumed;
     bool undecided;         /* its data was not seen to return, so a large cache may pay later */
@@ -51,6 +52,8 @@ struct plan_tier server_tier(const struct server *server, size_t tier);
 /* The sum over the servers, with the block size of the one that has the most. */
 struct plan_tier fleet_tier(const struct fleet *fleet, size_t tier);
 bool fleet_saw_too_little(const struct fleet *fleet);
+/* If any server was watched with --light, the fleet has no mean time for a read. */
+size_t fleet_light_count(const struct fleet *fleet);
 /* Waiting that the chosen plan saves: seconds a second, or in all. NAN if a plan saturates. */
 double server_saving(const struct server *server);
 

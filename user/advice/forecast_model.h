@@ -4,13 +4,10 @@
 #include "curve/forecast_curves.h"
 #include "model/model.h"
 
-/* Call this only after model_init() took the same forecast and configuration, so it cannot fail. */
-static inline void forecast_model_init(struct model *model, const struct forecast *forecast,
-                                       int variant, const struct observed *machine,
-                                       const struct config *config)
-{
-    struct curve_source curves = forecast_curves(forecast, variant);
-    struct error unused;
+/* Those of the real caches, unless the configuration asks for ideal LRU or has another RAM. */
+struct curve_source curves_for_advice(const struct forecast *forecast, int variant,
+                                      const struct config *config);
 
-    model_init(model, &curves, machine, config, &unused);
-}
+/* Call this only after model_init() took the same forecast and configuration, so it cannot fail. */
+void forecast_model_init(struct model *model, const struct forecast *forecast, int variant,
+                         const struct observed *machine, const struct config *config);

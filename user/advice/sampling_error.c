@@ -26,7 +26,7 @@ static double path_error(struct miss_path path, const struct curve_source *curve
         seek /= 1 - fmin(below->utilisation, SATURATED);
     curve_get(&all, curves, level, CLASSES_READS, view);
     curve_get(&random, curves, level, CLASSES_READS & CLASSES_RANDOM, view);
-    return hypot(curve_error(&all, capacity) * miss,
+    return hypot(curve_error(&all, capacity) * all.references / model->reads * miss,
                  curve_share_error(&random, capacity) / model->reads * seek);
 }
 

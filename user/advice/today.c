@@ -27,6 +27,17 @@ void plan_owned(const struct model *model, struct plan *plan)
     model_evaluate(model, &owned, plan);
 }
 
+void plan_with_sizes(struct plan *plan, const struct model *model, const struct sizing *sizes,
+                     const struct today *today)
+{
+    struct sizing sizing = *sizes;
+
+    for (size_t i = 0; i < model->cache_count; i++)
+        if (sizing.size_bytes[i] == SIZE_AS_TODAY)
+            sizing.size_bytes[i] = today->plan.sizing.size_bytes[i];
+    model_evaluate(model, &sizing, plan);
+}
+
 double default_budget(const struct observed *machine, const struct config *config)
 {
     uint64_t memory = machine->memory_bytes;

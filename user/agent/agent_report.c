@@ -8,6 +8,7 @@
 #include "base/alloc.h"
 #include "base/money.h"
 #include "output/json/advice_json.h"
+#include "output/json/traffic_json.h"
 #include "output/text/layout.h"
 
 struct text {
@@ -70,9 +71,10 @@ static void write_recent(FILE *out, const struct text_style *style, const struct
     if (advice->answer.plan.saturated)
         report_paragraph(out, style, label, "No plan within the budget keeps up with the rate.");
     else
-        report_paragraph(out, style, label, "Best would be %s (%s a read); the advice gives %s.",
+        report_paragraph(out, style, label, "Best would be %s (%s a %s); the advice gives %s.",
                          *list ? list : "no cache",
                          format_duration(advice->answer.plan.mean_access_seconds).text,
+                         advice_is_light(advice) ? timed_read(true) : "read",
                          format_plan_time(seconds_with_overall(review, advice)).text);
     free(list);
 }
@@ -215,7 +217,8 @@ char *report_json(const struct review *review, bool final)
     json_object_set_new(json, "final", json_boolean(final));
     json_object_set_new(json, "settled", json_boolean(review->settling == SETTLING_SETTLED));
     json_object_set_new(json, "settling", settling_json(review));
-    json_object_set_new(json, "periods", periods);
+    json_object_set_new(json, "periods",
+                        advice_is_light(&review->all) ? leave_out_hits(periods) : periods);
     json_print(begin_text(&text), json, true);
     return end_text(&text);
 }

@@ -156,6 +156,11 @@ void collector_close(struct collector *collector)
     free(collector);
 }
 
+uint64_t collector_device_bytes(const struct collector *collector)
+{
+    return capture_device_bytes(collector->capture);
+}
+
 uint64_t collector_needed_capabilities(const struct collector *collector)
 {
     return capture_needed_capabilities(collector->capture);

@@ -19,6 +19,7 @@ void collector_stop(struct collector *collector);
 /* Detaches. Accepts NULL. */
 void collector_close(struct collector *collector);
 
+uint64_t collector_device_bytes(const struct collector *collector);
 uint64_t collector_needed_capabilities(const struct collector *collector);
 /* Becomes readable if the thread fails. */
 int collector_failure_fd(const struct collector *collector);

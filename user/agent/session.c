@@ -59,10 +59,17 @@ static int resume(struct session *session, struct error *err)
     const struct profile *saved = &session->state.total;
     const struct capture_config *targets = &session->first->capture;
     bool block_layer = targets->device_count && !targets->path_count;
+    struct request rates[STREAM_COUNT];
+
+    if (saved->observed.light != targets->light)
+        return error_set(err,
+                         "%s holds the counts of a run %s --light, which cannot be added to these; "
+                         "name another --state-dir",
+                         session->dir.path, targets->light ? "without" : "with");
 
     /* Counts of both kinds at once can be added to those of either kind. */
     if (block_layer ? !saved->observed.block_layer && !saved->observed.partly_block_layer
-                    : saved->observed.block_layer && !targets->device_count)
+                    : saved->observed.block_layer && !targets->device_count && !targets->light)
         return error_set(err,
                          "%s holds the counts of %s, which cannot be added to those of %s; "
                          "name another --state-dir",
@@ -79,8 +86,13 @@ static int resume(struct session *session, struct error *err)
     session->earlier = saved->observed;
     session->earlier_seconds = saved->seconds;
     session->start_time = saved->start_time;
-    /* Tell the engine that the kernel samples nothing out yet, whatever rate was saved. */
-    return engine_submit(session->state.engine, &(struct request){.kind = REQUEST_RATE}, 1, err);
+    /* Tell the engines that the kernel samples nothing out yet, whatever rate was saved. */
+    for (size_t i = 0; i < STREAM_COUNT; i++)
+        rates[i] = (struct request){.kind = REQUEST_RATE, .stream = (uint8_t)i};
+    if (session->state.listener &&
+        listener_submit(session->state.listener, rates, STREAM_COUNT, err))
+        return -1;
+    return engine_submit(session->state.engine, rates, STREAM_COUNT, err);
 }
 
 /* Fails if `path` cannot be written, or is one of the state folder's own files. Accepts NULL. */
@@ -122,8 +134,38 @@ static int open_state(struct session *session, struct error *err)
         return resume(session, err);
     if (settings->state_dir)
         state->marks.history_count = history_last_number(&session->dir);
-    state->engine = engine_new(&settings->engine, err);
+    struct engine_config own = listener_leaves(&settings->engine, LISTEN_TO_KERNEL);
+
+    state->engine = engine_new(&own, err);
     return state->engine ? 0 : -1;
+}
+
+/* Starts to listen to the traffic afresh, with the time that earlier runs observed left unheard. */
+static int start_listener(struct session *session, struct error *err)
+{
+    struct state *state = &session->state;
+
+    listener_free(state->listener);
+    heard_free(&state->total.heard);
+    state->total.heard.unheard_seconds = session->earlier_seconds;
+    state->listener = listener_new(&session->first->engine, LISTEN_TO_KERNEL,
+                                   collector_device_bytes(session->collector), err);
+    session->meter.listener = state->listener;
+    return state->listener ? 0 : -1;
+}
+
+static int open_meter(struct session *session, struct error *err)
+{
+    const struct engine_config *config = &session->first->engine;
+
+    meter_init(&session->meter, session->state.engine, &session->state.total.activity);
+    session->meter.listener = session->state.listener;
+    if (listener_fits(config))
+        return session->state.listener ? 0 : start_listener(session, err);
+    log_warning("under --memory %s there is no room for the caches' traffic, so the advice takes "
+                "every cache for ideal LRU",
+                format_size((double)listener_least_memory(config)).text);
+    return 0;
 }
 
 static int deliver(void *context, const struct request *requests, size_t count, struct error *err)
@@ -143,6 +185,7 @@ static int attach(struct session *session, struct error *err)
     config.block_sizes = settings->engine.block_sizes;
     config.level_count = settings->engine.level_count;
     config.seed = settings->engine.seed;
+    config.traffic = listener_fits(&settings->engine);
     session->collector = collector_open(&config, (struct request_sink){deliver, session}, err);
     session->attached_at = clock_steady();
     session->start_time = clock_wall();
@@ -172,6 +215,19 @@ static int take_first_snapshot(struct session *session, struct error *err)
     total->source = PROFILE_LIVE;
     if (session_snapshot(session, err))
         return -1;
+
+    struct observed now = total->observed;
+
+    /* Before any request, nothing says which cgroup is the busy one. */
+    now.cgroup_limit_bytes = session->earlier.cgroup_limit_bytes;
+    if (session->earlier.memory_bytes && session->state.listener &&
+        !same_memory(&session->earlier, &now)) {
+        log_notice("the RAM has changed from %s to %s, so its traffic is heard afresh",
+                   format_size((double)session->earlier.memory_bytes).text,
+                   format_size((double)total->observed.memory_bytes).text);
+        if (start_listener(session, err))
+            return -1;
+    }
     collector_resume(session->collector);
     if (*saved_targets && strcmp(saved_targets, total->targets) != 0)
         log_warning("the saved counts came from %s, and those of %s are now added to them; name "
@@ -194,12 +250,12 @@ int session_open(struct session *session, struct error *err)
                                         settings->json || settings_take_stdout(settings), err))
         return -1;
     prepare_process();
-    if (attach(session, err) || open_state(session, err))
+    if (attach(session, err) || open_state(session, err) || open_meter(session, err))
         return -1;
-    meter_init(&session->meter, session->state.engine, &session->state.total.activity);
     if (settings->record) {
-        session->recorder =
-            recording_start(settings->record, &settings->engine, meter_sink(&session->meter), err);
+        session->recorder = recording_start(settings->record, &settings->engine,
+                                            collector_device_bytes(session->collector),
+                                            meter_sink(&session->meter), err);
         if (!session->recorder)
             return -1;
     }
@@ -238,6 +294,10 @@ int session_snapshot(struct session *session, struct error *err)
     engine_snapshot(session->state.engine, &total->histograms);
     total->activity = session->meter.activity;
     session->engine_bytes = engine_memory_bytes(session->state.engine);
+    if (session->state.listener) {
+        listener_snapshot(session->state.listener, &total->heard);
+        session->engine_bytes += listener_memory_bytes(session->state.listener);
+    }
     return 0;
 }
 

@@ -39,6 +39,8 @@ const char *settings_needing_restart(const struct agent_settings *old,
         return "device";
     if (was->exact != now->exact)
         return "exact";
+    if (was->light != now->light)
+        return "light";
     if (was->cpu_budget != now->cpu_budget)
         return "cpu_budget";
     if (old->engine.level_count != fresh->engine.level_count ||

@@ -1,6 +1,5 @@
 #include "agent/state_file.h"
 
-#include <endian.h>
 #include <errno.h>
 #include <math.h>
 #include <stdlib.h>
@@ -19,6 +18,7 @@
 enum state_section {
     STATE_END,
     STATE_ENGINE,
+    STATE_LISTENER,
 };
 
 /* One description of the layout serves both directions. */
@@ -46,12 +46,7 @@ static int transfer(void *context, void *bytes, size_t size, struct error *err)
 
 static int transfer_word(struct channel *channel, uint64_t *word, struct error *err)
 {
-    uint64_t stored = htole64(*word);
-
-    if (transfer(channel, &stored, sizeof(stored), err))
-        return -1;
-    *word = le64toh(stored);
-    return 0;
+    return stream_words(&(struct engine_stream){transfer, channel}, word, 1, err);
 }
 
 static int transfer_count(struct channel *channel, size_t *count, uint64_t limit, struct error *err)
@@ -103,6 +98,15 @@ static int transfer_marks(struct channel *channel, struct marks *marks, struct e
     return 0;
 }
 
+static int write_listener(struct listener *listener, struct channel *channel, struct error *err)
+{
+    uint64_t section = STATE_LISTENER;
+
+    if (transfer_word(channel, &section, err))
+        return -1;
+    return listener_save(listener, &(struct engine_stream){transfer, channel}, err);
+}
+
 int state_write(const struct state *state, FILE *out, struct error *err)
 {
     struct channel channel = {.file = out, .writing = true};
@@ -117,6 +121,7 @@ int state_write(const struct state *state, FILE *out, struct error *err)
                   transfer_word(&channel, &version, err) || transfer_mark(&channel, &total, err) ||
                   transfer_marks(&channel, &marks, err) || transfer_word(&channel, &engine, err) ||
                   engine_save(state->engine, &(struct engine_stream){transfer, &channel}, err) ||
+                  (state->listener && write_listener(state->listener, &channel, err)) ||
                   transfer_word(&channel, &end, err);
     uint64_t checksum = channel.checksum;
 
@@ -186,8 +191,20 @@ static int check_marks(const struct state *state, const struct engine_config *co
 static int read_engine(struct state *state, struct channel *channel,
                        const struct engine_config *config, struct error *err)
 {
-    state->engine = engine_load(config, &(struct engine_stream){transfer, channel}, err);
+    struct engine_config own = listener_leaves(config, LISTEN_TO_KERNEL);
+
+    state->engine = engine_load(&own, &(struct engine_stream){transfer, channel}, err);
     return state->engine ? 0 : -1;
+}
+
+static int read_listener(struct state *state, struct channel *channel,
+                         const struct engine_config *config, struct error *err)
+{
+    if (!listener_fits(config))
+        return error_usage(err, "it holds the caches' traffic, which needs --memory %s or more",
+                           format_size((double)listener_least_memory(config)).text);
+    state->listener = listener_load(config, &(struct engine_stream){transfer, channel}, err);
+    return state->listener ? 0 : -1;
 }
 
 static int read_sections(struct state *state, struct channel *channel,
@@ -197,12 +214,12 @@ static int read_sections(struct state *state, struct channel *channel,
         if (section == STATE_END)
             return state->engine ? 0 : error_set(err, "it holds no stacks");
         /* As a usage error, so that the file is left alone and not taken for damaged. */
-        if (section != STATE_ENGINE)
+        if (section > STATE_LISTENER)
             return error_usage(err, "a newer tierwise wrote it, with a section numbered %ju",
                                (uintmax_t)section);
-        if (state->engine)
+        if (section == STATE_ENGINE ? state->engine != NULL : state->listener != NULL)
             return error_set(err, "it holds its stacks twice");
-        if (read_engine(state, channel, config, err))
+        if ((section == STATE_ENGINE ? read_engine : read_listener)(state, channel, config, err))
             return -1;
     }
     return -1;
@@ -258,6 +275,7 @@ void state_free(struct state *state)
 {
     if (state->engine)
         engine_free(state->engine);
+    listener_free(state->listener);
     profile_free(&state->total);
     marks_free(&state->marks);
     *state = (struct state){0};

@@ -5,14 +5,15 @@
 #include <stdio.h>
 
 #include "agent/marks.h"
-#include "stack/engine.h"
+#include "measure/listener.h"
 
 #define STATE_VERSION 2
 
 /* A zeroed struct is empty. */
 struct state {
     struct engine *engine;
-    struct profile total; /* since the start, as of the same moment as the engine */
+    struct listener *listener; /* NULL if the memory limit leaves no room for one */
+    struct profile total;      /* since the start, as of the same moment as the engine */
     struct marks marks;
 };
 

@@ -46,6 +46,7 @@ const struct cache_kind cache_bcache = {
     .least_block = PAGE_BYTES,
     .most_block = PAGE_BYTES,
     .size_unit = VOLUME_EXTENT_BYTES,
+    .policy = &miniature_bcache,
     .policy_gap = 0.02,
     .lay_out = lay_out,
     .set_up = set_up,

@@ -8,6 +8,7 @@
 #include "base/units.h"
 #include "cache/cache_setup.h"
 #include "curve/curve_source.h"
+#include "policy/miniature.h"
 
 /* The unit in which volumes are made. */
 #define VOLUME_EXTENT_BYTES (UINT64_C(4) << 20)
@@ -44,7 +45,8 @@ struct cache_kind {
     bool is_ram; /* it shares the RAM with programs and with the other tiers' metadata */
     enum curve_view view;
     bool reads_through; /* a miss reads only what was asked for, and the block is copied later */
-    double policy_gap;  /* the share of LRU's hits that it loses; see docs/internals/accuracy.md */
+    const struct miniature_policy *policy;
+    double policy_gap; /* the share of LRU's hits that it loses, where no miniature says */
 
     /* Sets all of the layout but data_bytes. NULL if there is no metadata. */
     struct cache_layout (*lay_out)(uint64_t size_bytes, uint64_t block_size);

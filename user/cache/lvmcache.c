@@ -4,9 +4,7 @@
 #include <string.h>
 
 #include "cache/cache_kind.h"
-
-#define CHUNK_UNIT (32 * KIB)
-#define MOST_CHUNKS 1000000 /* LVM's default limit */
+#include "policy/smq.h"
 
 /* dm-cache's metadata, as LVM sizes it, and what the smq policy holds in memory. */
 #define METADATA_BYTES (4 * MIB)
@@ -21,8 +19,7 @@ static uint64_t round_up(uint64_t value, uint64_t unit)
 
 static struct cache_layout lay_out(uint64_t size_bytes, uint64_t chunk)
 {
-    if (size_bytes > MOST_CHUNKS * chunk)
-        chunk = round_up(round_up(size_bytes, MOST_CHUNKS) / MOST_CHUNKS, CHUNK_UNIT);
+    chunk = smq_chunk_bytes(size_bytes, chunk);
 
     uint64_t chunks = size_bytes / chunk;
     uint64_t metadata = METADATA_BYTES + chunks * METADATA_PER_CHUNK;
@@ -64,11 +61,12 @@ const struct cache_kind cache_lvmcache = {
     .name = "lvmcache",
     .block_noun = "chunks",
     .block_rule = BLOCK_SMALLEST,
-    .least_block = CHUNK_UNIT,
+    .least_block = SMQ_CHUNK_UNIT,
     .usual_block = 64 * KIB,
-    .most_blocks = MOST_CHUNKS,
+    .most_blocks = SMQ_MOST_CHUNKS,
     .size_unit = VOLUME_EXTENT_BYTES,
     .reads_through = true,
+    .policy = &miniature_smq,
     .policy_gap = 0.18,
     .lay_out = lay_out,
     .set_up = set_up,

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <math.h>
 #include <poll.h>
 #include <stdlib.h>
 #include <sys/capability.h>
@@ -15,26 +16,44 @@
 
 #include "base/clock.h"
 #include "bpf/sample.h"
+#include "capture/devices.h"
 #include "capture/stored.h"
 
 #define DEFAULT_CPU_BUDGET 0.02
 #define GROUP_READ_SECONDS 2.0
 #define MEMINFO_BYTES 8192
+/*
+ * The advice rests on the traffic, so a flood of references must not thin it. Its streams have
+ * these shares of the CPU budget, and are charged by a tariff. The references get what is left.
+ */
+static const double budget_shares[STREAM_COUNT] = {
+    [STREAM_REFERENCES] = 1, [STREAM_PAGE_CACHE] = 0.25, [STREAM_DISK] = 0.625};
+#define TRAFFIC_EVENT_SECONDS 500e-9
+#define TRAFFIC_PAGE_SECONDS 20e-9
 
 _Static_assert(GOVERNOR_MAX_SHIFT == EVENT_MAX_SHIFT && EVENT_MAX_SHIFT <= SAMPLE_MAX_SHIFT,
                "both sides stop at the same shift");
 
-static struct governor_usage usage_now(const struct capture *capture)
+static struct governor_usage usage_now(const struct capture *capture, enum request_stream stream)
 {
-    return (struct governor_usage){clock_steady(), clock_cpu(), capture->event_cpu_seconds,
-                                   capture->relay.accesses};
+    const struct relay_stream *own = &capture->relay.streams[stream];
+    double charged =
+        (double)own->events * TRAFFIC_EVENT_SECONDS + (double)own->pages * TRAFFIC_PAGE_SECONDS;
+
+    if (stream != STREAM_REFERENCES)
+        return (struct governor_usage){clock_steady(), charged, charged, own->events};
+    return (struct governor_usage){clock_steady(), clock_cpu(), capture->reference_cpu_seconds,
+                                   own->events};
 }
 
 static struct settings settings_for(const struct capture_config *config)
 {
     struct settings settings = {
         .kernel_page_bits = (__u32)__builtin_ctzl((size_t)sysconf(_SC_PAGESIZE)) - PAGE_BITS,
+        .page_salt = sample_salt(config->seed, 0),
         .exact = config->exact,
+        .traffic = config->traffic,
+        .light = config->light,
         .own_io_only = config->own_io_only,
         .calls = {SYS_read, SYS_readv, SYS_pread64, SYS_preadv, SYS_preadv2, SYS_sendfile,
                   SYS_splice, SYS_copy_file_range},
@@ -100,11 +119,12 @@ struct capture *capture_open(const struct capture_config *config, struct request
 {
     struct capture *capture = xcalloc(1, sizeof(*capture));
     char meminfo[MEMINFO_BYTES];
-    struct governor_usage usage;
 
     capture->epoll_fd = capture->mounts_fd = capture->mounts_wake_fd = -1;
     capture->relay.sink = sink;
     capture->exact = config->exact;
+    capture->light = config->light;
+    capture->cpu_budget = config->cpu_budget > 0 ? config->cpu_budget : DEFAULT_CPU_BUDGET;
     if (start(capture, config, err) != 0) {
         capture_close(capture);
         return NULL;
@@ -113,9 +133,13 @@ struct capture *capture_open(const struct capture_config *config, struct request
     capture->cached_at_start_bytes = memory_cached_bytes(meminfo);
     measure_stored(capture);
     capture->started_at = clock_steady();
-    usage = usage_now(capture);
-    governor_init(&capture->governor,
-                  config->cpu_budget > 0 ? config->cpu_budget : DEFAULT_CPU_BUDGET, &usage);
+    for (enum request_stream stream = 0; stream < STREAM_COUNT; stream++) {
+        struct governor_usage usage = usage_now(capture, stream);
+
+        governor_init(&capture->governors[stream], capture->cpu_budget * budget_shares[stream],
+                      GOVERNOR_BURST_SECONDS * fmin(capture->cpu_budget / DEFAULT_CPU_BUDGET, 1),
+                      &usage);
+    }
     return capture;
 }
 
@@ -147,41 +171,49 @@ int capture_fd(const struct capture *capture)
 static int empty_ring(struct capture *capture, struct error *err)
 {
     double cpu_before = clock_cpu();
-    uint64_t end = ring_end(&capture->ring);
+    uint64_t end = ring_end(&capture->ring), taken = 0;
+    const struct relay_stream *references = &capture->relay.streams[STREAM_REFERENCES];
+    uint64_t references_before = references->events;
     struct event events[RELAY_BATCH];
     size_t count;
 
-    while ((count = ring_take(&capture->ring, end, events, RELAY_BATCH)))
+    for (; (count = ring_take(&capture->ring, end, events, RELAY_BATCH)); taken += count)
         if (relay_events(&capture->relay, events, count, err) != 0)
             return -1;
     __atomic_store_n(&hooks_control(capture->hooks)->wake_sent, 0, __ATOMIC_SEQ_CST);
-    capture->event_cpu_seconds += clock_cpu() - cpu_before;
+    if (taken)
+        capture->reference_cpu_seconds += (clock_cpu() - cpu_before) *
+                                          (double)(references->events - references_before) /
+                                          (double)taken;
     return 0;
 }
 
 /* Sets the kernel's shift, which also ends any throttling that the programs began. */
-static int govern(struct capture *capture, struct error *err)
+static int govern(struct capture *capture, enum request_stream stream, struct error *err)
 {
     struct control *control = hooks_control(capture->hooks);
-    unsigned in_force = __atomic_load_n(&control->shift, __ATOMIC_SEQ_CST);
-    struct governor_usage usage = usage_now(capture);
-    unsigned shift = governor_update(&capture->governor, &usage, in_force > control->base_shift);
+    unsigned in_force = __atomic_load_n(&control->shift[stream], __ATOMIC_SEQ_CST);
+    unsigned base = control->base_shift[stream];
+    struct governor_usage usage = usage_now(capture, stream);
+    unsigned shift = governor_update(&capture->governors[stream], &usage, in_force > base);
 
-    if (shift != in_force || shift != control->base_shift) {
-        __atomic_store_n(&control->base_shift, shift, __ATOMIC_SEQ_CST);
-        __atomic_store_n(&control->shift, shift, __ATOMIC_SEQ_CST);
+    if (shift != in_force || shift != base) {
+        __atomic_store_n(&control->base_shift[stream], shift, __ATOMIC_SEQ_CST);
+        __atomic_store_n(&control->shift[stream], shift, __ATOMIC_SEQ_CST);
     }
-    return relay_end_round(&capture->relay, shift > in_force ? shift : in_force, err);
+    return relay_end_round(&capture->relay, stream, shift > in_force ? shift : in_force, err);
 }
 
 int capture_drain(struct capture *capture, struct error *err)
 {
     /* Counters first: a reference is left out only after the event that raised the shift. */
     if (hooks_counters(capture->hooks, &capture->counters, err) != 0 ||
-        empty_ring(capture, err) != 0 || (!capture->exact && govern(capture, err) != 0))
+        empty_ring(capture, err) != 0)
         return -1;
-    if (relay_skipped(&capture->relay, capture->counters.skipped, err) != 0)
-        return -1;
+    for (enum request_stream stream = 0; stream < STREAM_COUNT; stream++)
+        if ((!capture->exact && govern(capture, stream, err) != 0) ||
+            relay_skipped(&capture->relay, stream, capture->counters.skipped[stream], err) != 0)
+            return -1;
     return relay_time(&capture->relay, clock_steady() - capture->started_at, err);
 }
 
@@ -239,6 +271,7 @@ void capture_observe(struct capture *capture, struct observed *observed)
         .device_read_bytes = counters->device_read_bytes,
         .device_read_ns = counters->device_read_ns,
         .device_metadata_bytes = counters->device_metadata_bytes,
+        .device_metadata_reads = counters->device_metadata_reads,
         .device_writes = counters->device_writes,
         .device_write_bytes = counters->device_write_bytes,
         .small_reads = read_times_of(counters, READ_SMALL),
@@ -246,15 +279,31 @@ void capture_observe(struct capture *capture, struct observed *observed)
         .queued_reads = read_times_of(counters, READ_QUEUED),
         .streamed_reads = read_times_of(counters, READ_STREAMED),
         .cached_at_start_bytes = capture->cached_at_start_bytes,
-        .blind_spots = capture->targets.blind_spots,
+        .blind_spots =
+            capture->targets.blind_spots &
+            ~(uint64_t)(capture->light ? BLIND_DIRECT_IO | BLIND_MMAP | BLIND_WRITES : 0),
+        .cpu_budget_ppm = capture->exact ? 0 : (uint64_t)(capture->cpu_budget * 1e6 + 0.5),
         .stored_bytes = capture->stored_bytes,
         .kernel_page_bytes = (uint64_t)sysconf(_SC_PAGESIZE),
-        .block_layer = devices && !files,
-        .partly_block_layer = devices && files,
+        .block_layer = !files || capture->light,
+        .partly_block_layer = devices && files && !capture->light,
+        .light = files && capture->light,
+        .hears_page_cache = hooks_in_use(capture->hooks, FEATURE_ADDED_PAGES),
     };
     memory_follow_group(&capture->group, leading_group(hooks_control(capture->hooks)));
     sysfs_text(meminfo, sizeof(meminfo), "/proc/meminfo");
     memory_describe(observed, meminfo, &capture->group);
+}
+
+uint64_t capture_device_bytes(const struct capture *capture)
+{
+    const struct watch_list *list = &capture->targets.watched;
+    uint64_t bytes = 0;
+
+    for (size_t i = 0; i < list->count; i++)
+        if (list->watches[i].flags & WATCH_TRAFFIC)
+            bytes += device_size_bytes(list->watches[i].device);
+    return bytes;
 }
 
 const char *capture_targets(struct capture *capture)

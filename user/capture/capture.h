@@ -19,6 +19,10 @@ struct capture_config {
     double cpu_budget;
     /* Never sample. Overload then loses events, which are counted. */
     bool exact;
+    /* Deliver the traffic of the page cache and of the disks too. */
+    bool traffic;
+    /* Attach nothing that runs on a hit. The disks' requests then stand in for the references. */
+    bool light;
     /* Count this process's file I/O and nobody else's, instead of the reverse. */
     bool own_io_only;
 };
@@ -40,6 +44,8 @@ int capture_drain(struct capture *capture, struct error *err);
 
 /* The counters since capture_open, and the machine's state now. */
 void capture_observe(struct capture *capture, struct observed *observed);
+/* The size of the devices whose traffic is heard. */
+uint64_t capture_device_bytes(const struct capture *capture);
 /* What is being watched, for display. Valid until the next call on the capture. */
 const char *capture_targets(struct capture *capture);
 /* The capabilities that polling still needs, with bit n for capability n. */

@@ -14,10 +14,11 @@ struct capture {
     struct relay relay;
     struct counters counters;
 
-    bool exact;
+    bool exact, light;
     double started_at; /* on the steady clock */
-    struct governor governor;
-    double event_cpu_seconds;
+    double cpu_budget;
+    struct governor governors[STREAM_COUNT];
+    double reference_cpu_seconds; /* the references' part in the time spent on events */
 
     int epoll_fd;
     /* Polling the mount table clears its event, so the caller's poll and ours have one each. */

@@ -12,10 +12,13 @@
 #define FALL_MARGIN 0.75
 #define MOST_STEPS 4
 
-void governor_init(struct governor *governor, double budget, const struct governor_usage *now)
+void governor_init(struct governor *governor, double budget, double burst_seconds,
+                   const struct governor_usage *now)
 {
-    *governor = (struct governor){
-        .budget = budget, .credit_seconds = GOVERNOR_BURST_SECONDS, .window_start = *now};
+    *governor = (struct governor){.budget = budget,
+                                  .burst_seconds = burst_seconds,
+                                  .credit_seconds = burst_seconds,
+                                  .window_start = *now};
 }
 
 static void raise_shift(struct governor *governor, unsigned steps)
@@ -38,7 +41,7 @@ static void close_window(struct governor *governor, const struct governor_usage 
         fmax(governor->budget - (load - event_load), governor->budget * LEAST_EVENT_SHARE);
 
     governor->credit_seconds += (governor->budget - load) * seconds;
-    governor->credit_seconds = fmin(fmax(governor->credit_seconds, 0), GOVERNOR_BURST_SECONDS);
+    governor->credit_seconds = fmin(fmax(governor->credit_seconds, 0), governor->burst_seconds);
     if (rate >= FEW_EVENTS_PER_SECOND && event_load > allowed && governor->credit_seconds <= 0) {
         raise_shift(governor, (unsigned)fmin(ceil(log2(event_load / allowed)), MOST_STEPS));
     } else if (2 * event_load < FALL_MARGIN * allowed || 4 * rate < FEW_EVENTS_PER_SECOND) {

@@ -2,15 +2,15 @@
  * Chooses the sampling shift from the agent's CPU time and the ring buffer's fill. It is pure: the
  * caller supplies every clock.
  *
- * A rise thins the engine's history for good, so a burst is first paid for from a bucket that
- * holds GOVERNOR_BURST_SECONDS of CPU time and refills at the budget's rate.
+ * A rise thins the engine's history for good, so a burst is first paid for from a bucket of CPU
+ * time that refills at the budget's rate.
  */
 #pragma once
 
 #include <stdbool.h>
 #include <stdint.h>
 
-#define GOVERNOR_BURST_SECONDS 0.25
+#define GOVERNOR_BURST_SECONDS 0.25 /* the usual size of that bucket */
 /* What an event costs the program that caused it, to be put in the ring. The budget covers that. */
 #define GOVERNOR_KERNEL_EVENT_SECONDS 100e-9
 #define GOVERNOR_MAX_SHIFT 24
@@ -25,13 +25,14 @@ struct governor_usage {
 
 struct governor {
     double budget; /* share of one core */
-    double credit_seconds;
+    double burst_seconds, credit_seconds;
     double calm_seconds; /* for which a fuller stream would have been affordable */
     unsigned shift;
     struct governor_usage window_start;
 };
 
-void governor_init(struct governor *governor, double budget, const struct governor_usage *now);
+void governor_init(struct governor *governor, double budget, double burst_seconds,
+                   const struct governor_usage *now);
 /* `pressure` says that the ring has been nearly full since the last call. Returns the shift. */
 unsigned governor_update(struct governor *governor, const struct governor_usage *now,
                          bool pressure);

@@ -12,6 +12,7 @@ struct hook {
     /* The struct that a tracepoint's first argument points to; NULL if the target is a function. */
     const char *first_argument;
     unsigned arguments; /* of a function */
+    bool on_hits;       /* it runs even if the data is cached, so --light does without it */
 };
 
 #define MOST_HOOKS 32

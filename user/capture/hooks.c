@@ -30,6 +30,7 @@ struct hooks {
     struct module_layout layout;
     int refusal; /* the errno with which the kernel last refused something */
     bool need_privilege;
+    bool traffic, light; /* as in struct settings */
 };
 
 static int print_if_asked(enum libbpf_print_level level, const char *format, va_list arguments)
@@ -65,6 +66,21 @@ static void look_for(struct hooks *hooks, struct btf *vmlinux, enum feature feat
     btf__free(module);
 }
 
+static bool is_wanted(const struct hooks *hooks, const struct hook *hook)
+{
+    return !(hooks->light && hook->on_hits) &&
+           (hooks->traffic || hook->feature != FEATURE_ADDED_PAGES);
+}
+
+static unsigned wanted_features(const struct hooks *hooks)
+{
+    unsigned features = 0;
+
+    for (const struct hook *hook = hook_table; hook < hook_table + hook_count; hook++)
+        features |= is_wanted(hooks, hook) ? BIT(hook->feature) : 0;
+    return features;
+}
+
 /* Returns the features to load. A tracepoint wins over the function that tells the same. */
 static unsigned choose(struct hooks *hooks, struct btf *vmlinux)
 {
@@ -72,7 +88,7 @@ static unsigned choose(struct hooks *hooks, struct btf *vmlinux)
 
     for (enum feature feature = 0; feature < FEATURE_COUNT; feature++)
         look_for(hooks, vmlinux, feature);
-    chosen = hooks->present | MODULE_FEATURES;
+    chosen = (hooks->present | MODULE_FEATURES) & wanted_features(hooks);
     if (chosen & BIT(FEATURE_READ_TRACEPOINT))
         chosen &= ~(BIT(FEATURE_READ_FUNCTION) | BIT(FEATURE_SPLICE_FUNCTION));
     else
@@ -105,7 +121,7 @@ static struct tierwise_bpf *load(struct hooks *hooks, const struct settings *set
     for (const struct hook *hook = hook_table; hook < hook_table + hook_count; hook++)
         bpf_program__set_autoload(program_of(object, hook), false);
     for (const struct hook *hook = hook_table; hook < hook_table + hook_count; hook++)
-        if (features & BIT(hook->feature))
+        if (features & BIT(hook->feature) && is_wanted(hooks, hook))
             bpf_program__set_autoload(program_of(object, hook), true);
     status = tierwise_bpf__load(object);
     if (status == 0)
@@ -173,6 +189,8 @@ struct hooks *hooks_load(const struct settings *settings, bool files, struct err
         return NULL;
     libbpf_set_print(print_if_asked);
     hooks = xcalloc(1, sizeof(*hooks));
+    hooks->traffic = settings->traffic;
+    hooks->light = settings->light;
     for (size_t i = 0; i < hook_count; i++)
         hooks->links[i] = -1;
     if (load_chosen(hooks, settings, files, err) == 0)
@@ -223,7 +241,7 @@ static bool attach(struct hooks *hooks, enum feature feature)
     for (size_t i = 0; i < hook_count; i++) {
         const struct hook *hook = &hook_table[i];
 
-        if (hook->feature != feature)
+        if (hook->feature != feature || !is_wanted(hooks, hook))
             continue;
         /* Only a raw tracepoint is named here. The other kinds were bound when they loaded. */
         hooks->links[i] = bpf_raw_tracepoint_open(module ? hook->target : NULL,
@@ -256,23 +274,36 @@ static bool use_read_functions(struct hooks *hooks)
             !(hooks->present & BIT(FEATURE_SPLICE_FUNCTION)));
 }
 
+static int use_light_hooks(struct hooks *hooks, struct error *err)
+{
+    if (hooks_use(hooks, FEATURE_REMOVED_PAGES) && hooks_use(hooks, FEATURE_ADDED_PAGES))
+        return 0;
+    return error_set(err, "--light needs the tracepoints mm_filemap_add_to_page_cache and "
+                          "mm_filemap_delete_from_page_cache as Linux 6.1 has them (" LOG_VARIABLE
+                          "=1 shows why they were refused); watch the disks with --device");
+}
+
 int hooks_use_for_files(struct hooks *hooks, struct error *err)
 {
+    if (hooks->light)
+        return use_light_hooks(hooks, err);
     hooks_use(hooks, FEATURE_IO_URING);
     if (!hooks_use(hooks, FEATURE_READ_TRACEPOINT) && !use_read_functions(hooks)) {
         if (hooks->refusal)
             return error_errno(err, hooks->refusal,
                                "the kernel refused the hook for page-cache reads (" LOG_VARIABLE
                                "=1 shows why). Watch the disks with --device instead. It said");
-        return error_set(err, "this kernel has no usable hook for page-cache reads: it lacks the "
-                              "tracepoint mm_filemap_get_pages and allows no fexit program on "
-                              "filemap_read. Use Linux 6.12 or later, or watch the disks with "
-                              "--device");
+        return error_set(
+            err, "this kernel has no usable hook for page-cache reads: it lacks the "
+                 "tracepoint mm_filemap_get_pages and allows no fexit program on "
+                 "filemap_read. Use --light, or Linux 6.12 or later, or watch the disks with "
+                 "--device");
     }
     if (!hooks_use(hooks, FEATURE_FAULT_TRACEPOINTS))
         hooks_use(hooks, FEATURE_FAULT_FUNCTIONS);
     hooks_use(hooks, FEATURE_IOMAP);
-    hooks_use(hooks, FEATURE_REMOVED_PAGES);
+    if (hooks_use(hooks, FEATURE_REMOVED_PAGES))
+        hooks_use(hooks, FEATURE_ADDED_PAGES);
     return 0;
 }
 

@@ -20,6 +20,7 @@ enum feature {
     FEATURE_GENERIC_WRITES,
     FEATURE_DIRTIED_PAGES,
     FEATURE_REMOVED_PAGES,
+    FEATURE_ADDED_PAGES,
     FEATURE_BLOCK_LAYER,
     FEATURE_EXT4,
     FEATURE_XFS,
@@ -39,7 +40,7 @@ void hooks_free(struct hooks *hooks);
  * needs no privilege, and finds a file system's module that was loaded after hooks_load.
  */
 bool hooks_use(struct hooks *hooks, enum feature feature);
-/* Attaches the hooks that every file system shares. Fails if reads would not be seen. */
+/* Attaches the hooks that every file system shares. Fails if too little would be seen. */
 int hooks_use_for_files(struct hooks *hooks, struct error *err);
 bool hooks_in_use(const struct hooks *hooks, enum feature feature);
 

@@ -4,7 +4,9 @@
 
 _Static_assert((int)EVENT_SEQUENTIAL == REQUEST_SEQUENTIAL && (int)EVENT_WRITE == REQUEST_WRITE &&
                    (int)EVENT_DIRECT == REQUEST_DIRECT && (int)EVENT_TO_END == REQUEST_TO_END &&
-                   EVENT_CLASSES == CLASS_COUNT,
+                   EVENT_CLASSES == CLASS_COUNT && EVENT_STREAMS == STREAM_COUNT &&
+                   EVENT_PAGE_CACHE >> EVENT_STREAM_SHIFT == STREAM_PAGE_CACHE &&
+                   EVENT_DISK >> EVENT_STREAM_SHIFT == STREAM_DISK,
                "events and requests share their flags");
 
 static int deliver(struct relay *relay, const struct request *requests, size_t count,
@@ -13,46 +15,55 @@ static int deliver(struct relay *relay, const struct request *requests, size_t c
     return count ? relay->sink.deliver(relay->sink.context, requests, count, err) : 0;
 }
 
-static struct request announce(struct relay *relay, unsigned shift)
+static struct request announce(struct relay *relay, enum request_stream stream, unsigned shift)
 {
-    relay->announced = shift;
-    return (struct request){.kind = REQUEST_RATE, .pages = shift};
+    relay->streams[stream].announced = shift;
+    return (struct request){.kind = REQUEST_RATE, .stream = (uint8_t)stream, .pages = shift};
 }
 
 int relay_events(struct relay *relay, const struct event *events, size_t count, struct error *err)
 {
-    struct request requests[RELAY_BATCH + UINT8_MAX]; /* the shift can rise only so often */
+    /* A shift can rise only so often. */
+    struct request requests[RELAY_BATCH + STREAM_COUNT * UINT8_MAX];
     size_t used = 0;
 
     for (const struct event *event = events; event < events + count; event++) {
+        enum request_stream stream = (event->flags >> EVENT_STREAM_SHIFT) % STREAM_COUNT;
         bool discard = event->flags & EVENT_DISCARD;
 
-        if (event->shift > relay->announced)
-            requests[used++] = announce(relay, event->shift);
+        if (event->shift > relay->streams[stream].announced)
+            requests[used++] = announce(relay, stream, event->shift);
         requests[used++] = (struct request){
             .object = event->object,
             .first_page = event->first_page,
             .pages = event->pages,
-            .kind = (uint8_t)(discard ? REQUEST_DISCARD : REQUEST_ACCESS),
+            .kind = (uint8_t)(discard                        ? REQUEST_DISCARD
+                              : event->flags & EVENT_RELEASE ? REQUEST_RELEASE
+                                                             : REQUEST_ACCESS),
+            .stream = (uint8_t)stream,
             .flags = event->flags & (EVENT_DISCARD - 1),
         };
-        relay->accesses += !discard;
+        relay->streams[stream].events += !discard;
+        relay->streams[stream].pages += discard ? 0 : event->pages;
     }
     return deliver(relay, requests, used, err);
 }
 
-int relay_skipped(struct relay *relay, const __u64 totals[CLASS_COUNT], struct error *err)
+int relay_skipped(struct relay *relay, enum request_stream stream, const __u64 totals[CLASS_COUNT],
+                  struct error *err)
 {
+    uint64_t *passed_on = relay->streams[stream].skipped;
     struct request requests[CLASS_COUNT];
     size_t used = 0;
 
     for (uint32_t flags = 0; flags < CLASS_COUNT; flags++) {
-        if (totals[flags] <= relay->skipped[flags])
+        if (totals[flags] <= passed_on[flags])
             continue;
         requests[used++] = (struct request){.kind = REQUEST_SKIPPED,
+                                            .stream = (uint8_t)stream,
                                             .flags = flags,
-                                            .pages = totals[flags] - relay->skipped[flags]};
-        relay->skipped[flags] = totals[flags];
+                                            .pages = totals[flags] - passed_on[flags]};
+        passed_on[flags] = totals[flags];
     }
     return deliver(relay, requests, used, err);
 }
@@ -67,15 +78,17 @@ int relay_time(struct relay *relay, double seconds, struct error *err)
     return deliver(relay, &tick, 1, err);
 }
 
-int relay_end_round(struct relay *relay, unsigned shift, struct error *err)
+int relay_end_round(struct relay *relay, enum request_stream stream, unsigned shift,
+                    struct error *err)
 {
+    struct relay_stream *own = &relay->streams[stream];
     /* Events of the last round's shift may still be in the ring, but none that is older. */
-    unsigned thinnest = shift > relay->previous ? shift : relay->previous;
+    unsigned thinnest = shift > own->previous ? shift : own->previous;
     struct request rate;
 
-    relay->previous = shift;
-    if (thinnest == relay->announced)
+    own->previous = shift;
+    if (thinnest == own->announced)
         return 0;
-    rate = announce(relay, thinnest);
+    rate = announce(relay, stream, thinnest);
     return deliver(relay, &rate, 1, err);
 }

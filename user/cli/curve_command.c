@@ -6,18 +6,37 @@
 #include "cli/command.h"
 #include "config/horizon_option.h"
 #include "curve/forecast_curves.h"
+#include "curve/heard_curves.h"
 #include "curve/measured.h"
+#include "curve/today_traffic.h"
 #include "output/curve_csv.h"
 #include "profile/profile_file.h"
 
-struct curve_options {
+enum traffic_choice {
+    TRAFFIC_NONE,
+    TRAFFIC_OF_PAGE_CACHE,
+    TRAFFIC_OF_DISKS,
+};
 
+struct curve_options {
+    enum traffic_choice traffic;
     uint64_t block_size; /* 0 for all */
     struct size_list at;
     struct horizon horizon;
     uint64_t stored_bytes;
-    bool reads, writes, page_cache, histogram;
+    bool reads, writes, page_cache, histogram, miniatures;
 };
+
+static int option_traffic(const char *text, void *target, struct error *err)
+{
+    static const char *const words[] = {"page-cache", "disk", NULL};
+    int index = word_index(text, words);
+
+    if (index < 0)
+        return error_set(err, "\"%s\" is not known; write page-cache or disk", text);
+    *(enum traffic_choice *)target = index ? TRAFFIC_OF_DISKS : TRAFFIC_OF_PAGE_CACHE;
+    return 0;
+}
 
 #define AT(member) OPTION_AT(struct curve_options, member)
 
@@ -38,6 +57,12 @@ static const struct option_spec specs[] = {
      option_capacity, AT(stored_bytes)},
     {"histogram", 0, NULL, "print the raw stack-distance histogram instead", option_flag,
      AT(histogram)},
+    {"traffic", 0, "page-cache|disk",
+     "in place of the references: the pages that the disks would deliver beneath the real page "
+     "cache, or beneath an LRU cache behind today's",
+     option_traffic, AT(traffic)},
+    {"miniatures", 0, NULL, "print what the real policies of SSD caches did instead", option_flag,
+     AT(miniatures)},
     {0},
 };
 
@@ -61,7 +86,16 @@ static void warn_of_inexact_point(const struct curve *curve, const struct curve_
     }
 }
 
-static void print_curve(const struct curve *curve, const struct curve_options *options)
+static struct csv_columns columns_for(const struct profile *profile,
+                                      const struct curve_options *options)
+{
+    return (struct csv_columns){
+        options->horizon.kind != HORIZON_OBSERVED,
+        options->traffic == TRAFFIC_OF_PAGE_CACHE ? (double)profile->observed.page_cache_bytes : 0};
+}
+
+static void print_curve(const struct curve *curve, const struct curve_options *options,
+                        struct csv_columns columns)
 {
     const struct size_list *at = &options->at;
     size_t count = at->count ? at->count : curve->last_bin - curve->first_bin + 1;
@@ -71,7 +105,7 @@ static void print_curve(const struct curve *curve, const struct curve_options *o
             curve, at->count ? (double)at->sizes[i]
                              : curve_capacity(curve, curve->first_bin + (unsigned)i));
 
-        csv_curve_row(stdout, curve, &point, options->horizon.kind != HORIZON_OBSERVED);
+        csv_curve_row(stdout, curve, &point, columns);
         warn_of_inexact_point(curve, &point);
     }
 }
@@ -80,16 +114,25 @@ static void print_level(const struct profile *profile, const struct curve_source
                         size_t level, unsigned classes, const struct curve_options *options)
 {
     unsigned bypassing = options->page_cache ? classes & CLASSES_DIRECT : 0;
-    enum curve_view view = options->page_cache ? CURVE_PAGE_CACHE : CURVE_ANY_CACHE;
+    enum curve_view view = options->page_cache || options->traffic == TRAFFIC_OF_PAGE_CACHE
+                               ? CURVE_PAGE_CACHE
+                               : CURVE_ANY_CACHE;
+    const struct histograms *histograms[] = {
+        [TRAFFIC_NONE] = &profile->histograms,
+        [TRAFFIC_OF_PAGE_CACHE] = &profile->heard.page_cache,
+        [TRAFFIC_OF_DISKS] = &profile->heard.disk,
+    };
     struct curve curve;
 
     if (options->histogram) {
-        csv_histogram_rows(stdout, measured_level(profile, level, view), classes & ~bypassing,
-                           profile_references(profile, bypassing));
+        csv_histogram_rows(stdout, measured_level(histograms[options->traffic], level, view),
+                           classes & ~bypassing, profile_references(profile, bypassing));
         return;
     }
     curve_get(&curve, curves, level, classes, view);
-    print_curve(&curve, options);
+    if (profile->observed.light && options->traffic == TRAFFIC_OF_PAGE_CACHE)
+        curve_start_at(&curve, (double)profile->observed.page_cache_bytes);
+    print_curve(&curve, options, columns_for(profile, options));
 }
 
 static int print_profile(const struct profile *profile, const char *path,
@@ -98,20 +141,26 @@ static int print_profile(const struct profile *profile, const char *path,
     unsigned classes = options->reads    ? CLASSES_READS
                        : options->writes ? CLASSES_WRITES
                                          : CLASSES_ALL;
-    bool one_level = options->block_size || options->page_cache;
+    bool of_pages = options->page_cache || options->traffic == TRAFFIC_OF_PAGE_CACHE;
+    bool one_level = options->block_size || of_pages;
     struct forecast forecast;
     size_t first = 0;
 
     if (forecast_init(&forecast, profile, options->horizon, options->stored_bytes, err))
         return error_context(err, "%s", path);
 
-    struct curve_source curves = forecast_curves(&forecast, FORECAST_RANGE);
+    struct curve_source curves =
+        (options->traffic ? heard_curves : forecast_curves)(&forecast, FORECAST_RANGE);
 
     if (options->block_size && choose_level(&curves, path, options->block_size, &first, err))
         return -1;
-    if (options->page_cache && first > 0)
-        return error_usage(err, "--page-cache is measured at the smallest block size only; leave "
-                                "out --block-size");
+    if (of_pages && first > 0)
+        return error_usage(err,
+                           "%s is measured at the smallest block size only; leave out --block-size",
+                           options->traffic ? "--traffic page-cache" : "--page-cache");
+    if (profile->observed.light && !options->traffic)
+        log_warning("%s was measured with --light, so its references are the disks' requests",
+                    path);
     if (profile_references(profile, classes) == 0)
         log_warning("%s holds no %s, so its miss ratios mean nothing", path,
                     options->reads    ? "reads"
@@ -123,9 +172,43 @@ static int print_profile(const struct profile *profile, const char *path,
     if (options->histogram)
         csv_histogram_header(stdout);
     else
-        csv_curve_header(stdout, options->horizon.kind != HORIZON_OBSERVED);
+        csv_curve_header(stdout, columns_for(profile, options));
     for (size_t i = first; i < curves.level_count && (i == first || !one_level); i++)
         print_level(profile, &curves, i, classes, options);
+    return 0;
+}
+
+static int print_choice(const struct profile *profile, const char *path,
+                        const struct curve_options *options, struct error *err)
+{
+    enum traffic_state state = traffic_state_of(profile);
+
+    if (options->miniatures && !profile->heard.miniatures.count)
+        return error_set(err,
+                         "%s holds no miniatures; they need a live run, or a trace with times, and "
+                         "a --memory of 4M or more",
+                         path);
+    if (options->traffic && state == TRAFFIC_ABSENT)
+        return error_set(err,
+                         "%s does not hold the traffic of the page cache and all its disks; that "
+                         "needs a live run on local file systems",
+                         path);
+    if (options->traffic && state == TRAFFIC_TOO_SHORT && !options->histogram)
+        return error_set(err,
+                         "%s holds the traffic for too little of its time to draw a curve; "
+                         "--histogram prints it",
+                         path);
+    for (size_t i = 0; profile->observed.light && options->traffic == TRAFFIC_OF_PAGE_CACHE &&
+                       i < options->at.count;
+         i++)
+        if (options->at.sizes[i] < profile->observed.page_cache_bytes)
+            return error_usage(
+                err, "%s is less than today's %s of page cache, whose hits --light does not see",
+                format_size((double)options->at.sizes[i]).text,
+                format_size((double)profile->observed.page_cache_bytes).text);
+    if (!options->miniatures)
+        return print_profile(profile, path, options, err);
+    csv_miniatures(stdout, &profile->heard.miniatures);
     return 0;
 }
 
@@ -137,6 +220,13 @@ static int check_call(const struct curve_options *options, size_t operand_count,
         return error_usage(err, "give --reads or --writes, or neither to count both");
     if (options->histogram && options->horizon.kind != HORIZON_OBSERVED)
         return error_usage(err, "--histogram prints what was measured, so leave out --horizon");
+    if (options->traffic && options->page_cache)
+        return error_usage(err, "--page-cache is a view of the references, so leave out --traffic");
+    if (options->miniatures && (options->traffic || options->histogram || options->page_cache ||
+                                options->reads || options->writes || options->block_size ||
+                                options->at.count || options->horizon.kind != HORIZON_OBSERVED))
+        return error_usage(err,
+                           "--miniatures prints one table as measured, and takes no other option");
     if (options->histogram && options->at.count)
         return error_usage(err, "--histogram prints every bin, so leave out --at");
     return 0;
@@ -153,7 +243,7 @@ static int run(int argc, char **argv, struct error *err)
     bool failed = options_parse(&command_curve, groups, argc, argv, &operands, err) ||
                   check_call(&options, operands.all.count, err) ||
                   profile_read(&profile, operands.all.words[0], err) ||
-                  print_profile(&profile, operands.all.words[0], &options, err);
+                  print_choice(&profile, operands.all.words[0], &options, err);
 
     profile_free(&profile);
     free(options.at.sizes);
@@ -171,6 +261,7 @@ const struct command command_curve = {
     .examples = "  tierwise curve srv.json > curves.csv\n"
                 "  tierwise curve srv.json --block-size 4K --at 16G,32G,64G --reads\n"
                 "  tierwise curve srv.json --block-size 4K --horizon 3y --stored 2T\n"
+                "  tierwise curve srv.json --traffic page-cache --reads\n"
                 "  tierwise curve srv.json --block-size 64K --histogram\n",
     .run = run,
 };

@@ -49,6 +49,9 @@ static void warn_of_unlike_measurements(const struct profile profiles[2])
     if (profiles[0].observed.block_layer != profiles[1].observed.block_layer)
         log_warning(
             "one profile watched files and one a block device, which sees only what RAM missed");
+    if (profiles[0].observed.light)
+        log_warning("--light counts no hits, so the references, ratios and times are those of the "
+                    "disks' requests");
     if (before > 0 && after > 0 && (before > 2 * after || after > 2 * before))
         log_warning("one period is over twice as long as the other, which alone changes the "
                     "footprint and the share of first touches");
@@ -81,6 +84,11 @@ static int print_difference(const struct profile profiles[2], char *const paths[
         if (profile_references(&profiles[side], classes) == 0)
             return error_set(err, "%s holds no %s to compare; measure while the server is in use",
                              paths[side], options->reads ? "reads" : "references");
+    if (profiles[0].observed.light != profiles[1].observed.light)
+        return error_set(err,
+                         "of %s and %s, one was measured with --light, which counts no hits, so "
+                         "they cannot be compared",
+                         paths[0], paths[1]);
     if (choose_block_size(profiles, paths, &options->block_size, err))
         return -1;
 

@@ -23,7 +23,9 @@ struct replay {
     struct word_list paths;
 
     uint64_t stored_bytes;
-    struct meter meter;       /* its engine is NULL in a dry run */
+    struct meter meter; /* its engine is NULL in a dry run */
+    struct engine_config config;
+    bool awaits_tick;         /* miniatures need a clock, so a trace gets them at its first tick */
     bool needs_every_request; /* it draws another sample than the recorded run did */
 };
 
@@ -37,10 +39,27 @@ static const struct option_spec specs[] = {
     {0},
 };
 
+static int listen_to(struct replay *replay, enum listener_source source, uint64_t disk_bytes,
+                     struct error *err)
+{
+    if (!listener_fits(&replay->config))
+        return 0;
+    replay->meter.listener = listener_new(&replay->config, source, disk_bytes, err);
+    if (!replay->meter.listener)
+        return -1;
+    return engine_limit_memory(replay->meter.engine,
+                               listener_leaves(&replay->config, source).memory_bytes, err);
+}
+
 static int deliver(void *context, const struct request *requests, size_t count, struct error *err)
 {
     struct replay *replay = context;
 
+    if (replay->awaits_tick && count && requests->kind == REQUEST_TICK) {
+        replay->awaits_tick = false;
+        if (listen_to(replay, LISTEN_TO_TRACE, replay->stored_bytes, err))
+            return -1;
+    }
     for (size_t i = 0; replay->needs_every_request && i < count; i++)
         if (requests[i].kind == REQUEST_RATE && requests[i].pages)
             return error_set(err,
@@ -135,6 +154,8 @@ static int write_profile(const struct replay *replay, struct profile *profile, b
                          struct error *err)
 {
     engine_snapshot(replay->meter.engine, &profile->histograms);
+    if (replay->meter.listener)
+        listener_snapshot(replay->meter.listener, &profile->heard);
     profile->activity = replay->meter.activity;
     profile_correct_block_layer(profile);
     if (profile_sampling_rate(profile) < 1)
@@ -170,10 +191,16 @@ static int replay_trace(struct replay *replay, struct trace *trace, struct engin
         return -1;
     if (!replay->dry_run) {
         struct engine *engine = engine_new(config, err);
+        uint64_t disk_bytes;
 
         if (!engine)
             return -1;
         meter_init(&replay->meter, engine, NULL);
+        replay->config = *config;
+        replay->awaits_tick = !note;
+        if (note && recording_has_traffic(note, &disk_bytes) &&
+            listen_to(replay, LISTEN_TO_KERNEL, disk_bytes, err))
+            return -1;
     }
     if (trace_run(trace, sink, &summary, err) ||
         describe_period(&profile, replay, trace, &summary, err))
@@ -228,6 +255,7 @@ static int run(int argc, char **argv, struct error *err)
 
     if (replay.meter.engine)
         engine_free(replay.meter.engine);
+    listener_free(replay.meter.listener);
     trace_close(trace);
     return status;
 }

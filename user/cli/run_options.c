@@ -7,6 +7,7 @@
 
 #include "base/alloc.h"
 #include "base/atomic_file.h"
+#include "measure/listener.h"
 
 static const struct run_options defaults = {
     .interval = 60,
@@ -43,6 +44,8 @@ const struct option_spec run_option_specs[] = {
      option_append, AT(paths)},
     {"device", 0, "DEV", "watch a block device, which sees only what RAM missed; may be repeated",
      option_append, AT(devices)},
+    {"light", 0, NULL, "attach nothing that runs on a cache hit; it still says what to add",
+     option_flag, AT(light)},
     {"interval", 0, "TIME", "report and save this often (default 1m)", option_interval,
      AT(interval)},
     {"duration", 0, "TIME", "end after this long", option_duration, AT(duration)},
@@ -112,6 +115,8 @@ static int merge(struct agent_settings *settings, struct run_options *given,
         .device_count = targets->devices.count,
         .cpu_budget = all.cpu_budget,
         .exact = !settings->engine.memory_bytes,
+        /* --device alone sees no hit anyway. */
+        .light = all.light && (targets->paths.count || !targets->devices.count),
     };
     settings->state_dir = all.state_dir;
     settings->record = all.record;
@@ -125,7 +130,13 @@ static int merge(struct agent_settings *settings, struct run_options *given,
     settings->json = all.json;
     settings->details = all.details;
     settings->command = given->command;
-    return engine_check_config(&settings->engine, err);
+    if (engine_check_config(&settings->engine, err))
+        return -1;
+    if (all.light &&
+        (!listener_fits(&settings->engine) || settings->engine.block_sizes[0] != PAGE_BYTES))
+        return error_usage(err, "--light needs --memory %s or more, and 4K among the --block-sizes",
+                           format_size((double)listener_least_memory(&settings->engine)).text);
+    return 0;
 }
 
 static int check_outputs(const struct agent_settings *settings, struct error *err)

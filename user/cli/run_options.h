@@ -19,6 +19,7 @@ struct run_options {
     double history_interval;
     uint64_t history_keep;
     double cpu_budget;
+    bool light;
     bool json;
     bool details;
 

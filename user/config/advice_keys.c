@@ -12,6 +12,8 @@ const struct option_spec advice_key_specs[] = {
     {"horizon", 0, "TIME|Nx|observed",
      "the period to advise for (default: 3y once an hour was watched, and before that observed)",
      option_horizon, AT(horizon)},
+    {"ideal-lru", 0, NULL, "take every cache for ideal LRU, to compare with the real ones",
+     option_flag, AT(ideal_lru)},
     {"units", 0, "N", NULL, option_count, AT(units)},
     {0},
 };
@@ -20,6 +22,8 @@ int advice_keys_apply(const struct advice_keys *keys, struct config *config, str
 {
     if (WAS_GIVEN(keys, add))
         config->add_to_today = keys->add;
+    if (WAS_GIVEN(keys, ideal_lru))
+        config->ideal_lru = keys->ideal_lru;
     if (WAS_GIVEN(keys, rate))
         config->rate = keys->rate;
     if (WAS_GIVEN(keys, horizon))

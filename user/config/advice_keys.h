@@ -6,7 +6,7 @@
 struct advice_keys {
     struct given_options given;
     struct money budget;
-    bool add;
+    bool add, ideal_lru;
     struct read_rate rate;
     struct horizon horizon;
     double units;

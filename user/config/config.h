@@ -31,6 +31,12 @@ enum reserve_rule {
     RESERVE_GIVEN,
 };
 
+/* The writes that a device is rated for, in one of the two ways that makers give them. */
+struct endurance {
+    double total_bytes;
+    double drive_writes_a_day;
+};
+
 /* A limit, step or speed of zero means that there is none; a block size, that it is chosen. */
 struct tier {
     char name[40]; /* printable */
@@ -53,6 +59,7 @@ struct tier {
     enum reserve_rule reserve;
     const struct cache_kind *kind; /* only the first tier can be the page cache */
     enum write_policy write_policy;
+    struct endurance endurance;
     double policy_gap;             /* the share of LRU's hits that its software may lose */
     char device[DEVICE_NAME_SIZE]; /* for the set-up commands */
     char volume[DEVICE_NAME_SIZE]; /* VG/LV, on the backing store */
@@ -86,6 +93,7 @@ struct config {
     bool has_budget;
     double budget;
     bool add_to_today; /* the RAM that the profile saw is already owned */
+    bool ideal_lru;    /* every cache is taken for that, whatever was heard of the real ones */
     struct read_rate rate;
     struct horizon horizon;
     uint64_t stored_bytes;      /* overrides the profile's figure, unless it is 0 */

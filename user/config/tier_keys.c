@@ -1,10 +1,12 @@
 #include "config/tier_keys.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
 #include "base/printable.h"
+#include "config/number_marks.h"
 
 #define MOST_LATENCY_SECONDS 86400
 /* No drive answers this fast, so a first tier that does is the RAM. */
@@ -28,6 +30,27 @@ static int option_latency(const char *text, void *target, struct error *err)
         return -1;
     if (*seconds > MOST_LATENCY_SECONDS || (*seconds > 0 && *seconds < 1e-15))
         return error_set(err, "\"%s\" is absurd; write a time like 100us or 8ms", text);
+    return 0;
+}
+
+/* "600TBW", where a TB is 10^12 bytes as on a data sheet, or "0.3DWPD". */
+static int option_endurance(const char *text, void *target, struct error *err)
+{
+    static const char *const units[] = {"dwpd", "tbw", "tb", "pbw", "pb", NULL};
+    struct endurance *endurance = target;
+    int digits = (int)strspn(text, "0123456789., ");
+    int unit = word_index(text + digits, units);
+    char number[32];
+    double value;
+
+    snprintf(number, sizeof(number), "%.*s", digits, text);
+    if (unit > 0 && refuse_two_way(text, err))
+        return -1;
+    if (unit < 0 || digits >= (int)sizeof(number) || parse_number(number, &value, err) ||
+        value <= 0)
+        return error_set(err, "\"%s\" is not an endurance; write one like 600TBW or 0.3DWPD", text);
+    *endurance = unit ? (struct endurance){.total_bytes = value * (unit > 2 ? 1e15 : 1e12)}
+                      : (struct endurance){.drive_writes_a_day = value};
     return 0;
 }
 
@@ -105,6 +128,7 @@ static const struct option_spec cache_only_specs[] = {
     KEY("page_cache", option_flag, page_cache),
     KEY("kind", option_kind, tier.kind),
     KEY("write_policy", option_write_policy, tier.write_policy),
+    KEY("endurance", option_endurance, tier.endurance),
     KEY("policy_gap", option_share, tier.policy_gap),
     {0},
 };
@@ -158,6 +182,8 @@ static int choose_kind(struct tier *tier, const struct tier_keys *keys, size_t i
         return error_set(err, "only the first tier can be the page cache; remove page_cache");
     if (tier->kind->is_ram ? tier->write_policy != WRITE_UNSET : page_cache)
         return error_set(err, "it is the page cache; set kind and write_policy on an SSD tier");
+    if (tier->kind->is_ram && WAS_GIVEN(keys, tier.endurance))
+        return error_set(err, "RAM does not wear out; set endurance on an SSD tier");
     if (!tier->kind->is_ram && tier->reserve == RESERVE_MEASURED)
         return error_set(err, "only the RAM that programs use is measured; give reserved a size");
     if (!WAS_GIVEN(keys, tier.policy_gap))

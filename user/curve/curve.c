@@ -28,6 +28,21 @@ int curve_bin_within(const struct curve *curve, double capacity_bytes)
     return (int)bin_at_most(capacity_bytes / (double)curve->block_size);
 }
 
+void curve_start_at(struct curve *curve, double capacity_bytes)
+{
+    int bin = curve_bin_within(curve, capacity_bytes);
+
+    if (bin < 0)
+        return;
+    curve->first_bin = (unsigned)bin < curve->last_bin ? (unsigned)bin : curve->last_bin;
+    curve->references = curve->misses[bin];
+    for (unsigned i = 0; i < BIN_COUNT; i++) {
+        curve->misses[i] = fmin(curve->misses[i], curve->references);
+        curve->low[i] = fmin(curve->low[i], curve->references);
+        curve->high[i] = fmin(curve->high[i], curve->references);
+    }
+}
+
 double curve_misses(const struct curve *curve, double capacity_bytes)
 {
     double blocks = floor(capacity_bytes / (double)curve->block_size);

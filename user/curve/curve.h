@@ -12,6 +12,7 @@
 enum curve_origin {
     CURVE_MEASURED,  /* from a stack-distance histogram */
     CURVE_TABULATED, /* from a table of miss ratios, such as a CSV file */
+    CURVE_HEARD,     /* from the traffic of the real page cache and disks */
     CURVE_FORECAST,  /* from a measured curve, for a horizon */
 };
 
@@ -54,6 +55,9 @@ static inline double curve_capacity(const struct curve *curve, unsigned bin)
 
 /* The last bin whose capacity is at most this, or -1 if the first that is resolved is larger. */
 int curve_bin_within(const struct curve *curve, double capacity_bytes);
+
+/* Leaves smaller capacities unresolved, and takes the misses at this one for the references. */
+void curve_start_at(struct curve *curve, double capacity_bytes);
 
 /* Exact at a bin's edge, and linear in between. */
 double curve_misses(const struct curve *curve, double capacity_bytes);

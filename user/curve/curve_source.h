@@ -5,6 +5,7 @@
 #pragma once
 
 #include "curve/curve.h"
+#include "policy/miniatures.h"
 
 /* Which references a cache is offered. */
 enum curve_view {
@@ -12,6 +13,23 @@ enum curve_view {
     CURVE_ANY_CACHE,
     /* The page cache's view: direct references always miss, and take no room. */
     CURVE_PAGE_CACHE,
+};
+
+/* What a source knows of real caches. Zeroed if it takes every cache for ideal LRU. */
+struct real_caches {
+    /*
+     * The page cache was heard, at this size. The curves then count pages of disk traffic: the page
+     * cache's view gives what it passes on, and the other what a cache beneath today's would.
+     */
+    uint64_t page_cache_bytes;
+    double density; /* the disks' pages for each of its own; below 1 with holes or compression */
+    double written_pages;     /* to the disks */
+    double requests_per_page; /* in the disks' sequential runs, after the first page */
+
+    const struct miniature_results *miniatures; /* NULL if there are none */
+    const struct histograms *offered;           /* of the requests that they ran on */
+    bool offered_misses;                        /* those were what a page cache passed on */
+    double periods;                             /* the source's period, over that of `offered` */
 };
 
 /* A zeroed struct has no curve. `data` must outlive the source. */
@@ -24,6 +42,7 @@ struct curve_source {
                   enum curve_view view, struct curve *curve);
     const void *data;
     int variant; /* like `data`, for the use of `build` */
+    struct real_caches real;
 };
 
 static inline void curve_get(struct curve *curve, const struct curve_source *source, size_t level,

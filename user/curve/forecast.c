@@ -86,6 +86,7 @@ static void choose_stored(struct forecast *forecast, const struct profile *profi
 static void test_return(struct forecast *forecast, const struct steady_state *state,
                         const struct growth_evidence *growth)
 {
+    const struct observed *machine = &forecast->profile->observed;
     struct curve reads, random;
 
     curve_get(&reads, &forecast->measured, 0, CLASSES_READS, CURVE_ANY_CACHE);
@@ -97,11 +98,15 @@ static void test_return(struct forecast *forecast, const struct steady_state *st
     /* A backup passes each block once, whatever the rest of the workload does, so leave it out. */
     double usual = random.first_touches * fmax(growth->pages_per_seek / pages, 1);
     double fresh = fmin(first, fmax(first - growth->sweep_references / pages, usual));
-    double seen = state->warm + fresh, reach = fmin(fresh, seen / 2);
+    double seen = state->warm + fresh;
+    /* With --light, reuse within today's RAM never reaches the disks, so none is expected there. */
+    double least =
+        fmax(seen / 2, machine->light ? (double)machine->page_cache_bytes / block_size : 0);
+    double reach = fmin(fresh, fmax(seen - least, 0));
     /* In a period that began warm, every read had at least the warm blocks to hit. */
-    double expected = (fresh * fmax(state->warm - seen / 2, 0) + reach * reach / 2) / stored;
-    double found = (curve_misses_at_most(&reads, seen / 2 * block_size) - reads.first_touches) /
-                   forecast->runs;
+    double expected = (fresh * fmax(state->warm - least, 0) + reach * reach / 2) / stored;
+    double found =
+        (curve_misses_at_most(&reads, least * block_size) - reads.first_touches) / forecast->runs;
     double countable = LEAST_EXPECTED *
                        fmax(reads.sampling.weight, growth->pages_per_seek / pages) / forecast->runs;
 
@@ -167,6 +172,10 @@ static void weigh_evidence(struct forecast *forecast, const struct profile *prof
     struct growth_evidence growth = growth_weigh(&profile->activity, state);
 
     choose_stored(forecast, profile, stored_bytes);
+    /* Data that was used again and then deleted needed room too, though it is no longer stored. */
+    if (profile_level(profile, PAGE_BYTES) &&
+        state->footprint * PAGE_BYTES * (1 - STORED_SLACK) > forecast->stored_bytes)
+        forecast->stored_bytes = state->footprint * PAGE_BYTES;
     test_return(forecast, state, &growth);
     forecast->bounded = forecast_knows_stored(forecast) && forecast->evidence <= RETURN_POSSIBLE;
     /* If the reuse that was seen points to a larger store than was assumed, assume that one. */
@@ -184,6 +193,7 @@ int forecast_init(struct forecast *forecast, const struct profile *profile, stru
                   uint64_t stored_bytes, struct error *err)
 {
     *forecast = (struct forecast){
+        .profile = profile,
         .measured = measured_curves(profile),
         .multiple = 1,
         .seconds = profile->seconds,

@@ -28,6 +28,7 @@ enum return_evidence {
 
 /* Refers to the profile, which must outlive it. */
 struct forecast {
+    const struct profile *profile;
     struct curve_source measured;
     bool active; /* otherwise the answer is for the watched period, and only the next two are set */
     double multiple; /* the horizon, over the watched period */

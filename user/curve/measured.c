@@ -2,15 +2,32 @@
 
 #include <math.h>
 
-/* An estimate may exceed the exact total of its class, which then limits it. */
-static void add_class(struct curve *curve, const struct histogram *histogram, double references)
+enum stream_kind {
+    ANY_STREAM,
+    /* What a cache passes on seldom repeats a page at once, so that bin can absorb no error. */
+    STREAM_OF_MISSES,
+};
+
+/* What makes the estimates of a class add up to its exact total, with nothing in the first bin. */
+static double scale_to_total(const struct histogram *histogram, double references)
 {
-    double beyond = (double)histogram->first_touches;
+    double estimated = (double)histogram->first_touches;
+
+    for (unsigned bin = 1; bin < BIN_COUNT; bin++)
+        estimated += (double)histogram->bins[bin];
+    return estimated > 0 ? references / estimated : 0;
+}
+
+/* An estimate may exceed the exact total of its class, which then limits it. */
+static void add_class(struct curve *curve, const struct histogram *histogram, double references,
+                      double scale)
+{
+    double beyond = scale > 0 ? scale * (double)histogram->first_touches : references;
 
     curve->first_touches += fmin(beyond, references);
     for (unsigned bin = BIN_COUNT; bin-- > 0;) {
         curve->misses[bin] += beyond < references ? beyond : references;
-        beyond += (double)histogram->bins[bin];
+        beyond += scale * (double)histogram->bins[bin];
         if (histogram->bins[bin] && bin > curve->last_bin)
             curve->last_bin = bin;
     }
@@ -66,11 +83,9 @@ static void add_sampling(struct curve *curve, const struct level_histograms *lev
     }
 }
 
-const struct level_histograms *measured_level(const struct profile *profile, size_t level,
+const struct level_histograms *measured_level(const struct histograms *histograms, size_t level,
                                               enum curve_view view)
 {
-    const struct histograms *histograms = &profile->histograms;
-
     return view == CURVE_PAGE_CACHE && level == 0 && histograms->buffered
                ? histograms->buffered
                : histograms->levels[level];
@@ -81,6 +96,8 @@ static void build(const struct curve_source *source, size_t index, unsigned clas
 {
     const struct level_histograms *level = measured_level(source->data, index, view);
     unsigned first_bin = level->resolution_blocks ? bin_of(level->resolution_blocks) : 0;
+    bool scaled =
+        source->variant == STREAM_OF_MISSES && level->peak_shift && level->block_size == PAGE_BYTES;
 
     *curve = (struct curve){
         .origin = CURVE_MEASURED,
@@ -99,25 +116,33 @@ static void build(const struct curve_source *source, size_t index, unsigned clas
             for (unsigned bin = 0; bin < BIN_COUNT; bin++)
                 curve->misses[bin] += references;
         else
-            add_class(curve, &level->classes[class_id], references);
+            add_class(curve, &level->classes[class_id], references,
+                      scaled ? scale_to_total(&level->classes[class_id], references) : 1);
     }
     if (level->peak_shift)
         add_sampling(curve, level);
 }
 
-struct curve_source measured_curves(const struct profile *profile)
+struct curve_source histogram_curves(const struct histograms *histograms, bool of_misses)
 {
-    const struct histograms *histograms = &profile->histograms;
     struct curve_source source = {
         .level_count = histograms->level_count,
-        .seconds = profile->seconds,
         .build = build,
-        .data = profile,
+        .data = histograms,
+        .variant = of_misses ? STREAM_OF_MISSES : ANY_STREAM,
     };
 
     for (size_t i = 0; i < histograms->level_count; i++)
         source.block_sizes[i] = histograms->levels[i]->block_size;
     for (size_t i = 0; i < CLASS_COUNT; i++)
         source.references[i] = (double)histograms->references[i];
+    return source;
+}
+
+struct curve_source measured_curves(const struct profile *profile)
+{
+    struct curve_source source = histogram_curves(&profile->histograms, profile->observed.light);
+
+    source.seconds = profile->seconds;
     return source;
 }

@@ -75,6 +75,8 @@ int meter_submit(struct meter *meter, const struct request *requests, size_t cou
 {
     const struct request *start = requests, *end = requests + count;
 
+    if (meter->listener && listener_submit(meter->listener, requests, count, err))
+        return -1;
     for (const struct request *request = start; request < end; request++) {
         bool counts = request->kind == REQUEST_ACCESS || request->kind == REQUEST_SKIPPED;
 

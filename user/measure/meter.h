@@ -1,14 +1,16 @@
 /*
- * Where a source's requests go: on to the engine, with notes of the activity along the way. Like
- * the histograms, those depend only on the order of the requests, and not on how they are batched.
+ * Where a source's requests go: on to the engine and any listener, with notes of the activity along
+ * the way. Like the histograms, those depend only on the order of the requests, and not on how they
+ * are batched.
  */
 #pragma once
 
 #include "measure/activity.h"
-#include "stack/engine.h"
+#include "measure/listener.h"
 
 struct meter {
-    struct engine *engine; /* the caller's */
+    struct engine *engine;     /* the caller's */
+    struct listener *listener; /* the caller's; NULL for none */
     struct activity activity;
     uint64_t references;
     uint64_t next_point;          /* in references */

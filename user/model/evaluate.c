@@ -3,87 +3,8 @@
 
 #include "model/stage.h"
 
-static double least(double a, double b)
-{
-    return a < b ? a : b;
-}
-
-/* Chanson and Sinha's 1 / (1 - u). Near saturation its tangent takes over, which stays finite and
- * still ranks the plans. */
-static double queueing_factor(double utilisation)
-{
-    if (utilisation <= SATURATED)
-        return 1 / (1 - utilisation);
-    return (1 + (utilisation - SATURATED) / (1 - SATURATED)) / (1 - SATURATED);
-}
-
-struct stage stage_first(const struct model *model)
-{
-    return (struct stage){model->all, PAGE_BYTES, PAGE_BYTES, true};
-}
-
-struct stage stage_through(const struct tier *tier, const struct stage *above,
-                           const struct miss_table *table, uint64_t cache_bytes)
-{
-    struct stage below = *above;
-    struct traffic misses = miss_table_at(table, cache_bytes);
-    struct traffic *out = &below.traffic;
-    bool passes_all =
-        misses.random_reads > out->random_reads || misses.sequential_reads > out->sequential_reads;
-
-    below.from_programs = false;
-    out->random_reads = least(out->random_reads, misses.random_reads);
-    out->sequential_reads = least(out->sequential_reads, misses.sequential_reads);
-    /* If the tier above has larger blocks and all its misses pass through, each still fetches such
-     * a block. */
-    if (!passes_all || (double)table->read_size > above->read_block_size)
-        below.read_block_size = (double)table->read_size;
-    if (tier->write_policy == WRITE_BACK) {
-        out->random_writes = least(out->random_writes, misses.random_writes);
-        out->sequential_writes = least(out->sequential_writes, misses.sequential_writes);
-        below.write_block_size = (double)table->block_size;
-    }
-    return below;
-}
-
-struct stage_time stage_time(const struct model *model, const struct stage *stage, size_t index)
-{
-    const struct tier *tier = &model->tiers[index];
-    struct traffic in = stage->traffic;
-    double per_byte = tier_transfer_seconds(tier, 1);
-    /* Every reference pays the first tier's latency. Further down, only those that are not
-     * sequential do. */
-    double read_wait = (index ? in.random_reads : traffic_reads(in)) * tier->latency_seconds;
-    double write_wait = (index ? in.random_writes : traffic_writes(in)) * tier->latency_seconds;
-    double read_transfer = traffic_reads(in) * stage->read_block_size * per_byte;
-    double write_transfer = traffic_writes(in) * stage->write_block_size * per_byte;
-    struct stage_time time = {read_wait + read_transfer, write_wait + write_transfer, 0};
-
-    /* Even where nothing limits its bandwidth, no device streams faster than the RAM. */
-    if (stage->from_programs && index && model->tiers[0].kind->is_ram)
-        time.read_seconds +=
-            in.sequential_reads * fmax(model->tiers[0].latency_seconds - PAGE_BYTES * per_byte, 0);
-    if (tier->kind->is_ram && !tier->parallelism)
-        return time;
-
-    /* Requests wait side by side, but they share the bandwidth. */
-    double busy = (read_wait + write_wait) / (tier->parallelism ? tier->parallelism : 1) +
-                  read_transfer + write_transfer;
-
-    time.utilisation = busy * (model->queue_rate ? model->queue_rate : model->measured_rate);
-    if (model->queue_rate) {
-        time.read_seconds *= queueing_factor(time.utilisation);
-        time.write_seconds *= queueing_factor(time.utilisation);
-    }
-    return time;
-}
-
-uint64_t stage_cache_bytes(const struct tier *tier, uint64_t data_bytes, uint64_t taken_bytes)
-{
-    uint64_t lost = tier->reserved_bytes + (tier->kind->is_ram ? taken_bytes : 0);
-
-    return data_bytes > lost ? data_bytes - lost : 0;
-}
+/* Linux reads a sequential run in requests of about this size. */
+#define STREAM_REQUEST_BYTES (512.0 * KIB)
 
 static const struct miss_table *table_for(const struct model *model, size_t tier,
                                           uint64_t block_size)
@@ -121,7 +42,7 @@ static struct stage pass_cache(const struct model *model, const struct plan *pla
 {
     const struct miss_table *table = table_for(model, i, plan->sizing.block_size[i]);
     struct stage below =
-        table ? stage_through(&model->tiers[i], above, table, plan->tiers[i].cache_bytes) : *above;
+        table ? stage_through(model, i, above, table, plan->tiers[i].cache_bytes) : *above;
 
     /* A worse policy keeps the wrong blocks, but a sequential run still hits in a block that it has
      * just fetched. So its misses rise at most to one for each block. */
@@ -137,6 +58,33 @@ static struct stage pass_cache(const struct model *model, const struct plan *pla
     return below;
 }
 
+static double requests_of(const struct model *model, const struct stage *stage)
+{
+    struct traffic in = stage->traffic;
+
+    if (model->page_cache)
+        return in.random_reads + in.sequential_reads * model->requests_per_page +
+               stage->copying.promotions;
+    return fmax(in.random_reads,
+                traffic_reads(in) * stage->read_block_size / STREAM_REQUEST_BYTES) +
+           stage->copying.promotions;
+}
+
+/* Without miniatures, only a cache that takes in all that it misses says what it writes. */
+static double written_bytes(const struct model *model, const struct plan *plan, size_t i,
+                            const struct stage *below)
+{
+    const struct miss_table *table = table_for(model, i, plan->sizing.block_size[i]);
+
+    if (!table || model->tiers[i].kind->is_ram)
+        return NAN;
+    if (table->copying)
+        return below->copying.written_pages * PAGE_BYTES;
+    if (model->tiers[i].kind->reads_through)
+        return NAN;
+    return stage_fetched_bytes(below->traffic, below) + model->offered_writes * PAGE_BYTES;
+}
+
 /* Every block size in `sizing` is chosen. */
 static void evaluate(const struct model *model, const struct sizing *sizing, bool with_gap,
                      struct plan *plan)
@@ -149,29 +97,35 @@ static void evaluate(const struct model *model, const struct sizing *sizing, boo
     for (size_t i = 0; i <= model->cache_count; i++) {
         struct plan_tier *out = &plan->tiers[i];
         bool backing = i == model->cache_count;
-        double arriving = traffic_reads(stage.traffic);
+        double arriving = least(traffic_reads(stage_traffic_into(model, &stage, i)), 1);
 
         if (backing || out->cache_bytes) {
             struct stage_time time = stage_time(model, &stage, i);
 
-            out->arriving = stage.traffic;
-            out->fetched_bytes = arriving * stage.read_block_size;
+            out->arriving = stage_traffic_into(model, &stage, i);
+            out->fetched_bytes = stage_fetched_bytes(out->arriving, &stage);
+            out->copied_bytes = stage.copying.promoted_pages * PAGE_BYTES;
+            out->requests = requests_of(model, &stage);
             out->seconds = time.read_seconds;
             out->utilisation = time.utilisation;
             plan->mean_access_seconds += time.read_seconds;
             plan->saturated |= model->queue_rate && time.utilisation >= SATURATED;
             write_seconds += time.write_seconds;
         }
-        if (backing)
-            plan->hit_ratio = model->reads ? fmax(1 - arriving, 0) : 0;
-        else if (out->cache_bytes)
+        if (backing) {
+            plan->hit_ratio = model->reads ? 1 - arriving : 0;
+            out->arriving.random_reads += stage.copying.promotions;
+        } else if (out->cache_bytes) {
             stage = pass_cache(model, plan, i, &stage, with_gap);
-        out->miss_ratio = backing ? 0 : traffic_reads(stage.traffic);
+            out->written_bytes = written_bytes(model, plan, i, &stage);
+        }
+        /* Readahead can make the traffic exceed the reads, but a ratio stays within them. */
+        out->miss_ratio = backing ? 0 : least(traffic_reads(stage.traffic), arriving);
         out->hit_ratio = arriving - out->miss_ratio;
     }
     plan->total_seconds = plan->mean_access_seconds + write_seconds;
     if (write_seconds > 0)
-        plan->mean_write_seconds = write_seconds / traffic_writes(model->all);
+        plan->mean_write_seconds = write_seconds * fmax(model->reads, 1) / fmax(model->writes, 1);
     if (!plan->saturated)
         return;
     plan->mean_access_seconds = plan->mean_write_seconds = NAN;

@@ -21,7 +21,9 @@
 struct search {
     const struct model *model;
     enum objective objective;
-    double floor; /* about the best that any plan can do */
+    struct stage first;
+    struct stage past_least_ram; /* the most that can reach a lower tier */
+    double floor;                /* about the best that any plan can do */
     /* The other tiers' metadata needs RAM. If RAM is sold by the byte, that much more is bought.
      * Otherwise metadata_ram_bytes come out of its cache. */
     bool buys_metadata_ram;
@@ -64,11 +66,14 @@ static void add_size(struct search *search, const struct link *link, uint64_t si
     const struct model *model = search->model;
     const struct tier *tier = &model->tiers[link->tier];
     struct cache_layout layout = cache_layout(tier->kind, size, link->table->block_size);
-    struct stage first = stage_first(model);
     struct stage stage =
-        stage_through(tier, &first, link->table, link_cache_bytes(model, link, size));
+        stage_through(model, link->tier, link->tier ? &search->past_least_ram : &search->first,
+                      link->table, link_cache_bytes(model, link, size));
     double cost = model_cost(model, link->tier, size);
 
+    if (!link->tier && link->taken_bytes &&
+        link_cache_bytes(model, link, size) < model->least_cache_bytes)
+        return;
     if (search->buys_metadata_ram)
         cost += (double)layout.metadata_ram_bytes * model->tiers[0].price_per_byte;
     sieve_add(&search->link_sieve,
@@ -93,6 +98,23 @@ static uint64_t size_limit(const struct model *model, size_t index, size_t table
 static uint64_t smallest_upgrade_of(const struct tier *tier, uint64_t unit)
 {
     return tier->owned_bytes + tier->owned_bytes / (2 * BINS_PER_OCTAVE) / unit * unit;
+}
+
+/* Beneath less RAM than today's, a cache also gains for as long as that RAM would have. */
+static unsigned last_useful_bin(const struct search *search, const struct miss_table *table)
+{
+    const struct model *model = search->model;
+    unsigned last = table->last_bin;
+
+    if (!model->page_cache ||
+        traffic_reads(search->past_least_ram.traffic) <= traffic_reads(model->today))
+        return last;
+    while (last < BIN_COUNT - 1 &&
+           miss_table_capacity(table, last + 1) > miss_table_capacity(table, last) &&
+           traffic_reads(stage_as_page_cache(model, miss_table_capacity(table, last))) >
+               traffic_reads(model->today))
+        last++;
+    return last;
 }
 
 /* The sizes worth trying are the smallest that can be bought to reach each bin's edge. */
@@ -121,8 +143,9 @@ static void add_sizes(struct search *search, size_t index, size_t next, size_t t
         size += ((lost > covered ? lost : covered) - size) / unit * unit;
 
     uint64_t smallest_upgrade = smallest_upgrade_of(tier, unit);
+    unsigned last = last_useful_bin(search, link.table);
 
-    for (unsigned bin = link.table->first_bin; bin <= link.table->last_bin; bin++) {
+    for (unsigned bin = link.table->first_bin; bin <= last; bin++) {
         uint64_t wanted = miss_table_capacity(link.table, bin), before = size, held;
 
         while (size <= limit && (held = link_cache_bytes(model, &link, size)) < wanted)
@@ -233,14 +256,14 @@ static double find_range(struct search *search)
     for (size_t i = 0; i < model->cache_count; i++) {
         for (size_t t = 0; t < model->table_count[i]; t++) {
             const struct miss_table *table = model->tables[i][t];
-            struct stage best = stage_through(&model->tiers[i], &first, table, UINT64_MAX);
+            struct stage best = stage_through(model, i, &first, table, UINT64_MAX);
 
             search->floor = fmin(search->floor, stage_value(search, &best, model->cache_count) +
                                                     fmin(entry, stage_value(search, &first, i)));
         }
     }
     if (model->table_count[0]) {
-        struct stage worst = stage_through(&model->tiers[0], &first, model->tables[0][0], 0);
+        struct stage worst = stage_through(model, 0, &first, model->tables[0][0], 0);
 
         most = fmax(most, entry + stage_value(search, &worst, model->cache_count));
     }
@@ -268,6 +291,16 @@ static int by_cost(const void *left, const void *right)
     return (a->value > b->value) - (a->value < b->value);
 }
 
+/* A real policy gains a little even beneath a RAM that holds everything, by copying whole blocks.
+ */
+static double least_gain(const struct model *model)
+{
+    for (size_t i = 0; i < model->cache_count; i++)
+        if (model->table_count[i] && model->tables[i][0]->copying)
+            return 1e-3;
+    return 1e-12;
+}
+
 static void keep_winners(struct frontier *frontier, const struct search *search,
                          const struct tradeoff *found)
 {
@@ -286,16 +319,31 @@ static void keep_winners(struct frontier *frontier, const struct search *search,
     }
     qsort(points, found->count, sizeof(*points), by_cost);
     for (size_t i = 0; i < found->count; i++)
-        if (!count || points[i].value < points[count - 1].value * (1 - 1e-12))
+        if (!count || points[i].value < points[count - 1].value * (1 - least_gain(search->model)))
             points[count++] = points[i];
     *frontier = (struct frontier){count, xreallocarray(points, count, sizeof(*points))};
+}
+
+/* Only where the page cache was heard do the lower tiers' misses depend on what it passes on. */
+static struct stage past_least_ram(const struct model *model)
+{
+    struct stage first = stage_first(model);
+    const struct tier *ram = &model->tiers[0];
+
+    if (!model->page_cache || !ram->kind->is_ram)
+        return first;
+    return stage_through(model, 0, &first, model->page_cache,
+                         stage_cache_bytes(ram, model_least_size(model, 0), 0));
 }
 
 void frontier_build(struct frontier *frontier, const struct model *model, enum objective objective,
                     enum precision precision)
 {
     const struct tier *ram = &model->tiers[0];
-    struct search search = {.model = model, .objective = objective};
+    struct search search = {.model = model,
+                            .objective = objective,
+                            .first = stage_first(model),
+                            .past_least_ram = past_least_ram(model)};
     double most = find_range(&search);
     unsigned bits = band_bits(precision, log2((most + search.floor) / (2 * search.floor)));
 

@@ -25,6 +25,16 @@ static size_t row_count(const struct miss_table *table)
     return table->last_bin - table->first_bin + 1;
 }
 
+/* A real page cache reads further ahead when it is larger, so this part alone can rise. */
+static void get_rest_of_reads(struct curve *rest, const struct curve_source *source,
+                              const struct curve *random)
+{
+    curve_get(rest, source, 0, CLASSES_READS, CURVE_PAGE_CACHE);
+    rest->references = fmax(rest->references - random->references, 0);
+    for (unsigned bin = 0; bin < BIN_COUNT; bin++)
+        rest->misses[bin] = fmax(rest->misses[bin] - random->misses[bin], 0);
+}
+
 void miss_table_build(struct miss_table *table, const struct curve_source *source, size_t level,
                       enum curve_view view, bool with_writes)
 {
@@ -34,7 +44,10 @@ void miss_table_build(struct miss_table *table, const struct curve_source *sourc
 
     *table = (struct miss_table){0};
     for (size_t part = 0; part < part_count; part++) {
-        curve_get(&curves[part], source, level, parts[part].classes, view);
+        if (part == 1 && view == CURVE_PAGE_CACHE && source->real.page_cache_bytes)
+            get_rest_of_reads(&curves[1], source, &curves[0]);
+        else
+            curve_get(&curves[part], source, level, parts[part].classes, view);
         *part_of(&table->all, part) = curves[part].references / reads;
         if (curves[part].first_bin > table->first_bin)
             table->first_bin = curves[part].first_bin;
@@ -75,19 +88,27 @@ void miss_table_bound(struct miss_table *table, const struct miss_table *pages)
 void miss_table_free(struct miss_table *table)
 {
     free(table->rows);
+    free(table->copying);
     *table = (struct miss_table){0};
 }
 
-struct traffic miss_table_at(const struct miss_table *table, uint64_t capacity_bytes)
+int miss_table_row(const struct miss_table *table, uint64_t capacity_bytes)
 {
     uint64_t blocks = capacity_bytes >> __builtin_ctzll(table->block_size);
 
     if (blocks < bin_edge(table->first_bin))
-        return table->all;
+        return -1;
     if (blocks >= bin_edge(table->last_bin) ||
         (table->limit_bytes > 0 && (double)capacity_bytes >= table->limit_bytes))
-        return table->rows[row_count(table) - 1];
-    return table->rows[bin_of(blocks + 1) - 1 - table->first_bin];
+        return (int)row_count(table) - 1;
+    return (int)(bin_of(blocks + 1) - 1 - table->first_bin);
+}
+
+struct traffic miss_table_at(const struct miss_table *table, uint64_t capacity_bytes)
+{
+    int row = miss_table_row(table, capacity_bytes);
+
+    return row < 0 ? table->all : table->rows[row];
 }
 
 uint64_t miss_table_capacity(const struct miss_table *table, unsigned bin)

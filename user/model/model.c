@@ -8,7 +8,9 @@
 
 /* Tiers whose kinds have the same view and both read through, or both do not, share a table. */
 #define TABLES_PER_LEVEL 4
-#define TABLE_COUNT ((size_t)TABLES_PER_LEVEL * MAX_LEVELS)
+#define SHARED_TABLES ((size_t)TABLES_PER_LEVEL * MAX_LEVELS)
+/* After those, each tier has room for tables of its own policy. */
+#define TABLE_COUNT (SHARED_TABLES + (size_t)MAX_CACHES * MAX_LEVELS)
 
 /* A backing store with no configured latency is what was measured, and otherwise a plain disk. */
 static void resolve_backing(struct model *model, const struct observed *machine)
@@ -35,7 +37,9 @@ static int resolve_ram(struct tier *ram, const struct config *config,
 
     if (!ram->kind->is_ram)
         return 0;
-    if (config->add_to_today && !ram->owned_bytes) {
+    /* With --light, nothing is known of less RAM than today's, so every search starts there. */
+    if ((config->add_to_today || (observed->light && config->goal != GOAL_SIZES)) &&
+        !ram->owned_bytes) {
         ram->owned_bytes = memory;
         if (ram->reserve != RESERVE_GIVEN && cache && cache <= memory)
             ram->reserved_bytes = memory - cache;
@@ -66,6 +70,23 @@ static const struct miss_table *shared_table(struct model *model, const struct c
     return table;
 }
 
+static const struct miss_table *
+table_of_tier(struct model *model, const struct curve_source *curves, size_t index, size_t level)
+{
+    struct tier *tier = &model->tiers[index];
+    const struct cache_kind *kind = tier->kind;
+    const struct miss_table *lru =
+        shared_table(model, curves, level, kind->view, kind->reads_through);
+    struct miss_table *own = &model->storage[SHARED_TABLES + index * MAX_LEVELS + level];
+
+    if (!kind->policy ||
+        !miss_table_of_policy(own, lru, curves, kind->policy, tier->write_policy == WRITE_BACK))
+        return lru;
+    if (tier->policy_gap == kind->policy_gap) /* one that was configured stays */
+        tier->policy_gap = 0;
+    return own;
+}
+
 static void add_tables(struct model *model, const struct curve_source *curves, size_t index)
 {
     const struct tier *tier = &model->tiers[index];
@@ -76,8 +97,19 @@ static void add_tables(struct model *model, const struct curve_source *curves, s
         if ((!tier->block_size || block_size == tier->block_size) &&
             cache_allows_block(tier->kind, block_size))
             model->tables[index][model->table_count[index]++] =
-                shared_table(model, curves, level, tier->kind->view, tier->kind->reads_through);
+                table_of_tier(model, curves, index, level);
     }
+}
+
+/* Tiers that do not begin with the RAM are offered what today's RAM passes on. */
+static void add_page_cache(struct model *model, const struct curve_source *curves)
+{
+    model->page_cache = shared_table(model, curves, 0, CURVE_PAGE_CACHE, false);
+    model->today = miss_table_at(model->page_cache, curves->real.page_cache_bytes);
+    model->all = model->tiers[0].kind->is_ram ? model->page_cache->all : model->today;
+    model->density = curves->real.density;
+    model->requests_per_page = curves->real.requests_per_page;
+    model->offered_writes = curves->real.written_pages / fmax(model->reads, 1);
 }
 
 static int no_block_size(const struct tier *tier, const struct curve_source *curves,
@@ -124,6 +156,10 @@ static int resolve_tables(struct model *model, const struct curve_source *curves
         if (!model->table_count[i])
             return no_block_size(tier, curves, err);
     }
+    if (curves->real.page_cache_bytes)
+        add_page_cache(model, curves);
+    if (machine->light && model->tiers[0].kind->is_ram)
+        model->least_cache_bytes = (uint64_t)(SAME_RAM_SHARE * (double)machine->page_cache_bytes);
     return 0;
 }
 
@@ -142,6 +178,7 @@ int model_init(struct model *model, const struct curve_source *curves,
     }
     resolve_backing(model, machine);
 
+    model->offered_writes = model->writes / fmax(model->reads, 1);
     model->measured_rate = curves->seconds > 0 ? model->reads / curves->seconds : 0;
     model->queue_rate = config->rate.measured ? model->measured_rate : config->rate.per_second;
     if (resolve_ram(&model->tiers[0], config, machine, err))

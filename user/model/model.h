@@ -9,6 +9,9 @@
 /* The utilisation at which a tier counts as saturated. */
 #define SATURATED 0.99
 
+/* Today's RAM is only known this closely, since what programs use keeps changing. */
+#define SAME_RAM_SHARE 0.9
+
 /* A 7,200 rpm disk, for a backing store that was neither configured nor measured. */
 #define ASSUMED_LATENCY_SECONDS 8e-3
 #define ASSUMED_BANDWIDTH (150.0 * MIB)
@@ -33,7 +36,13 @@ struct model {
     double measured_rate; /* read references a second; 0 if unknown */
     double queue_rate;    /* the rate at which tiers queue; 0 if they do not */
     bool times_writes;
-    struct traffic all;
+    struct traffic all; /* what goes to the first tier */
+    /* If the real page cache was heard: what it passes on at each size, and what it does today. */
+    const struct miss_table *page_cache;
+    struct traffic today;
+    double density, requests_per_page; /* as in struct real_caches */
+    uint64_t least_cache_bytes;        /* with --light, the page cache that metadata must leave */
+    double offered_writes; /* to a cache beneath the RAM, as a share of the read references */
     /* For each cache, a table for every block size that it may use, in ascending order. */
     size_t table_count[MAX_CACHES];
     const struct miss_table *tables[MAX_CACHES][MAX_LEVELS];
@@ -49,8 +58,11 @@ struct plan_tier {
     double hit_ratio;        /* the share of all reads that end here */
     double miss_ratio;       /* the share of all reads that go further down */
     double seconds;          /* its part of mean_access_seconds */
-    struct traffic arriving; /* what reaches it */
+    struct traffic arriving; /* what reaches it; at the backing store, promotions count as seeks */
     double fetched_bytes;    /* what it delivers, for each read reference */
+    double copied_bytes;     /* the part of that in promotions */
+    double requests;         /* the reads that deliver it */
+    double written_bytes;    /* to a cache below the RAM, likewise; NAN if that is not known */
     double utilisation;      /* at the queueing rate, or else the measured one; 1 is saturated */
 };
 
@@ -83,7 +95,7 @@ uint64_t kernel_page_bytes(const struct observed *machine);
 void model_evaluate(const struct model *model, const struct sizing *sizing, struct plan *plan);
 /* How much slower a plan is than another: 0.1 for 10%. NAN if either saturates. */
 double plan_slowdown(const struct plan *plan, const struct plan *other);
-/* mean_access_seconds if each tier's software loses its policy_gap of the hits of LRU. */
+/* mean_access_seconds if each tier that has no miniatures loses its policy_gap of LRU's hits. */
 double model_seconds_with_policy_gap(const struct model *model, const struct plan *plan);
 
 /* Jacob's ratio for two cache tiers, c(i) t(j+1) / (c(j) t(i+1)), at the plan's block sizes. */

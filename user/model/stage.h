@@ -9,6 +9,8 @@ struct stage {
     double read_block_size;
     double write_block_size;
     bool from_programs;
+    struct copying copying; /* by the cache that it leaves */
+    double ram_bytes;       /* of the real page cache that it has passed */
 };
 
 /* Per read reference, with queueing. */
@@ -18,11 +20,25 @@ struct stage_time {
     double utilisation;
 };
 
+/* Faster than fmin(), which must allow for NAN. */
+static inline double least(double a, double b)
+{
+    return a < b ? a : b;
+}
+
 /* Every reference, on its way to the first tier that is present. */
 struct stage stage_first(const struct model *model);
-/* What a cache passes on. That is never more than what reaches it. */
-struct stage stage_through(const struct tier *tier, const struct stage *above,
+/* What a cache passes on. Its promotions apart, that is never more than what reaches it. */
+struct stage stage_through(const struct model *model, size_t tier, const struct stage *above,
                            const struct miss_table *table, uint64_t cache_bytes);
+/* What the real page cache would pass on if it held the files in this much of the disks. */
+struct traffic stage_as_page_cache(const struct model *model, uint64_t disk_bytes);
+
+/* What a tier is asked for. The RAM is asked once for each reference, whatever it passes on. */
+struct traffic stage_traffic_into(const struct model *model, const struct stage *stage,
+                                  size_t tier);
+/* What it delivers for that, promotions included. */
+double stage_fetched_bytes(struct traffic in, const struct stage *stage);
 struct stage_time stage_time(const struct model *model, const struct stage *stage, size_t tier);
 
 /* The room for data at this size, once `taken_bytes` have gone to other tiers' metadata. */

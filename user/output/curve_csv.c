@@ -1,17 +1,19 @@
 #include "output/curve_csv.h"
+#include "profile/heard_json.h"
 
 #include <inttypes.h>
 
-void csv_curve_header(FILE *out, bool with_horizon)
+void csv_curve_header(FILE *out, struct csv_columns columns)
 {
     fputs("block_size,capacity_bytes,references,misses,miss_ratio,"
           "miss_ratio_low,miss_ratio_high,first_touches,exact",
           out);
-    fputs(with_horizon ? ",forecast_low,forecast_high,extrapolated\n" : "\n", out);
+    fputs(columns.horizon ? ",forecast_low,forecast_high,extrapolated" : "", out);
+    fputs(columns.today_bytes ? ",modelled\n" : "\n", out);
 }
 
 void csv_curve_row(FILE *out, const struct curve *curve, const struct curve_point *point,
-                   bool with_horizon)
+                   struct csv_columns columns)
 {
     bool exact = point->quality == POINT_MEASURED && !curve->sampling.weight &&
                  curve->origin == CURVE_MEASURED;
@@ -19,10 +21,33 @@ void csv_curve_row(FILE *out, const struct curve *curve, const struct curve_poin
     fprintf(out, "%" PRIu64 ",%.0f,%.0f,%.0f,%.12g,%.12g,%.12g,%.0f,%d", curve->block_size,
             point->capacity_bytes, curve->references, point->misses, point->miss_ratio, point->low,
             point->high, curve->first_touches, exact);
-    if (with_horizon)
+    if (columns.horizon)
         fprintf(out, ",%.12g,%.12g,%d", point->forecast_low, point->forecast_high,
                 point->extrapolated);
+    if (columns.today_bytes)
+        fprintf(out, ",%d",
+                curve_bin_within(curve, point->capacity_bytes) <
+                    curve_bin_within(curve, columns.today_bytes));
     fputc('\n', out);
+}
+
+void csv_miniatures(FILE *out, const struct miniature_results *results)
+{
+    fputs("policy,write_back,capacity_bytes,block_size,sampling_shift,read_pages,written_pages",
+          out);
+    for (size_t i = 0; i < TALLY_COUNT; i++)
+        fprintf(out, ",%s", tally_names[i]);
+    fputc('\n', out);
+    for (size_t row = 0; row < 2 * results->count; row++) {
+        const struct miniature_result *result = &results->list[row / 2];
+
+        fprintf(out, "%s,%zu,%" PRIu64 ",%" PRIu64 ",%u,%" PRIu64 ",%" PRIu64, result->policy->name,
+                row % 2, result->plan.size_bytes, result->plan.block_size, result->plan.shift,
+                results->read_pages, results->written_pages);
+        for (size_t i = 0; i < TALLY_COUNT; i++)
+            fprintf(out, ",%" PRIu64, result->tallies[row % 2][i]);
+        fputc('\n', out);
+    }
 }
 
 void csv_histogram_header(FILE *out)

@@ -1,14 +1,22 @@
-/* Curves and histograms as CSV. Every field is a number, so no name can reach a spreadsheet. */
+/* Curves and histograms as CSV. No field holds a user's text, so none can reach a spreadsheet. */
 #pragma once
 
 #include <stdio.h>
 
 #include "curve/curve_point.h"
+#include "policy/miniatures.h"
 
-/* `with_horizon` adds the columns of a forecast. */
-void csv_curve_header(FILE *out, bool with_horizon);
+struct csv_columns {
+    bool horizon;       /* adds those of a forecast */
+    double today_bytes; /* unless 0, adds one that marks smaller capacities as modelled */
+};
+
+void csv_curve_header(FILE *out, struct csv_columns columns);
 void csv_curve_row(FILE *out, const struct curve *curve, const struct curve_point *point,
-                   bool with_horizon);
+                   struct csv_columns columns);
+
+/* A row for each miniature in each mode. Only its policy's name is not a number. */
+void csv_miniatures(FILE *out, const struct miniature_results *results);
 
 void csv_histogram_header(FILE *out);
 /*

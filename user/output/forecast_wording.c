@@ -78,8 +78,9 @@ struct prose describe_parts(const struct advice *advice)
     if (parts->plan.saturated && !advice->answer.plan.saturated)
         prose_add(&prose, ", but they would not keep up");
     else if (plan_slowdown(&parts->plan, &advice->answer.plan) > NEAR_BEST)
-        prose_add(&prose, ". They fall short of the plan: %s a page read",
-                  format_duration(parts->plan.mean_access_seconds).text);
+        prose_add(&prose, ". They fall short of the plan: %s a %s",
+                  format_duration(parts->plan.mean_access_seconds).text,
+                  timed_read(advice_is_light(advice)));
     prose_add(&prose, ".");
     return prose;
 }
@@ -119,7 +120,7 @@ static void add_range(struct prose *prose, const struct advice *advice)
     if (isnan(outlook->high_seconds))
         prose_add(prose, " At the high end of the range, the plan would not keep up.");
     else if (outlook->high_seconds > outlook->low_seconds * (1 + NARROW_RANGE))
-        prose_add(prose, " A page read may take %s to %s.",
+        prose_add(prose, " A %s may take %s to %s.", timed_read(advice_is_light(advice)),
                   format_duration(outlook->low_seconds).text,
                   format_duration(outlook->high_seconds).text);
 }
@@ -177,6 +178,21 @@ static struct short_text format_rate(double rate)
     if (rate < 9.95)
         snprintf(out.text, sizeof(out.text), "%.2g", rate);
     return out;
+}
+
+struct prose describe_wear(const struct advice *advice)
+{
+    struct prose prose = {""};
+
+    for (size_t i = 0; i < advice->model.cache_count && !advice->answer.keep_today; i++) {
+        double bytes = advice->wear[i].bytes_a_day;
+
+        if (!isnan(bytes))
+            prose_add(&prose, "%s%s takes %s of writes a day, or %s times its size.",
+                      *prose.text ? " " : "", advice->model.tiers[i].name, format_size(bytes).text,
+                      format_rate(bytes / (double)advice->answer.plan.tiers[i].size_bytes).text);
+    }
+    return prose;
 }
 
 /* In hours however many, since with several readers there can be more than 24 in a day. */

@@ -17,6 +17,7 @@ struct prose describe_wait(const struct advice *advice);
 struct prose describe_forecast(const struct advice *advice);
 /* How the agent's earlier forecast did. */
 struct prose describe_score(const struct advice *advice);
+struct prose describe_wear(const struct advice *advice);
 
 #define EFFECT_ROWS 3
 

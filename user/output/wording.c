@@ -40,6 +40,33 @@ static const struct {
     [FINDING_BLURRED] = {"sampling", "Sampling blurs these times; measure with more {name}."},
     [FINDING_UNRESOLVED] = {"unresolved", "Sizes of {name} under {size} were not resolved, and "
                                           "count as no cache; measure with more {name}."},
+    [FINDING_LIGHT] = {"light", "With --light, times and shares are for today's misses alone."},
+    [FINDING_TRY_LIGHT] = {"try_light",
+                           "The hooks on cache hits cost programs about {share} of a core, and the "
+                           "CPU budget is {share}. --light attaches none of them."},
+    [FINDING_BELOW_TODAY] = {"below_today",
+                             "Under today's {size} of page cache, misses are modelled."},
+    [FINDING_HEARD_BRIEFLY] =
+        {"heard_briefly", "The caches' own traffic covers only {share} of the time, so they are "
+                          "taken for ideal LRU. Advise on a recent period, or start afresh."},
+    [FINDING_MINIATURES_PAUSED] =
+        {"miniatures_paused",
+         "The disks' requests were sampled too much to try the real policies; raise --cpu-budget."},
+    [FINDING_OTHER_BLOCKS] = {"other_blocks", "The policy of {name} was tried with blocks of "
+                                              "{size}, so its figures for {size} are rough."},
+    [FINDING_COSTLY_COPYING] = {"costly_copying",
+                                "{size} of {name} would not pay, since {name} copies whole blocks "
+                                "of {size}: {share} of what the disks would read."},
+    [FINDING_WEARS_OUT] = {"endurance", "{name} would take {size} of writes a day, and is rated "
+                                        "for {size}. Choose a larger or more durable device."},
+    [FINDING_MAY_WEAR_OUT] = {"endurance",
+                              "{name} would take {size} of writes a day, and a consumer SSD of its "
+                              "size is rated for about {size}. Give its endurance."},
+    [FINDING_METADATA_HEARD] =
+        {"metadata", "{share} of the bytes read from disk are metadata, which the plan counts. "
+                     "Caching all of it would save up to {share} of the disks' time for reads."},
+    [FINDING_FLEET_LIGHT] = {"light", "{count} of the servers were watched with --light, so their "
+                                      "times are for today's misses alone."},
     [FINDING_WASTED_READAHEAD] =
         {"self_check", "The self-check disagrees: the device read more than predicted. Suspect "
                        "readahead that random reads waste, a memory limit, or unwatched I/O."},
@@ -222,6 +249,11 @@ struct prose finding_text(const struct finding *finding, const char *currency)
 struct short_text format_plan_time(double seconds)
 {
     return isnan(seconds) ? (struct short_text){"saturated"} : format_duration(seconds);
+}
+
+const char *timed_read(bool light)
+{
+    return light ? "missed page" : "page read";
 }
 
 struct short_text size_or_none(uint64_t bytes)

@@ -18,6 +18,8 @@ struct prose finding_text(const struct finding *finding, const char *currency);
 
 /* A plan's time, or "saturated" if it has none. */
 struct short_text format_plan_time(double seconds);
+/* What a mean time is for. --light sees only the pages that today's RAM misses. */
+const char *timed_read(bool light);
 struct short_text size_or_none(uint64_t bytes);
 struct short_text format_psi(double psi);
 

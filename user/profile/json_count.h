@@ -6,6 +6,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "base/error.h"
+
 /* Tools that rewrite JSON may turn 1000000 into 1e6. */
 static inline bool as_count(const json_t *json, uint64_t largest, uint64_t *count)
 {
@@ -20,4 +22,20 @@ static inline bool as_count(const json_t *json, uint64_t largest, uint64_t *coun
 static inline json_t *json_count(uint64_t count)
 {
     return json_integer((json_int_t)(count < INT64_MAX ? count : INT64_MAX));
+}
+
+static inline int bad_member(const json_t *object, const char *name, const char *kind,
+                             struct error *err)
+{
+    if (!json_object_get(object, name))
+        return error_set(err, "\"%s\" is missing", name);
+    return error_set(err, "\"%s\" is not %s", name, kind);
+}
+
+static inline int get_count(const json_t *object, const char *name, uint64_t largest,
+                            uint64_t *count, struct error *err)
+{
+    if (!as_count(json_object_get(object, name), largest, count))
+        return bad_member(object, name, "a whole number in its range", err);
+    return 0;
 }

@@ -68,6 +68,11 @@ static int check_workload(const struct merger *merger, const struct profile *nex
                          "of %s and %s, one was measured live and one replayed; merge each kind "
                          "apart",
                          first, name);
+    if (sum->observed.light != next->observed.light)
+        return error_set(err,
+                         "of %s and %s, one was measured with --light, which counts no hits; merge "
+                         "each kind apart",
+                         first, name);
     if (sum->observed.block_layer != next->observed.block_layer)
         return error_set(err,
                          "of %s and %s, one watched files and one a block device, which sees only "

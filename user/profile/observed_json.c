@@ -27,6 +27,7 @@ static const struct {
     MEMBER(device_read_bytes),
     MEMBER(device_read_ns),
     MEMBER(device_metadata_bytes),
+    MEMBER(device_metadata_reads),
     MEMBER(device_writes),
     MEMBER(device_write_bytes),
     TIMES(small),
@@ -41,6 +42,7 @@ static const struct {
     MEMBER(cached_at_start_bytes),
     MEMBER(stored_bytes),
     MEMBER(kernel_page_bytes),
+    MEMBER(cpu_budget_ppm),
 };
 
 static const struct {
@@ -72,6 +74,8 @@ json_t *observed_to_json(const struct observed *observed)
     json_object_set_new(json, "blind_spots", blind_spots);
     json_object_set_new(json, "block_layer", json_boolean(observed->block_layer));
     json_object_set_new(json, "partly_block_layer", json_boolean(observed->partly_block_layer));
+    json_object_set_new(json, "hears_page_cache", json_boolean(observed->hears_page_cache));
+    json_object_set_new(json, "light", json_boolean(observed->light));
     return json;
 }
 
@@ -105,5 +109,7 @@ int observed_from_json(struct observed *observed, const json_t *json, struct err
     }
     observed->block_layer = json_is_true(json_object_get(json, "block_layer"));
     observed->partly_block_layer = json_is_true(json_object_get(json, "partly_block_layer"));
+    observed->hears_page_cache = json_is_true(json_object_get(json, "hears_page_cache"));
+    observed->light = json_is_true(json_object_get(json, "light"));
     return read_blind_spots(observed, json_object_get(json, "blind_spots"), err);
 }

@@ -2,9 +2,12 @@
 
 #include <math.h>
 
+#define SAME_MEMORY_SHARE 0.05
+
 void profile_free(struct profile *profile)
 {
     histograms_free(&profile->histograms);
+    heard_free(&profile->heard);
     *profile = (struct profile){0};
 }
 
@@ -13,7 +16,9 @@ void profile_copy(struct profile *to, const struct profile *from)
     struct profile copy = *from;
 
     copy.histograms = (struct histograms){0};
+    copy.heard = (struct heard){0};
     histograms_copy(&copy.histograms, &from->histograms);
+    heard_copy(&copy.heard, &from->heard);
     profile_free(to);
     *to = copy;
 }
@@ -30,12 +35,40 @@ static bool starts_cold(const struct profile *profile)
            first_touches >= (1 - FOOTPRINT_NOISE) * (double)level->footprint_blocks;
 }
 
+static bool is_near(uint64_t a, uint64_t b)
+{
+    return fabs((double)a - (double)b) <= SAME_MEMORY_SHARE * (double)a;
+}
+
+bool same_memory(const struct observed *a, const struct observed *b)
+{
+    return is_near(a->memory_bytes, b->memory_bytes) &&
+           is_near(a->cgroup_limit_bytes, b->cgroup_limit_bytes);
+}
+
+/* Traffic beneath another amount of RAM is of another server, so only the later period's is kept.
+ */
+static void add_heard(struct profile *sum, const struct profile *other)
+{
+    bool both = heard_anything(&sum->heard) && heard_anything(&other->heard);
+
+    if (both && same_memory(&sum->observed, &other->observed)) {
+        heard_combine(&sum->heard, &other->heard, true);
+    } else if (both ? other->end_time >= sum->end_time : heard_anything(&other->heard)) {
+        heard_copy(&sum->heard, &other->heard);
+        sum->heard.unheard_seconds += sum->seconds;
+    } else if (heard_anything(&sum->heard)) {
+        sum->heard.unheard_seconds += other->seconds;
+    }
+}
+
 void profile_add(struct profile *sum, const struct profile *other)
 {
     if (!sum->histograms.level_count) {
         profile_copy(sum, other);
         return;
     }
+    add_heard(sum, other);
     if (other->end_time >= sum->end_time) {
         observed_add(&sum->observed, &other->observed);
     } else {
@@ -63,6 +96,10 @@ void profile_subtract(struct profile *now, const struct profile *earlier)
     activity_keep_last(&now->activity, now->seconds);
     observed_subtract(&now->observed, &earlier->observed);
     histograms_subtract(&now->histograms, &earlier->histograms);
+    if (now->heard.unheard_seconds == earlier->heard.unheard_seconds)
+        heard_combine(&now->heard, &earlier->heard, false);
+    else /* the listener began after that snapshot */
+        now->heard.unheard_seconds = fmax(now->heard.unheard_seconds - earlier->seconds, 0);
 }
 
 const struct level_histograms *profile_level(const struct profile *profile, uint64_t block_size)

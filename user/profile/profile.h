@@ -2,6 +2,7 @@
 #pragma once
 
 #include "measure/activity.h"
+#include "measure/heard.h"
 #include "stack/histogram.h"
 #include "stream/observed.h"
 
@@ -35,6 +36,7 @@ struct profile {
     double seconds; /* time observed, which leaves out downtime; 0 if unknown */
     struct observed observed;
     struct histograms histograms;
+    struct heard heard;
     struct activity activity;
     uint64_t restarts; /* further runs in a merged profile that each began with empty stacks */
     struct forecast_score score;
@@ -54,6 +56,9 @@ uint64_t profile_references(const struct profile *profile, unsigned classes);
 const struct level_histograms *profile_level(const struct profile *profile, uint64_t block_size);
 /* The lowest sampling rate behind any count: 1 if the profile is exact. */
 double profile_sampling_rate(const struct profile *profile);
+
+/* Whether the page cache had about as much RAM in both, so that its traffic can be added up. */
+bool same_memory(const struct observed *a, const struct observed *b);
 
 /* Version 1 files say `block_layer` even of a run that also watched files. This corrects them. */
 void profile_correct_block_layer(struct profile *profile);

@@ -1,23 +1,14 @@
 #include <stdlib.h>
-#include <string.h>
 
 #include "base/alloc.h"
 #include "base/atomic_file.h"
 #include "base/printable.h"
 #include "profile/class_names.h"
+#include "profile/heard_json.h"
+#include "profile/histograms_json.h"
 #include "profile/history_json.h"
-#include "profile/json_count.h"
 #include "profile/observed_json.h"
 #include "profile/profile_file.h"
-
-/* Histograms that share one list of distances. Bins that are empty in all of them are left out. */
-struct series {
-    const uint64_t *bins[CLASS_COUNT];
-    size_t count;
-    unsigned bin_count;
-};
-
-_Static_assert(REPLICATE_COUNT <= CLASS_COUNT, "a series holds either");
 
 static json_t *json_text(const char *text)
 {
@@ -26,68 +17,6 @@ static json_t *json_text(const char *text)
 
     free(copy);
     return json;
-}
-
-static bool is_listed(const struct series *series, unsigned bin)
-{
-    for (size_t i = 0; i < series->count; i++)
-        if (series->bins[i][bin])
-            return true;
-    return false;
-}
-
-static json_t *distances_json(const struct series *series)
-{
-    unsigned width = BIN_COUNT / series->bin_count;
-    json_t *distances = json_array();
-
-    for (unsigned bin = 0; bin < series->bin_count; bin++)
-        if (is_listed(series, bin))
-            json_array_append_new(distances, json_count(bin_edge((bin + 1) * width - 1)));
-    return distances;
-}
-
-static json_t *histogram_json(const struct series *series, size_t index, uint64_t first_touches)
-{
-    json_t *counts = json_array();
-
-    for (unsigned bin = 0; bin < series->bin_count; bin++)
-        if (is_listed(series, bin))
-            json_array_append_new(counts, json_count(series->bins[index][bin]));
-    return json_pack("{so so}", "first_touches", json_count(first_touches), "counts", counts);
-}
-
-static json_t *replicates_json(const struct level_histograms *level)
-{
-    struct series series = {.count = REPLICATE_COUNT, .bin_count = REPLICATE_BIN_COUNT};
-    json_t *groups = json_array();
-
-    for (size_t i = 0; i < REPLICATE_COUNT; i++)
-        series.bins[i] = level->replicates[i].bins;
-    for (size_t i = 0; i < REPLICATE_COUNT; i++)
-        json_array_append_new(groups,
-                              histogram_json(&series, i, level->replicates[i].first_touches));
-    return json_pack("{so so}", "distances", distances_json(&series), "groups", groups);
-}
-
-static json_t *level_json(const struct level_histograms *level)
-{
-    static const struct histogram empty;
-    struct series series = {.count = CLASS_COUNT, .bin_count = BIN_COUNT};
-    json_t *classes = json_object();
-
-    for (size_t i = 0; i < CLASS_COUNT; i++)
-        series.bins[i] = level->classes[i].bins;
-    for (size_t i = 0; i < CLASS_COUNT; i++)
-        if (memcmp(&level->classes[i], &empty, sizeof(empty)) != 0)
-            json_object_set_new(classes, class_names[i],
-                                histogram_json(&series, i, level->classes[i].first_touches));
-    return json_pack("{so so so si si so so so*}", "block_size", json_count(level->block_size),
-                     "resolution_blocks", json_count(level->resolution_blocks), "footprint_blocks",
-                     json_count(level->footprint_blocks), "sampling_shift", (int)level->shift,
-                     "peak_sampling_shift", (int)level->peak_shift, "distances",
-                     distances_json(&series), "classes", classes, "replicates",
-                     level->peak_shift ? replicates_json(level) : NULL);
 }
 
 /* One line to a member, and to a level, so that `head` shows what a profile is. */
@@ -100,15 +29,23 @@ static void put_member(FILE *out, const char *before, const char *name, json_t *
     json_decref(value);
 }
 
+static void put_members(FILE *out, json_t *object)
+{
+    const char *name;
+    json_t *member;
+
+    json_object_foreach (object, name, member)
+        put_member(out, ",\n", name, json_incref(member));
+    json_decref(object);
+}
+
 static void put_profile(FILE *out, const struct profile *profile)
 {
-    const struct histograms *histograms = &profile->histograms;
     const char *source = profile->source == PROFILE_LIVE ? "live" : "replay";
-    json_t *references = json_object(), *history = history_to_json(profile), *member;
-    const char *name;
+    json_t *histograms = histograms_to_json(&profile->histograms);
+    const json_t *levels = json_object_get(histograms, "levels");
+    json_t *buffered = json_object_get(histograms, "buffered_level");
 
-    for (size_t i = 0; i < CLASS_COUNT; i++)
-        json_object_set_new(references, class_names[i], json_count(histograms->references[i]));
     put_member(out, "{\n", "format", json_string(PROFILE_FORMAT));
     put_member(out, ",\n", "version", json_integer(PROFILE_VERSION));
     put_member(out, ",\n", "source", json_string(source));
@@ -118,16 +55,16 @@ static void put_profile(FILE *out, const struct profile *profile)
     put_member(out, ",\n", "end_time", json_real(profile->end_time));
     put_member(out, ",\n", "seconds", json_real(profile->seconds));
     put_member(out, ",\n", "observed", observed_to_json(&profile->observed));
-    put_member(out, ",\n", "references", references);
-    json_object_foreach (history, name, member)
-        put_member(out, ",\n", name, json_incref(member));
-    json_decref(history);
+    put_member(out, ",\n", "references", json_incref(json_object_get(histograms, "references")));
+    put_members(out, history_to_json(profile));
     fputs(",\n\"levels\": [", out);
-    for (size_t i = 0; i < histograms->level_count; i++)
-        put_member(out, i ? ",\n" : "\n", NULL, level_json(histograms->levels[i]));
+    for (size_t i = 0; i < json_array_size(levels); i++)
+        put_member(out, i ? ",\n" : "\n", NULL, json_incref(json_array_get(levels, i)));
     fputs("\n]", out);
-    if (histograms->buffered)
-        put_member(out, ",\n", "buffered_level", level_json(histograms->buffered));
+    if (buffered)
+        put_member(out, ",\n", "buffered_level", json_incref(buffered));
+    json_decref(histograms);
+    put_members(out, heard_to_json(&profile->heard));
     fputs("\n}\n", out);
 }
 

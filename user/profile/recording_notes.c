@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "profile/json_count.h"
 #include "profile/observed_json.h"
 
 /* Takes over `json`. */
@@ -16,18 +17,18 @@ static char *dump_note(json_t *json, struct error *err)
 }
 
 struct recorder *recording_start(const char *path, const struct engine_config *config,
-                                 struct request_sink next, struct error *err)
+                                 uint64_t disk_bytes, struct request_sink next, struct error *err)
 {
     json_t *sizes = json_array();
 
     for (size_t i = 0; i < config->level_count; i++)
         json_array_append_new(sizes, json_integer((json_int_t)config->block_sizes[i]));
 
-    char *note =
-        dump_note(json_pack("{so sI sI sI}", "block_sizes", sizes, "memory_bytes",
-                            (json_int_t)config->memory_bytes, "seed", (json_int_t)config->seed,
-                            "window", (json_int_t)config->window),
-                  err);
+    char *note = dump_note(json_pack("{so sI sI sI sI}", "block_sizes", sizes, "memory_bytes",
+                                     (json_int_t)config->memory_bytes, "seed",
+                                     (json_int_t)config->seed, "window", (json_int_t)config->window,
+                                     "disk_bytes", (json_int_t)disk_bytes),
+                           err);
     struct recorder *recorder = note ? recorder_start(path, note, next, err) : NULL;
 
     free(note);
@@ -77,6 +78,15 @@ int recording_read_config(const char *opening_note, struct engine_config *config
 
     json_decref(json);
     return valid ? 0 : error_set(err, "the recording's settings are damaged; record again");
+}
+
+bool recording_has_traffic(const char *opening_note, uint64_t *disk_bytes)
+{
+    json_t *json = json_loads(opening_note, 0, NULL);
+    bool found = as_count(json_object_get(json, "disk_bytes"), INT64_MAX, disk_bytes);
+
+    json_decref(json);
+    return found;
 }
 
 int recording_read_period(const char *closing_note, struct profile *profile, struct error *err)

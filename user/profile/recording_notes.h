@@ -10,7 +10,7 @@
 
 /* Send the requests to recorder_sink(), which passes them to `next`. */
 struct recorder *recording_start(const char *path, const struct engine_config *config,
-                                 struct request_sink next, struct error *err);
+                                 uint64_t disk_bytes, struct request_sink next, struct error *err);
 /* `profile` covers the recorded period; its histograms are not used. Frees the recorder. */
 int recording_finish(struct recorder *recorder, const struct profile *profile, struct error *err);
 
@@ -18,3 +18,5 @@ int recording_finish(struct recorder *recorder, const struct profile *profile, s
 int recording_read_config(const char *opening_note, struct engine_config *config,
                           struct error *err);
 int recording_read_period(const char *closing_note, struct profile *profile, struct error *err);
+/* Whether it holds the traffic too. `disk_bytes` is then as for listener_new(). */
+bool recording_has_traffic(const char *opening_note, uint64_t *disk_bytes);

@@ -23,6 +23,11 @@ bool engine_isa_available(enum engine_isa isa)
     return distances_for(isa) != NULL;
 }
 
+uint64_t engine_least_memory(const struct engine_config *config)
+{
+    return config->level_count > 5 ? 2 * ENGINE_MIN_MEMORY : ENGINE_MIN_MEMORY;
+}
+
 int engine_check_config(const struct engine_config *config, struct error *err)
 {
     if (config->level_count < 1 || config->level_count > MAX_LEVELS)
@@ -39,7 +44,7 @@ int engine_check_config(const struct engine_config *config, struct error *err)
     }
     if (config->memory_bytes && config->memory_bytes < ENGINE_MIN_MEMORY)
         return error_usage(err, "the engine needs at least 1M of memory");
-    if (config->memory_bytes && config->memory_bytes < 2 * MIB && config->level_count > 5)
+    if (config->memory_bytes && config->memory_bytes < engine_least_memory(config))
         return error_usage(err, "more than five block sizes need at least --memory 2M");
     if (config->window > ENGINE_MAX_WINDOW)
         return error_usage(err, "a window holds at most %d blocks", ENGINE_MAX_WINDOW);
@@ -82,6 +87,12 @@ struct request_sink engine_sink(struct engine *engine)
 uint64_t engine_memory_bytes(const struct engine *engine)
 {
     return budget_used_bytes(engine);
+}
+
+int engine_limit_memory(struct engine *engine, uint64_t bytes, struct error *err)
+{
+    engine->config.memory_bytes = bytes;
+    return budget_review(engine, err);
 }
 
 /* The references that were not counted in the deep stack hit in the window. Under sampling, this

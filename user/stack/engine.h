@@ -34,6 +34,7 @@ struct engine;
 
 /* 4K to 1M in five levels, 64 MiB, one thread. */
 struct engine_config engine_default_config(void);
+uint64_t engine_least_memory(const struct engine_config *config);
 int engine_check_config(const struct engine_config *config, struct error *err);
 bool engine_isa_available(enum engine_isa isa);
 
@@ -63,11 +64,17 @@ struct engine_totals engine_totals(struct engine *engine);
 /* What the engine holds now; never more than the limit. */
 uint64_t engine_memory_bytes(const struct engine *engine);
 
+/* Sets a new limit, which is at least that of engine_check_config(). */
+int engine_limit_memory(struct engine *engine, uint64_t bytes, struct error *err);
+
 /* Moves exactly `size` bytes to or from storage, or fails. */
 struct engine_stream {
     int (*transfer)(void *context, void *bytes, size_t size, struct error *err);
     void *context;
 };
+
+/* Moves an object that consists of 64-bit words, which are stored little-endian. */
+int stream_words(const struct engine_stream *stream, void *words, size_t count, struct error *err);
 
 /* Writes the histograms and the stacks, in a form that does not depend on the machine. */
 int engine_save(struct engine *engine, const struct engine_stream *out, struct error *err);

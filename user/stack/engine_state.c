@@ -264,3 +264,17 @@ struct engine *engine_load(const struct engine_config *config, const struct engi
     engine_free(engine);
     return NULL;
 }
+
+int stream_words(const struct engine_stream *stream, void *words, size_t count, struct error *err)
+{
+    uint64_t *list = words;
+
+    for (size_t i = 0; i < count; i++)
+        list[i] = htole64(list[i]);
+
+    int status = count ? stream->transfer(stream->context, list, count * sizeof(*list), err) : 0;
+
+    for (size_t i = 0; i < count; i++)
+        list[i] = le64toh(list[i]);
+    return status;
+}

@@ -68,8 +68,7 @@ static uint64_t larger(uint64_t a, uint64_t b)
     return a > b ? a : b;
 }
 
-/* Saturates, at zero and at the largest integer that a JSON reader is sure to take. */
-static void combine_counts(uint64_t *to, const uint64_t *from, size_t count, bool add)
+void counts_combine(uint64_t *to, const uint64_t *from, size_t count, bool add)
 {
     for (size_t i = 0; i < count; i++) {
         if (add)
@@ -83,14 +82,14 @@ static void combine_levels(struct level_histograms *to, const struct level_histo
                            bool add)
 {
     for (size_t i = 0; i < CLASS_COUNT; i++) {
-        combine_counts(to->classes[i].bins, from->classes[i].bins, BIN_COUNT, add);
-        combine_counts(&to->classes[i].first_touches, &from->classes[i].first_touches, 1, add);
+        counts_combine(to->classes[i].bins, from->classes[i].bins, BIN_COUNT, add);
+        counts_combine(&to->classes[i].first_touches, &from->classes[i].first_touches, 1, add);
     }
     for (size_t i = 0; i < REPLICATE_COUNT; i++) {
         struct replicate *replicate = &to->replicates[i];
 
-        combine_counts(replicate->bins, from->replicates[i].bins, REPLICATE_BIN_COUNT, add);
-        combine_counts(&replicate->first_touches, &from->replicates[i].first_touches, 1, add);
+        counts_combine(replicate->bins, from->replicates[i].bins, REPLICATE_BIN_COUNT, add);
+        counts_combine(&replicate->first_touches, &from->replicates[i].first_touches, 1, add);
     }
     if (add) {
         to->resolution_blocks = larger(to->resolution_blocks, from->resolution_blocks);
@@ -115,7 +114,7 @@ static void combine(struct histograms *to, const struct histograms *from, bool a
     }
     for (size_t i = 0; i < to->level_count; i++)
         combine_levels(to->levels[i], from->levels[i], add);
-    combine_counts(to->references, from->references, CLASS_COUNT, add);
+    counts_combine(to->references, from->references, CLASS_COUNT, add);
 }
 
 void histograms_add(struct histograms *sum, const struct histograms *later)

@@ -79,3 +79,7 @@ bool histograms_same_block_sizes(const struct histograms *a, const struct histog
 void histograms_add(struct histograms *sum, const struct histograms *later);
 /* Leaves what was counted after `earlier`, an older snapshot of the same engine. */
 void histograms_subtract(struct histograms *now, const struct histograms *earlier);
+
+/* Adds or subtracts. It stops at zero, and at the largest integer that a JSON reader is sure to
+ * take. */
+void counts_combine(uint64_t *to, const uint64_t *from, size_t count, bool add);

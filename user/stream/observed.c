@@ -11,7 +11,7 @@
 #define COUNTERS(X)                                                                                \
     X(requests) X(lost_events) X(mmap_references) X(dirtied_references) X(readahead_pages)         \
     X(device_reads) X(device_read_bytes) X(device_read_ns) X(device_metadata_bytes)                \
-    X(device_writes) X(device_write_bytes)                                                         \
+    X(device_metadata_reads) X(device_writes) X(device_write_bytes)                                \
     TIMES(X, small_reads) TIMES(X, large_reads) TIMES(X, queued_reads) TIMES(X, streamed_reads)
 /* clang-format on */
 

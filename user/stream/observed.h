@@ -32,6 +32,7 @@ struct observed {
     uint64_t device_read_bytes;
     uint64_t device_read_ns;
     uint64_t device_metadata_bytes; /* the part of device_read_bytes that is not file data */
+    uint64_t device_metadata_reads; /* the requests for that part, without readahead */
     uint64_t device_writes;
     uint64_t device_write_bytes;
     struct read_times small_reads;    /* random, up to 32 KiB, that found the device idle */
@@ -48,9 +49,12 @@ struct observed {
     uint64_t cached_at_start_bytes; /* in the page cache when watching began */
     uint64_t stored_bytes;          /* the data on the backing store */
     uint64_t kernel_page_bytes;     /* the page cache's block size */
+    uint64_t cpu_budget_ppm;        /* the agent's, in millionths of a core; 0 for none */
     uint64_t blind_spots;           /* enum blind_spot */
     bool block_layer;        /* all references were seen there, so they are what RAM missed */
     bool partly_block_layer; /* some were, beside those to files */
+    bool hears_page_cache;   /* its staged and released pages were reported */
+    bool light;              /* no hit was seen, and the references are the disks' requests */
 };
 
 void observed_add(struct observed *sum, const struct observed *later);

@@ -17,7 +17,11 @@
 enum request_stream {
     /* What programs ask for, or what a trace holds. */
     STREAM_REFERENCES,
-    /* Pages that the kernel's page cache stages (an access) and reclaims (a release). */
+    /*
+     * Pages that the kernel's page cache stages (an access, which is a write if nothing need be
+     * read) and reclaims (a release). Releases that sampling left out are counted in the direct
+     * classes.
+     */
     STREAM_PAGE_CACHE,
     /* Requests that reach a pool's backing device, which is their object. */
     STREAM_DISK,
@@ -31,7 +35,7 @@ enum request_kind {
     REQUEST_DISCARD,
     /* The source left out `pages` references of the class in `flags`; they count in the totals. */
     REQUEST_SKIPPED,
-    /* From here on the source leaves out accesses that bpf/sample.h rejects at shift `pages`. */
+    /* From here on the stream leaves out accesses that bpf/sample.h rejects at shift `pages`. */
     REQUEST_RATE,
     /* `pages` milliseconds have passed since the source began. A source with a clock sends one
      * for each second in which anything happens, and it applies to every stream. */

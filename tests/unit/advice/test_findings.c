@@ -8,7 +8,7 @@ static void assert_warning(struct observed observed, const char *part)
     struct profile profile = {.observed = observed, .histograms.references = {100000}};
     struct findings findings = {0};
 
-    find_blind_spots(&findings, &profile);
+    find_blind_spots(&findings, &profile, false, false);
     assert_int_equal(findings.count, part != NULL);
     if (part)
         assert_contains(finding_text(findings.list, "").text, part);

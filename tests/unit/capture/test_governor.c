@@ -16,7 +16,7 @@ static struct machine machine_new(void)
 {
     struct machine machine = {0};
 
-    governor_init(&machine.governor, BUDGET, &machine.usage);
+    governor_init(&machine.governor, BUDGET, GOVERNOR_BURST_SECONDS, &machine.usage);
     return machine;
 }
 
@@ -104,13 +104,13 @@ TEST(a_rise_comes_before_the_first_thin_event_and_a_fall_after_the_last)
     struct error err;
 
     relay_events(&relay, rising, 3, &err);
-    relay_end_round(&relay, 3, &err);
-    relay_skipped(&relay, skipped, &err);
-    relay_end_round(&relay, 1, &err);
+    relay_end_round(&relay, STREAM_REFERENCES, 3, &err);
+    relay_skipped(&relay, STREAM_REFERENCES, skipped, &err);
+    relay_end_round(&relay, STREAM_REFERENCES, 1, &err);
     relay_events(&relay, &late, 1, &err);
     skipped[0] = 3;
-    relay_skipped(&relay, skipped, &err);
-    relay_end_round(&relay, 1, &err);
+    relay_skipped(&relay, STREAM_REFERENCES, skipped, &err);
+    relay_end_round(&relay, STREAM_REFERENCES, 1, &err);
     assert_string_equal(text, "a3bc++d+1");
 }
 

@@ -35,7 +35,7 @@ static struct recorder *record_all(const struct engine_config *config)
 {
     static size_t passed_on;
     struct recorder *recorder =
-        recording_start(path, config, (struct request_sink){expect_sent, &passed_on}, &err);
+        recording_start(path, config, 0, (struct request_sink){expect_sent, &passed_on}, &err);
 
     assert_non_null(recorder);
     passed_on = 0;

@@ -5,6 +5,7 @@
 
 #include "base/alloc.h"
 #include "curve/curve_point.h"
+#include "output/html/traffic_chart.h"
 #include "output/json/json_values.h"
 #include "output/text/advice_parts.h"
 
@@ -204,6 +205,8 @@ json_t *html_data(const struct advice *advice)
                         plan_data(advice, &advice->answer.plan, advice->answer.plan.tiers[0].cost));
     json_object_set_new(data, "today", plan_data(advice, &advice->today.plan, 0));
     json_object_set_new(data, "knows_today", json_boolean(advice->today.known));
+    json_object_set_new(data, "light", json_boolean(advice_is_light(advice)));
+    json_object_set_new(data, "traffic", html_traffic_data(advice));
     json_object_set_new(data, "splits", splits_data(advice));
     json_object_set_new(data, "budgets", budgets_data(advice));
     return data;

@@ -38,6 +38,7 @@ void html_write_effect(FILE *out, const struct advice *advice)
 {
     if (advice->effect.known)
         write_disks(out, advice);
+    write_paragraph(out, "wear", "Wear", describe_wear(advice));
     write_paragraph(out, "forecast", "Forecast", describe_forecast(advice));
     write_paragraph(out, "score", "Score", describe_score(advice));
 }

@@ -4,6 +4,7 @@
 #include "output/html/chart_data.h"
 #include "output/html/markup.h"
 #include "output/html/summary.h"
+#include "output/html/traffic_chart.h"
 #include "output/text/advice_parts.h"
 
 static void write_head(FILE *out, const struct profile *profile)
@@ -92,7 +93,8 @@ void html_write(FILE *out, const struct advice *advice)
     write_head(out, advice->profile);
     html_write_advice(out, advice);
     fputs("<noscript><p>The charts need JavaScript.</p></noscript>\n", out);
-    if (profile_references(advice->profile, CLASSES_READS))
+    html_write_traffic(out, advice);
+    if (profile_references(advice->profile, CLASSES_READS) && !advice_is_light(advice))
         write_curves(out, advice);
     if (advice->answer.status != ANSWER_TOO_LITTLE) {
         if (advice->answer.budget > 0)
@@ -101,7 +103,7 @@ void html_write(FILE *out, const struct advice *advice)
         html_write_setup(out, advice);
     }
     html_write_basis(out, advice);
-    fputs("</main>\n<footer>tierwise " TIERWISE_VERSION ". Times come from a model of LRU caches, "
+    fputs("</main>\n<footer>tierwise " TIERWISE_VERSION ". Times come from a model of the caches, "
           "applied to the measured workload.</footer>\n",
           out);
     markup_json(out, "data", data);

@@ -16,6 +16,9 @@ function inUnits(value, smallest, factor, names) {
     return `${rounded(value / smallest / factor ** index)} ${names[index]}`;
 }
 
+// With --light no hit is seen, so a time is for the pages that today's RAM misses.
+const timeName = data.light ? "Time for a missed page" : "Mean read time";
+
 function nearest(plans, distance) {
     return plans.reduce((best, plan) => distance(plan.money) < distance(best.money) ? plan : best);
 }
@@ -24,7 +27,7 @@ function nearest(plans, distance) {
 function timeAxis(plans) {
     const times = [...plans, data.today].map(plan => plan.seconds).filter(seconds => seconds > 0);
     const wide = Math.max(...times) > 8 * Math.min(...times);
-    return axisAround(times, wide ? 10 : 0, time, "Mean read time");
+    return axisAround(times, wide ? 10 : 0, time, timeName);
 }
 
 function todayMark() {
@@ -43,9 +46,13 @@ function curveCaption(capacity) {
     return [{text: capacity ? `At ${size(capacity)}` : "Block size"}, ...entries];
 }
 
-function curvePlot(logarithmic) {
-    const marks = (data.plan?.tiers ?? []).flatMap((tier, i) => tier.cache
+function advisedMarks() {
+    return (data.plan?.tiers ?? []).flatMap((tier, i) => tier.cache
         ? [{x: tier.cache, kind: "advised", label: `${data.tiers[i].name} ${size(tier.cache)}`}] : []);
+}
+
+function curvePlot(logarithmic) {
+    const marks = advisedMarks();
     const points = data.curves.flatMap(curve => curve.points);
     const high = 2 * Math.max(...points.map(point => point[0]), ...marks.map(mark => mark.x));
     // The smallest caches are of no interest beside a large footprint.
@@ -73,11 +80,31 @@ function drawCurves() {
     });
 }
 
+function trafficCaption(capacity) {
+    const entries = data.traffic.map(({points}, i) => {
+        const point = capacity && points.filter(([x]) => x <= capacity).pop();
+        return {colour: `c${i}`, text: data.tiers[i].name + (point ? `: ${percent(point[1])}` : "")};
+    });
+    return [{text: capacity ? `At ${size(capacity)}` : "More of"}, ...entries];
+}
+
+function drawTraffic() {
+    const points = data.traffic.flatMap(tier => tier.points);
+    const low = points[0][0], high = points.at(-1)[0];
+    new Chart(find("#traffic figure"), {
+        title: "Bytes read from the disks against cache size, for each tier", caption: trafficCaption,
+        x: {low, high, base: 2, format: size, title: "Cache size"},
+        y: axisAround(points.map(point => point[1]), 0, percent, "Of today's disk traffic"),
+        series: data.traffic.map((tier, i) => ({colour: `c${i}`, ...tier})),
+        marks: advisedMarks().filter(mark => mark.x >= low && mark.x <= high),
+    });
+}
+
 function splitCaption(amount) {
     const plan = amount === null ? data.plan : nearest(data.splits, other => Math.abs(other - amount));
     return [{text: amount === null ? "Best" : `With ${plan.money_text}`},
             ...plan.tiers.map((tier, i) => ({colour: `c${i}`, text: `${data.tiers[i].name} ${tier.size_text}`})),
-            {text: `${plan.seconds_text} a read`}];
+            {text: `${plan.seconds_text} a ${data.light ? "missed page" : "read"}`}];
 }
 
 function drawSplit() {
@@ -106,7 +133,7 @@ function showOutcome(plan) {
     list.replaceChildren();
     plan.tiers.forEach((tier, i) => figure(`c${i}`, data.tiers[i].name, tier.size_text, `for ${tier.cost_text}`));
     figure(null, "Spent", plan.cost_text, `of ${plan.money_text}`);
-    figure(null, "Mean read time", plan.seconds_text, `${plan.hit_text} from cache`);
+    figure(null, timeName, plan.seconds_text, `${plan.hit_text} ${data.light ? "of them " : ""}from cache`);
 }
 
 function budgetPlots(choose) {
@@ -156,6 +183,8 @@ function drawBudgets() {
 }
 
 document.body.classList.add("scripted");
+if (find("#traffic"))
+    drawTraffic();
 if (find("#curves"))
     drawCurves();
 if (find("#split"))

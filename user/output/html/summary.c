@@ -85,14 +85,15 @@ static void write_figures(FILE *out, const struct advice *advice)
     write_figure(out, "Cost", money_text(advice, advice->answer.plan.cost).text,
                  advice->answer.budget_assumed ? "of an assumed budget of {}" : "of a budget of {}",
                  money_text(advice, advice->answer.budget).text);
-    write_figure(out, "Mean read time",
+    write_figure(out, advice_is_light(advice) ? "Time for a missed page" : "Mean read time",
                  format_plan_time(advice->answer.plan.mean_access_seconds).text,
                  advice->error_seconds > 0 ? "± {} from sampling" : "per 4 KiB page",
                  format_duration(advice->error_seconds).text);
     write_figure(out, slower ? "Slower by" : "Speed-up", factor.text,
                  advice->today.known ? "against {} today" : "against {} with no cache",
                  format_plan_time(advice->today.plan.mean_access_seconds).text);
-    write_figure(out, "Reads from cache", format_percent(advice->answer.plan.hit_ratio).text,
+    write_figure(out, advice_is_light(advice) ? "Today's misses from cache" : "Reads from cache",
+                 format_percent(advice->answer.plan.hit_ratio).text,
                  advice->today.known ? "against {} today" : "first touches count as misses",
                  format_percent(advice->today.plan.hit_ratio).text);
     fputs("</dl>\n", out);
@@ -102,9 +103,10 @@ static void write_plan(FILE *out, const struct advice *advice)
 {
     size_t caches = advice->model.cache_count;
 
-    fputs("<div class='scroll'><table id='plan'><thead><tr><th>Tier<th>Size<th>Block<th>Cost"
-          "<th>Reads served<tbody>\n",
-          out);
+    markup(out,
+           "<div class='scroll'><table id='plan'><thead><tr><th>Tier<th>Size<th>Block<th>Cost"
+           "<th>{} served<tbody>\n",
+           advice_is_light(advice) ? "Today's misses" : "Reads");
     for (size_t i = 0; i < caches; i++) {
         const struct plan_tier *tier = &advice->answer.plan.tiers[i];
 
@@ -204,7 +206,8 @@ static void write_observed(FILE *out, const struct advice *advice)
     const struct profile *profile = advice->profile;
     double rate = profile_sampling_rate(profile);
 
-    markup(out, "<dl class='facts'>\n<dt>References<dd>{} reads and {} writes of 4 KiB pages\n",
+    markup(out, "<dl class='facts'>\n<dt>{}<dd>{} reads and {} writes of 4 KiB pages\n",
+           advice_is_light(advice) ? "At the disks" : "References",
            format_count((double)profile_references(profile, CLASSES_READS)).text,
            format_count((double)profile_references(profile, CLASSES_WRITES)).text);
     if (profile->seconds > 0)
@@ -234,7 +237,16 @@ static void write_observed(FILE *out, const struct advice *advice)
     if (profile->source == PROFILE_LIVE)
         markup(out, "<dt>Lost events<dd>{}\n",
                format_count((double)profile->observed.lost_events).text);
-    if (advice->self_check.available)
+    if (advice->metadata.known)
+        markup(out,
+               "<dt>Metadata<dd>{} of the bytes read from disk, and up to {} of the disks' time\n",
+               format_percent(advice->metadata.share).text,
+               format_percent(advice->metadata.gain).text);
+    if (advice->self_check.available && advice_rests_on_traffic(advice))
+        markup(out, "<dt>Today's misses<dd>{} of reads, as seen; ideal LRU would miss {}\n",
+               format_percent(advice->self_check.observed).text,
+               format_percent(advice->self_check.predicted).text);
+    else if (advice->self_check.available)
         markup(out, "<dt>Self-check<dd>today's page cache should miss {} of reads; {} seen ({})\n",
                format_percent(advice->self_check.predicted).text,
                format_percent(advice->self_check.observed).text,

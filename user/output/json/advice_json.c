@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "output/json/forecast_json.h"
+#include "output/json/traffic_json.h"
 #include "output/wording.h"
 
 json_t *tier_to_json(const struct tier *tier, uint64_t size_bytes, uint64_t block_size, double cost)
@@ -21,9 +22,13 @@ json_t *plan_to_json(const struct model *model, const struct plan *plan)
         json_array_append_new(
             tiers, tier_to_json(&model->tiers[i], tier->size_bytes, tier->block_size, tier->cost));
     }
-    return json_pack("{sf so sb sf so}", "cost", plan->cost, "mean_access_seconds",
-                     json_finite(plan->mean_access_seconds), "saturated", plan->saturated,
-                     "hit_ratio", plan->hit_ratio, "tiers", tiers);
+
+    json_t *json = json_pack("{sf so sb sf so}", "cost", plan->cost, "mean_access_seconds",
+                             json_finite(plan->mean_access_seconds), "saturated", plan->saturated,
+                             "hit_ratio", plan->hit_ratio, "tiers", tiers);
+
+    json_object_update_new(json, backing_traffic_to_json(model, plan));
+    return json;
 }
 
 static void add_setup(json_t *json, const struct advice *advice, size_t tier)
@@ -58,6 +63,7 @@ static void add_cache_members(json_t *json, const struct advice *advice, size_t 
                   (json_int_t)planned->metadata_ram_bytes, "crossover_budget",
                   json_number_or_null(advice->crossovers[i] >= 0, advice->crossovers[i]),
                   "near_best", near_best));
+    json_object_update_new(json, tier_traffic_to_json(advice, i));
     add_setup(json, advice, i);
 }
 
@@ -145,11 +151,12 @@ static json_t *self_check_to_json(const struct advice *advice)
 
     if (!check->available)
         return json_null();
-    return json_pack("{sI sf sf sf sf sb}", "page_cache_bytes",
+    return json_pack("{sI sf sf sf sf sb sb}", "page_cache_bytes",
                      (json_int_t)advice->profile->observed.page_cache_bytes, "predicted_miss_ratio",
                      check->predicted, "predicted_miss_ratio_if_warm", check->predicted_if_warm,
                      "predicted_miss_ratio_with_readahead", check->predicted_with_readahead,
-                     "observed_miss_ratio", check->observed, "agrees", check->agrees);
+                     "observed_miss_ratio", check->observed, "agrees", check->agrees, "relied_on",
+                     !advice_rests_on_traffic(advice));
 }
 
 static json_t *observed_to_summary(const struct advice *advice)
@@ -219,6 +226,8 @@ json_t *advice_to_json(const struct advice *advice)
         {"ladder", ladder_to_json(advice)},
         {"observed", observed_to_summary(advice)},
         {"self_check", self_check_to_json(advice)},
+        {"light", json_boolean(advice_is_light(advice))},
+        {"metadata", metadata_to_json(advice)},
         {"forecast", forecast_to_json(advice)},
         {"parts", parts_to_json(advice)},
         {"disks", effect_to_json(&advice->effect)},
@@ -226,5 +235,8 @@ json_t *advice_to_json(const struct advice *advice)
         {0},
     };
 
-    return json_from_members(members);
+    json_t *json = json_from_members(members);
+
+    json_object_update_new(json, backing_traffic_to_json(model, plan));
+    return advice_is_light(advice) ? leave_out_hits(json) : json;
 }

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "output/json/advice_json.h"
+#include "output/json/traffic_json.h"
 
 #define CHANGE_JSON_VERSION 1
 
@@ -28,12 +29,16 @@ static json_t *both_plans_to_json(const struct change *change)
 
     if (!before)
         return json_null();
-    return json_pack("{s:f,s:o,s:o,s:o,s:o}", "budget", after->answer.budget, "horizon_seconds",
-                     json_number_or_null(after->forecast.active && after->forecast.seconds > 0,
-                                         after->forecast.seconds),
-                     "before", plan_to_json(&before->model, &before->answer.plan), "after",
-                     plan_to_json(&after->model, &after->answer.plan), "kept",
-                     plan_to_json(&after->model, &change->kept));
+
+    json_t *json =
+        json_pack("{s:f,s:o,s:o,s:o,s:o}", "budget", after->answer.budget, "horizon_seconds",
+                  json_number_or_null(after->forecast.active && after->forecast.seconds > 0,
+                                      after->forecast.seconds),
+                  "before", plan_to_json(&before->model, &before->answer.plan), "after",
+                  plan_to_json(&after->model, &after->answer.plan), "kept",
+                  plan_to_json(&after->model, &change->kept));
+
+    return advice_is_light(after) ? leave_out_hits(json) : json;
 }
 
 json_t *change_to_json(const struct change *change)

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "output/json/advice_json.h"
+#include "output/json/traffic_json.h"
 
 static json_t *server_to_json(const struct fleet *fleet, size_t index)
 {
@@ -40,16 +41,22 @@ json_t *fleet_to_json(const struct fleet *fleet, const struct config *config)
             tiers, tier_to_json(&config->tiers[i], tier.size_bytes, tier.block_size, tier.cost));
     }
     for (size_t i = 0; i < fleet->count; i++)
-        json_array_append_new(servers, server_to_json(fleet, i));
-    return json_pack(
-        "{si ss so sf sb sb so sf sf so so sb ss so so so}", "version", ADVICE_JSON_VERSION,
-        "status", fleet_saw_too_little(fleet) ? "too_little" : "ok", "psi",
-        json_number_or_null(config->tier_count > 2, fleet->psi), "budget", fleet->budget,
-        "budget_assumed", !config->has_budget, "prices_assumed", config->built_in, "currency",
-        json_printable(config->currency), "cost", fleet->cost, "unspent",
-        fmax(fleet->budget - fleet->cost, 0), "mean_access_seconds",
-        json_finite(fleet->mean_access_seconds), "before_seconds",
-        json_finite(fleet->before_seconds), "saturated", isnan(fleet->mean_access_seconds),
-        "weight_unit", fleet->per_second ? "reads_per_second" : "reads", "tiers", tiers, "servers",
-        servers, "notes", findings_to_json(&fleet->findings, config->currency));
+        json_array_append_new(servers, fleet->servers[i].light
+                                           ? leave_out_hits(server_to_json(fleet, i))
+                                           : server_to_json(fleet, i));
+
+    bool timed = !fleet_light_count(fleet);
+
+    return json_pack("{si ss so sf sb sb so sf sf so so sb ss so so so}", "version",
+                     ADVICE_JSON_VERSION, "status",
+                     fleet_saw_too_little(fleet) ? "too_little" : "ok", "psi",
+                     json_number_or_null(config->tier_count > 2, fleet->psi), "budget",
+                     fleet->budget, "budget_assumed", !config->has_budget, "prices_assumed",
+                     config->built_in, "currency", json_printable(config->currency), "cost",
+                     fleet->cost, "unspent", fmax(fleet->budget - fleet->cost, 0),
+                     "mean_access_seconds", json_number_or_null(timed, fleet->mean_access_seconds),
+                     "before_seconds", json_number_or_null(timed, fleet->before_seconds),
+                     "saturated", isnan(fleet->mean_access_seconds), "weight_unit",
+                     fleet->per_second ? "reads_per_second" : "reads", "tiers", tiers, "servers",
+                     servers, "notes", findings_to_json(&fleet->findings, config->currency));
 }

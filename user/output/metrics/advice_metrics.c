@@ -13,6 +13,9 @@ static bool has_advice(const struct metrics_period *period)
 #define ADVICE_GAUGE(metric, help, value)                                                          \
     PERIOD_GAUGE(metric, help, has_advice(period) ? (double)(value) : NAN)
 
+/* For a time of each read, which --light does not know. */
+#define IF_HITS_SEEN(value) (advice_is_light(ADVICE) ? NAN : (value))
+
 /* Where the report says to buy nothing, a fleet's sums must not count a plan from scratch. */
 static const struct plan *advised_plan(const struct advice *advice)
 {
@@ -27,17 +30,17 @@ static void write_advice(struct metric_writer *writer)
     ADVICE_GAUGE("budget", "The budget, in the currency of the prices.", ADVICE->answer.budget)
     ADVICE_GAUGE("psi", "Jacob's ratio for the first two cache tiers.", if_known(ADVICE->psi))
     ADVICE_GAUGE("advised_access_seconds", "Mean time of a read reference with the advised sizes.",
-                 advised_plan(ADVICE)->mean_access_seconds)
+                 IF_HITS_SEEN(advised_plan(ADVICE)->mean_access_seconds))
     ADVICE_GAUGE("advised_saturated", "1 if the advised sizes cannot keep up with the rate.",
                  advised_plan(ADVICE)->saturated)
     ADVICE_GAUGE("current_access_seconds", "Mean time of a read reference with today's sizes.",
-                 ADVICE->today.known ? ADVICE->today.plan.mean_access_seconds : NAN)
+                 IF_HITS_SEEN(ADVICE->today.known ? ADVICE->today.plan.mean_access_seconds : NAN))
 }
 
 /* Of the whole run alone, and at its smallest block size, to keep the series few. */
 static void write_forecast_curve(struct metric_writer *writer, const struct metrics_period *period)
 {
-    if (!has_advice(period) || !ADVICE->forecast.active)
+    if (!has_advice(period) || !ADVICE->forecast.active || advice_is_light(ADVICE))
         return;
 
     struct curve_source curves = forecast_curves(&ADVICE->forecast, FORECAST_RANGE);
@@ -67,10 +70,12 @@ static void write_forecast(struct metric_writer *writer)
                  if_known(ADVICE->forecast.seconds))
     ADVICE_GAUGE("advice_undecided", "1 if the forecast is too wide to decide on the whole budget.",
                  FORECAST(ADVICE->outlook.verdict != VERDICT_DECIDED))
-    ADVICE_GAUGE("advised_access_low_seconds", "The low end of the forecast mean read time.",
-                 FORECAST(ADVICE->answer.keep_today ? NAN : ADVICE->outlook.low_seconds))
-    ADVICE_GAUGE("advised_access_high_seconds", "Its high end.",
-                 FORECAST(ADVICE->answer.keep_today ? NAN : ADVICE->outlook.high_seconds))
+    ADVICE_GAUGE(
+        "advised_access_low_seconds", "The low end of the forecast mean read time.",
+        FORECAST(ADVICE->answer.keep_today ? NAN : IF_HITS_SEEN(ADVICE->outlook.low_seconds)))
+    ADVICE_GAUGE(
+        "advised_access_high_seconds", "Its high end.",
+        FORECAST(ADVICE->answer.keep_today ? NAN : IF_HITS_SEEN(ADVICE->outlook.high_seconds)))
     ADVICE_GAUGE("advised_warm_up_seconds", "Time until the advised sizes give 90% of their gain.",
                  if_known(ADVICE->effect.warm_up_seconds))
     ADVICE_GAUGE("current_disk_busy_ratio", "How busy reads keep the disks in their busiest hour.",
@@ -97,8 +102,55 @@ static void write_self_check(struct metric_writer *writer)
                  CHECK(ADVICE->self_check.predicted))
     ADVICE_GAUGE("observed_miss_ratio", "The read miss ratio that the block layer saw.",
                  CHECK(ADVICE->self_check.observed))
-    ADVICE_GAUGE("self_check_failed", "1 if the predicted and observed ratios disagree.",
-                 CHECK(!ADVICE->self_check.agrees))
+    ADVICE_GAUGE("self_check_failed",
+                 "1 if those ratios disagree, and the advice rests on the predicted one.",
+                 CHECK(!ADVICE->self_check.agrees && !advice_rests_on_traffic(ADVICE)))
+}
+
+static double disk_bytes_a_second(const struct advice *advice, const struct plan *plan)
+{
+    double rate = advice->model.measured_rate;
+
+    return rate > 0 ? plan->tiers[advice->model.cache_count].fetched_bytes * rate : NAN;
+}
+
+/* Of the whole run alone, from today's RAM up. */
+static void write_ram_curve(struct metric_writer *writer, const struct metrics_period *period)
+{
+    const struct model *model = has_advice(period) ? &ADVICE->model : NULL;
+
+    for (unsigned bits = FIRST_CAPACITY_BITS;
+         model && model->page_cache && model->measured_rate > 0 && bits <= LAST_CAPACITY_BITS;
+         bits++) {
+        uint64_t capacity = UINT64_C(1) << bits;
+
+        if (capacity >= period->profile->observed.page_cache_bytes)
+            metric_sample(writer, LABELS({"capacity_bytes", label_number(capacity).text}),
+                          traffic_reads(miss_table_at(model->page_cache, capacity)) * PAGE_BYTES *
+                              model->measured_rate);
+    }
+}
+
+static void write_traffic(struct metric_writer *writer)
+{
+    ADVICE_GAUGE("current_disk_read_bytes_per_second", "What the disks deliver with today's sizes.",
+                 ADVICE->today.known ? disk_bytes_a_second(ADVICE, &ADVICE->today.plan) : NAN)
+    ADVICE_GAUGE("advised_disk_read_bytes_per_second", "The same with the advised sizes.",
+                 disk_bytes_a_second(ADVICE, advised_plan(ADVICE)))
+    ADVICE_GAUGE("metadata_read_ratio", "Metadata's share of the bytes that the disks delivered.",
+                 ADVICE->metadata.known ? ADVICE->metadata.share : NAN)
+    metric_begin(writer, "gauge", "page_cache_miss_bytes_per_second",
+                 "What the disks would deliver beneath a real page cache of this capacity.");
+    write_ram_curve(writer, &writer->metrics->periods[writer->metrics->period_count - 1]);
+}
+
+static double advised_writes(const struct advice *advice, size_t tier)
+{
+    if (advice->model.tiers[tier].kind->is_ram)
+        return NAN;
+    if (!advised_plan(advice)->tiers[tier].cache_bytes)
+        return 0;
+    return advice->answer.keep_today ? NAN : advice->wear[tier].bytes_a_day / DAY;
 }
 
 static double advised_size(const struct advice *advice, size_t tier)
@@ -147,6 +199,8 @@ static void write_tiers(struct metric_writer *writer)
     tier_gauge(writer, "advised_size_bytes", "The advised size of a cache tier.", advised_size);
     tier_gauge(writer, "advised_block_size_bytes", "Its advised block size.", advised_block_size);
     tier_gauge(writer, "advised_cost", "Its cost, in the currency of the prices.", advised_cost);
+    tier_gauge(writer, "advised_written_bytes_per_second", "What would be written to it.",
+               advised_writes);
     tier_gauge(writer, "current_size_bytes", "The size of a cache tier today.", current_size);
     tier_gauge(writer, "crossover_budget", "The smallest budget that buys any of a tier.",
                crossover);
@@ -157,5 +211,6 @@ void advice_metrics_write(struct metric_writer *writer)
     write_advice(writer);
     write_forecast(writer);
     write_self_check(writer);
+    write_traffic(writer);
     write_tiers(writer);
 }

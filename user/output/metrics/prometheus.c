@@ -39,6 +39,9 @@ static void write_state(struct metric_writer *writer, const struct profile *prof
                   1);
     metric_single(writer, "gauge", "last_update_timestamp_seconds", "When the measurements end.",
                   if_known(profile->end_time));
+    metric_single(writer, "gauge", "light",
+                  "1 with --light, when the references are the disks' requests.",
+                  profile->observed.light);
     metric_single(writer, "gauge", "page_cache_bytes", "RAM that the page cache can use today.",
                   if_known((double)profile->observed.page_cache_bytes));
     metric_begin(writer, "gauge", "sampling_ratio", "The share of blocks that is sampled now.");
@@ -78,7 +81,7 @@ static void write_curve(struct metric_writer *writer, const struct metrics_perio
     double largest_error = 0;
 
     curve_get(&curve, &curves, level, CLASSES_READS, CURVE_ANY_CACHE);
-    if (curve.references == 0)
+    if (curve.references == 0 || period->profile->observed.light)
         return;
 
     struct number_text block_size = label_number(curve.block_size);

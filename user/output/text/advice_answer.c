@@ -57,7 +57,12 @@ static void describe_tier(const struct report *report, size_t i, struct prose *p
     } else {
         prose_add(prose, "%s, ", kind->name);
     }
-    prose_add(prose, "serves %s", format_percent(planned->hit_ratio).text);
+    if (advice_is_light(report->advice) &&
+        planned->size_bytes == report->advice->today.plan.tiers[i].size_bytes && kind->is_ram)
+        prose_add(prose, "as today");
+    else
+        prose_add(prose, "serves %s%s", format_percent(planned->hit_ratio).text,
+                  advice_is_light(report->advice) ? " of today's misses" : "");
 }
 
 static void write_tier_rows(const struct report *report)
@@ -224,11 +229,13 @@ static void describe_time(const struct report *report, struct prose *prose)
                                       : "the backing store alone would not");
     else
         compare(report, prose);
+    if (advice_is_light(advice))
+        prose_add(prose, " on what RAM misses now");
     prose_add(prose, ": %s", format_duration(seconds).text);
     if (advice->error_seconds > 0 && seconds > 0)
         prose_add(prose, " (%s%.0f%%)", report->style->unicode ? "±" : "+/-",
                   ceil(100 * advice->error_seconds / seconds));
-    prose_add(prose, " a page read");
+    prose_add(prose, " a %s", timed_read(advice_is_light(advice)));
     if (!advice->today.plan.saturated && fabs(advice_speedup(advice) - 1) >= SAME_SPEED)
         prose_add(prose, ", against %s",
                   format_duration(advice->today.plan.mean_access_seconds).text);
@@ -267,7 +274,8 @@ void write_speed(const struct report *report)
         return;
     }
     describe_time(report, &prose);
-    if (advice->config->goal == GOAL_HIT_RATIO || advice->config->goal == GOAL_SIZES)
+    if (!advice_is_light(advice) &&
+        (advice->config->goal == GOAL_HIT_RATIO || advice->config->goal == GOAL_SIZES))
         prose_add(&prose, " The hit ratio is %s.", format_percent(plan->hit_ratio).text);
     if (advice->model.times_writes && advice->model.writes)
         prose_add(&prose, " A page written takes %s.",

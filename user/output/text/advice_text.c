@@ -48,7 +48,7 @@ static void write_why(const struct report *report, int sketch_rows)
                   ? "There is no crossover budget: no purchase is sure to pay."
                   : "There is no crossover budget: no purchase saves time.");
     report_paragraph(report->out, report->style, "Why", "%s", prose.text);
-    if (sketch_rows)
+    if (sketch_rows && !advice_is_light(advice))
         sketch_write(report->out, advice, report->style, sketch_rows);
 }
 
@@ -121,7 +121,7 @@ static void write_ladder(const struct report *report)
             break;
         }
     }
-    write_ladder_row(report, "page read", ROW_TIME);
+    write_ladder_row(report, timed_read(advice_is_light(advice)), ROW_TIME);
 }
 
 static void describe_source(const struct report *report, struct prose *prose)
@@ -151,7 +151,8 @@ static void write_seen(const struct report *report)
     double rate = profile_sampling_rate(advice->profile);
     struct prose prose = {""};
 
-    prose_add(&prose, "%s page reads", format_count(advice->reads.references).text);
+    prose_add(&prose, "%s%s page reads", advice_is_light(advice) ? "At the disks, " : "",
+              format_count(advice->reads.references).text);
     if (advice->reads.sequential_share >= 0.1)
         prose_add(&prose, " (%s sequential)", format_percent(advice->reads.sequential_share).text);
     prose_add(&prose, " and %s writes over %s",
@@ -184,6 +185,13 @@ static void write_self_check(const struct report *report)
 
     if (!check->available)
         return;
+    if (advice_rests_on_traffic(report->advice)) {
+        report_paragraph(report->out, report->style, "Check",
+                         "The plan starts from the %s misses observed; LRU would have %s.",
+                         format_percent(check->observed).text,
+                         format_percent(check->predicted).text);
+        return;
+    }
     prose_add(&prose, "Misses in %s of page cache: %s predicted",
               format_size((double)report->advice->profile->observed.page_cache_bytes).text,
               format_percent(check->predicted).text);
@@ -257,8 +265,10 @@ static void write_report(const struct report *report, struct room room)
     write_speed(report);
     write_prose(report, "Forecast", describe_forecast(advice));
     write_prose(report, "Score", describe_score(advice));
-    if (room.margins)
+    if (room.margins) {
+        write_prose(report, "Wear", describe_wear(advice));
         write_prose(report, "Margin", describe_margins(advice));
+    }
     write_why(report, room.sketch_rows);
     if (room.budgets)
         write_ladder(report);

@@ -101,6 +101,15 @@ static void write_speed_of_fleet(FILE *out, const struct fleet *fleet,
 
     if (isnan(fleet->mean_access_seconds))
         report_paragraph(out, style, "Speed", "This plan cannot keep up with the rate.");
+    else if (fleet_light_count(fleet))
+        report_paragraph(
+            out, style, "Speed", "%s of the waiting for storage is left.",
+            isnan(fleet->before_seconds)
+                ? "Little"
+                : format_percent(fleet->before_seconds > 0
+                                     ? fleet->mean_access_seconds / fleet->before_seconds
+                                     : 1)
+                      .text);
     else if (isnan(fleet->before_seconds))
         report_paragraph(
             out, style, "Speed",

@@ -99,11 +99,12 @@ static void write_axis(FILE *out, const struct advice *advice, const struct text
 
 void sketch_write(FILE *out, const struct advice *advice, const struct text_style *style, int rows)
 {
+    struct curve_source references = forecast_curves(&advice->forecast, FORECAST_PLAN);
     struct curve curve;
     double ratios[COLUMNS];
     int measured_columns = 0;
 
-    curve_get(&curve, &advice->curves, 0, CLASSES_READS, CURVE_ANY_CACHE);
+    curve_get(&curve, &references, 0, CLASSES_READS, CURVE_ANY_CACHE);
 
     struct axis axis = choose_axis(&curve, advice->reads.footprint_bytes);
 

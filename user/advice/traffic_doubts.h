@@ -1,0 +1,6 @@
+/* The findings about the real caches: what the figures rest on, metadata, and wear. */
+#pragma once
+
+#include "advice/advice.h"
+
+void find_traffic_doubts(struct findings *findings, const struct advice *advice);
