@@ -62,6 +62,17 @@ def slowdown(file, threads, rounds, seconds):
          f"{statistics.median(floors):.1%}", "3%", median <= 0.03)
 
 
+def light_slowdown(file, rounds, seconds):
+    shares = []
+    for _ in range(rounds):
+        alone, _ = paired(file, 1, seconds)
+        with Service("--path", file.parent, "--light"):
+            shares.append(1 - alone / paired(file, 1, seconds)[0])
+    median = statistics.median(shares)
+    show("  With --light", f"{median:.1%} slower ({min(shares):.1%} to {max(shares):.1%})", "1%",
+         median <= 0.01)
+
+
 def flood(file, threads, seconds):
     with Service("--path", file.parent) as agent:
         cpu = cpu_seconds(agent)
@@ -92,6 +103,7 @@ def main():
             print(f"Random 4 KiB reads of a cached {size // MIB} MiB file on ext4", flush=True)
             for threads in 1, 2:
                 slowdown(file, threads, args.rounds, args.seconds)
+            light_slowdown(file, 2 * args.rounds + 1, args.seconds)
             flood(file, len(os.sched_getaffinity(0)), 10 * args.seconds)
 
 

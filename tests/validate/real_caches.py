@@ -1,43 +1,46 @@
-"""Predictions beside real caches in guests.
-
-A run fails if the page cache misses a target, other than by a gap that docs/internals/accuracy.md
-publishes, or if the allowance for an SSD cache's policy is not the measured one.
-"""
-import csv
+"""Predictions beside real caches in guests. A run fails if any target is missed."""
+import shutil
 import sys
 from statistics import mean
 
 from support.guest import Guest, side_by_side
-from support.product import BUILD
+from support.product import BUILD, SHARED_TRACES
 from validate import page_cache, ssd_cache
-from validate.page_cache import KNOWN_GAPS, MEAN_TARGET, WORST_TARGET
+from validate.results import Results
+from validate.tables import print_markdown
+from validate.workloads import WORKLOADS, Trace
 
-PARTS = (*page_cache.WORKLOADS, *ssd_cache.CACHES)
-RESULTS = BUILD / "accuracy.csv"
-
-
-def comparisons(guest, parts):
-    for name in page_cache.WORKLOADS:
-        if name in parts:
-            yield from page_cache.compare(guest, name)
-            assert guest.reset()
-    caches = [name for name in ssd_cache.CACHES if name in parts]
-    if caches:
-        yield from ssd_cache.compare(guest, caches)
+PARTS = ("page-cache", *ssd_cache.CACHES)
+RESULTS = BUILD / "accuracy"
+READS_TARGET = 0.1
+IDEAL = ("--ideal-lru",)
 
 
-def rows_of(kernel, parts):
-    rows = []
+def results_of(kernel, part, names):
+    return [Results(RESULTS / kernel / part, name) for name in names]
+
+
+def measure(kernel, parts, names):
     with Guest(kernel, cpus=1) as guest:
-        for row in comparisons(guest, parts):
-            print("{kernel} {cache}, {workload}, {size_mib} MiB: predicted {predicted:.3f}, "
-                  "measured {measured:.3f}".format(**row), file=sys.stderr, flush=True)
-            rows.append(row)
-    return rows
+        for part in parts:
+            step = 1 if part == "page-cache" else len(ssd_cache.ORIGINS)
+            for start in range(0, len(names), step):
+                group = names[start:start + step]
+                print(f"Linux {kernel}, {part}: {', '.join(group)}", file=sys.stderr, flush=True)
+                if part == "page-cache":
+                    page_cache.measure(guest, *results_of(kernel, part, group))
+                else:
+                    ssd_cache.measure(guest, ssd_cache.CACHES[part],
+                                      results_of(kernel, part, group))
+                assert guest.reset()
 
 
 def error(row):
-    return row["predicted"] - row["measured"]
+    return abs(row["predicted"] - row["measured"])
+
+
+def reads_error(rows):
+    return mean(abs(row["predicted_reads"] / row["measured_reads"] - 1) for row in rows)
 
 
 def grouped(rows, key):
@@ -45,62 +48,75 @@ def grouped(rows, key):
             for value in dict.fromkeys(row[key] for row in rows)}
 
 
-def print_table(rows, heading, summarise):
-    """A line for each workload. A cell has the prediction, and then each kernel's measurement."""
-    sizes = [f"{size} MiB" for size in grouped(rows, "size_mib")]
-    print("| " + " | ".join(["Workload", *sizes, heading]) + " |\n|" + "---|" * (len(sizes) + 2))
-    for name, own in grouped(rows, "workload").items():
-        cells = [f"**{mean(row['predicted'] for row in cell):.3f}** "
-                 + " ".join(f"{row['measured']:.3f}" for row in cell)
-                 for cell in grouped(own, "size_mib").values()]
-        print("| " + " | ".join([name, *cells, summarise(own)]) + " |")
-    print("| all |" + " |" * len(sizes) + f" {summarise(rows)} |")
-
-
 def mean_and_worst(rows):
-    errors = [abs(error(row)) for row in rows]
-    return mean(errors), max(errors)
+    return f"{mean(map(error, rows)):.3f}, {max(map(error, rows)):.3f}"
 
 
-def judge_page_cache(rows):
-    """Whether every workload meets the targets, or stays within its known gap."""
-    print_table(rows, "Mean, worst error", lambda own: "%.3f, %.3f" % mean_and_worst(own))
-    passed = True
+def print_table(heading, rows, ideal):
+    """A cell has each kernel's prediction from the first watch, and in brackets its measurement."""
+    lines = []
     for name, own in grouped(rows, "workload").items():
-        average, worst = mean_and_worst(own)
-        if average > MEAN_TARGET or worst > WORST_TARGET:
-            known = worst <= KNOWN_GAPS.get(name, 0)
-            print(f"\n{name} misses the targets of {MEAN_TARGET} and {WORST_TARGET}, "
-                  + ("as published." if known else "and that is a failure."))
-            passed &= known
-    return passed
+        cells = [" ".join("{predicted:.2f} ({measured:.2f})".format(**row) for row in cell
+                          if row["watch"] == rows[0]["watch"])
+                 for cell in grouped(own, "case").values()]
+        lines.append([name, *cells, mean_and_worst(own), f"{reads_error(own):.0%}",
+                      mean_and_worst(grouped(ideal, "workload")[name])])
+    cases = list(grouped(rows, "case"))
+    lines.append(["all", *[""] * len(cases), mean_and_worst(rows), f"{reads_error(rows):.0%}",
+                  mean_and_worst(ideal)])
+    print_markdown(f"{heading}: pages delivered for each page read",
+                   ["Workload", *cases, "Mean, worst error", "Reads", "Ideal LRU"], lines)
 
 
-def hits_lost(rows):
-    """The share of the predicted hits that the software loses, which is a tier's policy_gap."""
-    return mean(-error(row) / (1 - row["predicted"]) for row in rows)
+def judge(what, rows, targets):
+    errors = list(map(error, rows))
+    checks = [("mean error", mean(errors), targets.MEAN_TARGET),
+              ("worst error", max(errors), targets.WORST_TARGET),
+              ("mean error in reads", reads_error(rows), READS_TARGET)]
+    print(f"{what}: " + "; ".join(f"{name} {value:.3f} ({'met' if value <= most else 'MISSED'})"
+                                  for name, value, most in checks))
+    return all(value <= most for _, value, most in checks)
 
 
-def judge_ssd_cache(rows):
-    """Whether reports allow for as much as the software really loses."""
-    print_table(rows, "Hits lost", lambda own: f"{hits_lost(own):.0%}")
-    allowed = ssd_cache.allowed_gap(rows[0]["cache"])
-    passed = abs(hits_lost(rows) - allowed) <= WORST_TARGET
-    print(f"\nReports allow for {allowed:.0%}" + ("." if passed else ", and that is a failure."))
-    return passed
+def judge_page_cache(all_results):
+    def rows_for(watches, factors, options=()):
+        return [page_cache.compare(results, watch, factor, options=options)
+                for results in all_results for factor in factors for watch in watches]
+
+    first = list(page_cache.WATCHES)[:1]
+    rows = rows_for(page_cache.WATCHES, page_cache.FACTORS)
+    print_table("More RAM", rows, rows_for(first, page_cache.FACTORS, IDEAL))
+    print(f"\nWith {page_cache.SMALLER} times the RAM, which is modelled and has no target:")
+    for name, own in grouped(rows_for(first, [page_cache.SMALLER]), "workload").items():
+        print(f"  {name}: {mean_and_worst(own)}")
+    return all([judge(watch, own, page_cache) for watch, own in grouped(rows, "watch").items()])
 
 
-def validate(kernels, parts):
-    results = side_by_side(lambda kernel: rows_of(kernel, parts), kernels)
-    rows = [row for kernel in kernels for row in results[kernel]]
-    with open(RESULTS, "w", newline="") as file:
-        writer = csv.DictWriter(file, rows[0])
-        writer.writeheader()
-        writer.writerows(rows)
+def judge_ssd_cache(part, all_results):
+    cache = ssd_cache.CACHES[part]
+    rows, ideal = ([ssd_cache.compare(cache, results, factor, options)
+                    for results in all_results for factor in cache.factors]
+                   for options in ((), IDEAL))
+    print_table(part, rows, ideal)
+    return judge(f"\n{part}", rows, ssd_cache)
 
-    met = True
-    for cache, own in grouped(rows, "cache").items():
-        print(f"\n## {cache}: read miss ratios predicted, and on Linux {' and '.join(kernels)}\n")
-        met &= judge_ssd_cache(own) if cache in ssd_cache.CACHES else judge_page_cache(own)
-    print(f"\nThe rows are also in {RESULTS}.")
+
+def usable(names):
+    """In the usual order. SQLite with mmap needs the count of the run without."""
+    names = {*names, *(["sqlite"] if "sqlite-mmap" in names else [])}
+    if not SHARED_TRACES.is_dir():
+        print(f"The public traces are left out, since {SHARED_TRACES} is missing.")
+        names = {name for name in names if WORKLOADS[name] is not Trace}
+    return [name for name in WORKLOADS if name in names]
+
+
+def validate(kernels, parts, names, resume):
+    names, met = usable(names), True
+    if not resume:
+        shutil.rmtree(RESULTS, ignore_errors=True)
+    side_by_side(lambda kernel: measure(kernel, parts, names), kernels)
+    for part in parts:
+        all_results = [results for kernel in kernels for results in results_of(kernel, part, names)]
+        met &= (judge_page_cache(all_results) if part == "page-cache"
+                else judge_ssd_cache(part, all_results))
     return met

@@ -1,38 +1,18 @@
-"""Real dm-cache and bcache in front of a disk: the predicted miss ratio, and the one they reach.
+"""Real dm-cache and bcache beneath a page cache: what was predicted, and what the disk really read.
 
-The reads are direct, so that no page cache stands in front. Each cache is warmed by one run and
-measured over a second, with another seed: a buyer cares little for how it starts.
+Each run starts with both caches empty, and so does the watch that predicts it.
 """
-import tempfile
 from dataclasses import dataclass
-from functools import partial
-from itertools import product
 from pathlib import Path
 
 from support import debian
 from support.guest import DISKS
-from support.product import KIB, MIB, replay_pages, tierwise_json
-from validate.workload import Prediction, Workload, pages_read
+from support.product import KIB, MIB
+from validate.trial import Trial, run_side_by_side
+from validate.workloads import workload_named
 
-WORKLOADS = ("chunks", "clustered", "scattered", "rescan", "drifting", "drifting-fast")
-DATA_MIB = 256
-# dm-cache's cases run side by side, and bcache's in turn.
-SIZES_MIB = {"dm-cache": (40, 80), "bcache": (40,)}
-KINDS = {"dm-cache": "lvmcache", "bcache": "bcache"}
-ORIGIN, SSD = DISKS[:2]
-WIPE = f"blkdiscard {ORIGIN}; blkdiscard {SSD}"
-WARM_SEED, MEASURED_SEED = 1, 2
-CHUNK = 64 * KIB
-# smq evicts nothing in its first minute, and ages its chunks once a minute after that. A faster
-# run would only measure a cache that keeps whatever came first.
-SMQ_RUN_SECONDS = 90
-
-
-@dataclass
-class Case:
-    workload: str
-    size_mib: int
-    reads: int
+MEAN_TARGET, WORST_TARGET = 0.04, 0.10
+*ORIGINS, SSD = DISKS
 
 
 def add_slice(guest, name, start_mib, size_mib):
@@ -43,95 +23,104 @@ def add_slice(guest, name, start_mib, size_mib):
     return f"/dev/mapper/{name}"
 
 
-def measure_dm_cache(guest, cases):
-    """The share of requests that each case misses. They wait on the clock, so all run at once."""
-    guest.run(WIPE)
-    workloads, start = [], 0
-    for number, case in enumerate(cases):
-        metadata = add_slice(guest, f"metadata{number}", start, 4)
-        data = add_slice(guest, f"data{number}", start + 4, case.size_mib)
-        start += 4 + case.size_mib
-        guest.run(f"""dmsetup create cached{number} --table "0 $(blockdev --getsz {ORIGIN}) \
-                cache {metadata} {data} {ORIGIN} {CHUNK // 512} 1 writethrough smq 0"
-            dmsetup mknodes cached{number}""")
-        workloads.append(Workload(guest, case.workload, f"/dev/mapper/cached{number}", DATA_MIB))
+@dataclass
+class Cache:
+    kind: str
+    data_mib: int
+    limit_mib: int
+    size_mib: int
+    seconds: int
+    factors: tuple = (1, 2)  # of the RAM
 
-    def read_misses_after(seed):
-        runs = [workload.command(seed=seed, reads_a_second=case.reads // SMQ_RUN_SECONDS)
-                + ' & runs="$runs $!"' for workload, case in zip(workloads, cases)]
-        guest.run("\n".join(["runs=", *runs, "for run in $runs; do wait $run; done"]), timeout=3600)
-        return [int(guest.run(f"dmsetup status cached{number}").stdout.split()[8])
-                for number in range(len(cases))]
+    def watch(self, trials):
+        for trial in trials:
+            trial.prepare()
+        return run_side_by_side(trials, self.limit_mib, self.seconds, watch="")
 
-    warm, end = read_misses_after(WARM_SEED), read_misses_after(MEASURED_SEED)
-    guest.run("dmsetup remove_all")
-    return [(after - before) / case.reads for case, before, after in zip(cases, warm, end)]
-
-
-def measure_one_bcache(guest, case):
-    guest.install("make-bcache", tree=debian.unpack("bcache-tools"))
-    guest.run(WIPE)
-    ssd = add_slice(guest, "ssd", 0, case.size_mib)
-    # bcache needs more than 512 buckets, so these are small. An emulated SSD is slow enough to
-    # count as congested, which would send reads around it. The advice lifts the cutoff too.
-    device = guest.run(f"""
-        modprobe bcache
-        make-bcache --bucket 64k --cache {ssd} --bdev {ORIGIN} >&2
-        echo {ssd} >/sys/fs/bcache/register
-        echo {ORIGIN} >/sys/fs/bcache/register
-        until grep -qs clean /sys/block/bcache*/bcache/state; do sleep 0.1; done
-        echo 0 | tee /sys/fs/bcache/*/congested_*_threshold_us \
-            /sys/block/bcache*/bcache/sequential_cutoff >&2
-        ls /dev/bcache[0-9]*""").stdout.strip()
-    workload = Workload(guest, case.workload, device, DATA_MIB)
-    workload.run(seed=WARM_SEED)
-    before = pages_read(guest, ORIGIN)
-    totals = workload.run(seed=MEASURED_SEED)
-    missed = pages_read(guest, ORIGIN) - before
-    guest.run(f"""
-        echo 1 | tee /sys/block/bcache*/bcache/stop /sys/fs/bcache/*/stop
-        until blkdiscard {ORIGIN} && dmsetup remove ssd; do sleep 0.1; done""")
-    return missed / totals["read_pages"]
+    def run(self, trials, factor):
+        guest = trials[0].guest
+        guest.run(f"blkdiscard {SSD}")
+        devices = [self.set_up(trial, number * self.size_mib)
+                   for number, trial in enumerate(trials)]
+        results = run_side_by_side(trials, factor * self.limit_mib, self.seconds, devices=devices)
+        self.take_down(guest)
+        return results
 
 
-def measure_bcache(guest, cases):
-    """The share of pages that each case reads from the disk."""
-    return [measure_one_bcache(guest, case) for case in cases]
+class DmCache(Cache):
+    CHUNK = 64 * KIB
+    METADATA_MIB = 8
+
+    def set_up(self, trial, start_mib):
+        guest, name = trial.guest, f"cached-{trial.name}"
+        metadata = add_slice(guest, f"metadata-{trial.name}", start_mib, self.METADATA_MIB)
+        data = add_slice(guest, f"data-{trial.name}", start_mib + self.METADATA_MIB,
+                         self.size_mib - self.METADATA_MIB)
+        trial.prepare()
+        guest.run(f"""dmsetup create {name} --table "0 $(blockdev --getsz {trial.disk}) cache \
+                {metadata} {data} {trial.disk} {self.CHUNK // 512} 1 writethrough smq 0"
+            dmsetup mknodes {name}""")
+        return f"/dev/mapper/{name}"
+
+    def take_down(self, guest):
+        guest.run("dmsetup remove_all")
 
 
-# How to measure each, and how to predict it. A workload's requests all have one size, so a share
-# of its requests is the same share of its pages.
-CACHES = {"dm-cache": (measure_dm_cache, partial(Prediction.lvmcache_misses, chunk=CHUNK)),
-          "bcache": (measure_bcache, Prediction.read_misses)}
+class Bcache(Cache):
+    def set_up(self, trial, start_mib):
+        """The files are written before the SSD is attached. An emulated SSD is slow enough to count
+        as congested, which would send reads around it. The advice lifts the cutoff too."""
+        guest, control = trial.guest, f"/sys/block/{trial.name}/bcache"
+        guest.install("make-bcache", tree=debian.unpack("bcache-tools"))
+        ssd = add_slice(guest, f"ssd-{trial.name}", start_mib, self.size_mib)
+        device = "/dev/" + Path(guest.run(f"""
+            modprobe bcache; blkdiscard {trial.disk}
+            make-bcache --bdev {trial.disk} >&2
+            echo {trial.disk} >/sys/fs/bcache/register
+            until [ -e {control}/dev ]; do sleep 0.1; done
+            readlink {control}/dev""").stdout.strip()).name
+        trial.prepare(device)
+        guest.run(f"""
+            set=$(make-bcache --cache {ssd} | awk '/^Set UUID/ {{ print $3 }}')
+            echo {ssd} >/sys/fs/bcache/register
+            until [ -e /sys/fs/bcache/$set ]; do sleep 0.1; done
+            echo $set >{control}/attach
+            echo 0 | tee /sys/fs/bcache/$set/congested_*_threshold_us {control}/sequential_cutoff
+            """)
+        return device
+
+    def take_down(self, guest):
+        guest.run("""echo 1 | tee /sys/block/bcache*/bcache/stop /sys/fs/bcache/*/stop
+            while ls /sys/block/ | grep -qE '^(dm-|bcache)'; do
+                sleep 0.1; dmsetup remove_all
+            done""")
 
 
-def compare(guest, caches):
-    """Yields a row for each cache, workload and size. The predictions come from the bare disk."""
-    warm, end = {}, {}
-    for name in WORKLOADS:
-        workload = Workload(guest, name, ORIGIN, DATA_MIB)
-        warm[name] = workload.watch("--device", WARM_SEED)
-        end[name] = workload.watch("--device", MEASURED_SEED)
-    for cache in caches:
-        cases = [Case(name, size, warm[name].totals["reads"])
-                 for name, size in product(WORKLOADS, SIZES_MIB[cache])]
-        measure, predict = CACHES[cache]
-        for case, measured in zip(cases, measure(guest, cases)):
-            before, after = warm[case.workload], end[case.workload]
-            size = case.size_mib * MIB
-            missed = predict(after, size) - predict(before, size)
-            yield {"cache": cache, "kernel": guest.kernel, "workload": case.workload,
-                   "size_mib": case.size_mib, "capacity_bytes": size, "measured": measured,
-                   "predicted": missed / before.totals["read_pages"]}
+# smq evicts nothing in its first minute, so its runs last longer than that. bcache takes no device
+# of 256 MiB or less, so it needs more data.
+CACHES = {"dm-cache": DmCache("lvmcache", data_mib=96, limit_mib=16, size_mib=56, seconds=80),
+          "bcache": Bcache("bcache", data_mib=384, limit_mib=96, size_mib=264, seconds=0)}
 
 
-def allowed_gap(cache):
-    """The share of its hits that a report expects this software to lose."""
-    with tempfile.TemporaryDirectory() as folder:
-        profile = replay_pages(Path(folder, "profile.json"), list(range(0, 1 << 16, 16)) * 2)
-        config = Path(folder, "tiers.conf")
-        config.write_text(f"[tier ssd]\nkind = {KINDS[cache]}\nprice = 1/GiB\nlatency = 1us\n"
-                          "[tier hdd]\nlatency = 1s\n")
-        advice = tierwise_json("advise", profile, "--config", config, "--sizes", "ssd=1G")
-    lost = advice["mean_access_seconds_with_policy_gap"] - advice["mean_access_seconds"]
-    return lost / advice["hit_ratio"]
+def measure(guest, cache, all_results):
+    """Does the runs that the results lack. There is at most one for each of ORIGINS."""
+    lacking = [name for name in ("watch", *(f"{factor}x" for factor in cache.factors))
+               if not all(results.has(name) for results in all_results)]
+    if not lacking:
+        return
+    trials = [Trial(guest, workload_named(results.workload, cache.data_mib), disk)
+              for results, disk in zip(all_results, ORIGINS)]
+    if "watch" in lacking:
+        for results, counts, trial in zip(all_results, cache.watch(trials), trials):
+            results.save_watch("watch", counts, trial)
+    for factor in cache.factors:
+        if f"{factor}x" in lacking:
+            for results, counts in zip(all_results, cache.run(trials, factor)):
+                results.save(f"{factor}x", counts)
+
+
+def compare(cache, results, factor, options=()):
+    advice = results.advise("watch", (factor - 1) * cache.limit_mib, cache.size_mib, cache.kind,
+                            options)
+    return results.row(f"{factor}x", advice) | {
+        "case": "today's RAM" if factor == 1 else f"{factor} times the RAM", "watch": "default"}

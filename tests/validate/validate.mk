@@ -1,5 +1,5 @@
 # `make validate` compares predictions with real caches in guests; see docs/internals/accuracy.md.
-# VALIDATE_ARGS narrows a run: make validate VALIDATE_ARGS='--kernel 6.12 churn bcache'.
+# VALIDATE_ARGS narrows a run: make validate VALIDATE_ARGS='--kernel 6.12 --workload churn bcache'.
 
 ACCURACY_WORKLOAD := $(BUILD)/tests/validate/accuracy-workload
 

@@ -1,11 +1,11 @@
 /*
  * The workloads of docs/internals/accuracy.md. A seed always gives the same requests.
  *
- *     accuracy-workload prepare|run NAME PATH MIB SEED READS_A_SECOND
+ *     accuracy-workload prepare|run NAME FOLDER MIB SEED PAGES_A_SECOND
  *
- * PATH is a folder, or a device for the direct workloads, and MIB is the size of the data.
- * With READS_A_SECOND at 0 it runs as fast as it can.
- * A run prints what it read and wrote, and what its cgroup held other than page cache, as JSON.
+ * MIB is the size of the data. With PAGES_A_SECOND at 0 it reads as fast as it can. A run prints
+ * the pages that it read. The workload "trace" takes pairs of a first page and a length from its
+ * standard input, as 32-bit numbers.
  */
 #include <err.h>
 #include <fcntl.h>
@@ -24,15 +24,10 @@
 #define MEAN_FILE_PAGES 46U /* of sizes that are log-uniform up to MAX_FILE_PAGES */
 #define TEMPORARY_FILES 16U
 #define SKEW 0.9
-#define PAGES_PER_SAMPLE 2048U
-#define CGROUP_STAT "/sys/fs/cgroup/limited/memory.stat"
+#define PAUSES_A_SECOND 10U
 
-static _Alignas(PAGE) char buffer[CHUNK_PAGES * PAGE];
-static uint64_t seed, random_state, reads_a_second;
-static struct {
-    uint64_t reads, read_pages, written_pages;
-    uint64_t samples, other_bytes;
-} totals;
+static char buffer[CHUNK_PAGES * PAGE];
+static uint64_t random_state, pages_a_second, read_pages;
 
 /* Steele, Lea and Flood's SplitMix64. */
 static uint64_t mix(uint64_t x)
@@ -77,31 +72,22 @@ static unsigned file_pages(unsigned number)
     return (unsigned)pow(MAX_FILE_PAGES, fraction(mix(~(uint64_t)number)));
 }
 
-/* The stack, the inodes and the page cache's own index all count against a cgroup's limit. */
-static void sample_cgroup(void)
-{
-    FILE *stat = fopen(CGROUP_STAT, "r");
-    char line[128];
-
-    if (!stat)
-        return;
-    while (fgets(line, sizeof(line), stat))
-        if (!strncmp(line, "anon ", 5) || !strncmp(line, "kernel ", 7))
-            totals.other_bytes += strtoull(strchr(line, ' '), NULL, 10);
-    totals.samples++;
-    (void)fclose(stat);
-}
-
 static void keep_pace(void)
 {
-    static struct timespec due;
+    static struct timespec start;
+    static uint64_t pauses;
 
-    if (!reads_a_second || totals.reads % reads_a_second)
+    if (!pages_a_second || read_pages * PAUSES_A_SECOND < pauses * pages_a_second)
         return;
-    if (totals.reads)
-        clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &due, NULL);
-    clock_gettime(CLOCK_MONOTONIC, &due);
-    due.tv_sec++;
+    if (!pauses)
+        clock_gettime(CLOCK_MONOTONIC, &start);
+
+    uint64_t due = (uint64_t)start.tv_nsec + pauses++ * 1000000000 / PAUSES_A_SECOND;
+
+    clock_nanosleep(
+        CLOCK_MONOTONIC, TIMER_ABSTIME,
+        &(struct timespec){start.tv_sec + (time_t)(due / 1000000000), (long)(due % 1000000000)},
+        NULL);
 }
 
 static void transfer(int fd, bool write, unsigned first, unsigned pages)
@@ -114,10 +100,7 @@ static void transfer(int fd, bool write, unsigned first, unsigned pages)
         keep_pace();
         if ((write ? pwrite(fd, buffer, size, at) : pread(fd, buffer, size, at)) != (ssize_t)size)
             err(1, "cannot %s page %u", write ? "write" : "read", page);
-        *(write ? &totals.written_pages : &totals.read_pages) += count;
-        totals.reads += !write;
-        if (!write && totals.read_pages % PAGES_PER_SAMPLE < count)
-            sample_cgroup();
+        read_pages += write ? 0 : count;
     }
 }
 
@@ -159,7 +142,7 @@ static void run_loop(int fd, unsigned pages)
 static void run_files(int fd, unsigned pages)
 {
     (void)fd;
-    while (totals.read_pages < UINT64_C(12) * pages)
+    while (read_pages < UINT64_C(12) * pages)
         whole_file(zipf(pages / MEAN_FILE_PAGES), false, false);
 }
 
@@ -199,105 +182,54 @@ static void run_backup(int fd, unsigned pages)
     }
 }
 
-static void run_clustered(int fd, unsigned pages)
-{
-    for (unsigned i = 0; i < pages; i++) {
-        unsigned chunk = zipf(pages / CHUNK_PAGES);
-
-        transfer(fd, false, chunk * CHUNK_PAGES + uniform(CHUNK_PAGES), 1);
-    }
-}
-
-static void run_scattered(int fd, unsigned pages)
-{
-    for (unsigned i = 0; i < pages; i++)
-        transfer(fd, false, zipf(pages), 1);
-}
-
-static void run_chunks(int fd, unsigned pages)
-{
-    for (unsigned i = 0; i < pages / 4; i++)
-        transfer(fd, false, zipf(pages / CHUNK_PAGES) * CHUNK_PAGES, CHUNK_PAGES);
-}
-
-/* New chunks keep arriving at the top rank. The next seed's run carries on where this one ends. */
-static void drift(int fd, unsigned pages, unsigned reads_per_new_chunk)
-{
-    unsigned chunks = pages / CHUNK_PAGES;
-    unsigned reads = pages / 4;
-
-    for (unsigned i = 0; i < reads; i++) {
-        uint64_t number = chunks + (seed * reads + i) / reads_per_new_chunk - zipf_rank(chunks);
-
-        transfer(fd, false, (unsigned)(number % chunks) * CHUNK_PAGES, CHUNK_PAGES);
-    }
-}
-
+/* Reads of 64 KiB by Zipf, while a new stretch takes the top rank at every eighth. */
 static void run_drifting(int fd, unsigned pages)
 {
-    drift(fd, pages, 128);
+    unsigned chunks = pages / CHUNK_PAGES;
+
+    for (unsigned i = 0; i < pages / 2; i++) {
+        uint64_t number = chunks + i / 8 - zipf_rank(chunks);
+
+        transfer(fd, false, scatter(number % chunks, chunks) * CHUNK_PAGES, CHUNK_PAGES);
+    }
 }
 
-static void run_drifting_fast(int fd, unsigned pages)
+static void run_trace(int fd, unsigned pages)
 {
-    drift(fd, pages, 8);
+    (void)pages;
+    for (uint32_t request[2]; fread(request, sizeof(request), 1, stdin) == 1;)
+        transfer(fd, false, request[0], request[1]);
 }
-
-static void run_rescan(int fd, unsigned pages)
-{
-    for (unsigned pass = 0; pass < 4; pass++)
-        transfer(fd, false, 0, pages / 8);
-}
-
-enum data {
-    ONE_FILE,
-    MANY_FILES,
-    DEVICE
-};
 
 static const struct workload {
     const char *name;
     void (*run)(int fd, unsigned pages);
-    enum data data;
-    bool readahead;
+    bool many_files;
+    bool advises_random; /* which turns readahead off for its file */
 } workloads[] = {
-    {"zipf", run_zipf, ONE_FILE, false},
-    {"zipf-readahead", run_zipf, ONE_FILE, true},
-    {"loop", run_loop, ONE_FILE, true},
-    {"files", run_files, MANY_FILES, true},
-    {"mixed", run_mixed, ONE_FILE, false},
-    {"churn", run_churn, ONE_FILE, false},
-    {"backup", run_backup, MANY_FILES, true},
-    {"chunks", run_chunks, DEVICE, false},
-    {"clustered", run_clustered, DEVICE, false},
-    {"scattered", run_scattered, DEVICE, false},
-    {"drifting", run_drifting, DEVICE, false},
-    {"drifting-fast", run_drifting_fast, DEVICE, false},
-    {"rescan", run_rescan, DEVICE, false},
+    {"zipf", run_zipf, false, true},     {"zipf-readahead", run_zipf, false, false},
+    {"loop", run_loop, false, false},    {"files", run_files, true, false},
+    {"mixed", run_mixed, false, false},  {"churn", run_churn, false, false},
+    {"backup", run_backup, true, false}, {"drifting", run_drifting, false, false},
+    {"trace", run_trace, false, false},
 };
 
 static void prepare(const struct workload *workload, unsigned pages)
 {
-    if (workload->data == ONE_FILE)
+    if (!workload->many_files)
         transfer(open_path("data", O_WRONLY | O_CREAT), true, 0, pages);
-    for (unsigned i = 0; workload->data == MANY_FILES && i < pages / MEAN_FILE_PAGES; i++)
+    for (unsigned i = 0; workload->many_files && i < pages / MEAN_FILE_PAGES; i++)
         whole_file(i, true, false);
 }
 
-static void run(const struct workload *workload, const char *path, unsigned pages)
+static void run(const struct workload *workload, unsigned pages)
 {
-    int fd = -1;
+    int fd = workload->many_files ? -1 : open_path("data", O_RDWR);
 
-    if (workload->data == DEVICE)
-        fd = open_path(path, O_RDONLY | O_DIRECT);
-    if (workload->data == ONE_FILE)
-        fd = open_path("data", O_RDWR);
-    if (!workload->readahead && posix_fadvise(fd, 0, 0, POSIX_FADV_RANDOM))
+    if (workload->advises_random && posix_fadvise(fd, 0, 0, POSIX_FADV_RANDOM))
         errx(1, "cannot turn readahead off");
     workload->run(fd, pages);
-    printf("{\"reads\": %ju, \"read_pages\": %ju, \"written_pages\": %ju, \"other_bytes\": %ju}\n",
-           (uintmax_t)totals.reads, (uintmax_t)totals.read_pages, (uintmax_t)totals.written_pages,
-           (uintmax_t)(totals.samples ? totals.other_bytes / totals.samples : 0));
+    printf("%ju\n", (uintmax_t)read_pages);
 }
 
 int main(int argc, char **argv)
@@ -307,16 +239,15 @@ int main(int argc, char **argv)
     for (size_t i = 0; pages && i < sizeof(workloads) / sizeof(*workloads); i++) {
         if (strcmp(workloads[i].name, argv[2]) != 0)
             continue;
-        if (workloads[i].data != DEVICE && chdir(argv[3]))
+        if (chdir(argv[3]))
             err(1, "cannot enter %s", argv[3]);
-        seed = strtoull(argv[5], NULL, 10);
-        random_state = seed << 32;
-        reads_a_second = strtoull(argv[6], NULL, 10);
+        random_state = strtoull(argv[5], NULL, 10) << 32;
+        pages_a_second = strtoull(argv[6], NULL, 10);
         if (!strcmp(argv[1], "prepare"))
             prepare(&workloads[i], pages);
         else
-            run(&workloads[i], argv[3], pages);
+            run(&workloads[i], pages);
         return 0;
     }
-    errx(2, "usage: accuracy-workload prepare|run NAME PATH MIB SEED READS_A_SECOND");
+    errx(2, "usage: accuracy-workload prepare|run NAME FOLDER MIB SEED PAGES_A_SECOND");
 }
