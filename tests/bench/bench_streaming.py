@@ -62,7 +62,7 @@ def compare(path, free, options, rounds):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--rounds", type=int, default=3)
     args = parser.parse_args()
     for kind in "ext4", "btrfs":
         with scratch_mount(kind) as point:
