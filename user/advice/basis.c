@@ -1,4 +1,5 @@
 #include "advice/basis.h"
+
 #include "advice/today.h"
 
 static bool is_below_today(double cache_bytes, const struct observed *machine)

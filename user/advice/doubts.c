@@ -74,7 +74,7 @@ static void check_forecast(struct findings *findings, const struct advice *advic
 static void check_load(struct findings *findings, const struct advice *advice, size_t i)
 {
     const struct model *model = &advice->model;
-    double rate = model->queue_rate ? model->queue_rate : model->measured_rate;
+    double rate = model_rate(model);
     double utilisation = advice->answer.plan.tiers[i].utilisation;
     bool alone = !model->tiers[i].parallelism;
     /* A device that was seen to carry this much has more parallelism than we were told. */

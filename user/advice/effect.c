@@ -35,7 +35,7 @@ static struct disk_load load_of(const struct model *model, const struct activity
 {
     const struct tier *disk = &model->tiers[model->cache_count];
     const struct plan_tier *backing = &plan->tiers[model->cache_count];
-    double rate = model->queue_rate ? model->queue_rate : model->measured_rate;
+    double rate = model_rate(model);
     struct disk_work work = {
         backing->arriving.random_reads * disk->latency_seconds / fmax(disk->parallelism, 1),
         tier_transfer_seconds(disk, backing->fetched_bytes),

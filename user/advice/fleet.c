@@ -284,6 +284,7 @@ static void find_fleet_forecasts(struct findings *findings, const struct fleet *
 
 int fleet_spread(struct fleet *fleet, const struct config *config, struct error *err)
 {
+    bool must_own_ram = !config->add_to_today && fleet_light_count(fleet);
     double least = 0;
 
     fleet->per_second = true;
@@ -295,7 +296,7 @@ int fleet_spread(struct fleet *fleet, const struct config *config, struct error 
         fleet->budget += config->has_budget ? 0 : server->default_budget;
         least += server->plans[0].cost;
     }
-    for (size_t i = 0; fleet_light_count(fleet) && !config->add_to_today && i < fleet->count; i++)
+    for (size_t i = 0; must_own_ram && i < fleet->count; i++)
         if (!fleet->servers[i].light && !fleet->servers[i].model.tiers[0].owned_bytes &&
             fleet->servers[i].model.tiers[0].kind->is_ram)
             return error_usage(err,

@@ -7,7 +7,7 @@ struct wear wear_find(const struct model *model, const struct plan *plan, size_t
 {
     const struct endurance *rating = &model->tiers[tier].endurance;
     const struct plan_tier *planned = &plan->tiers[tier];
-    double rate = model->queue_rate ? model->queue_rate : model->measured_rate;
+    double rate = model_rate(model);
     struct wear wear = {
         .bytes_a_day = planned->cache_bytes && rate > 0 ? planned->written_bytes * rate * DAY : NAN,
         .rating_assumed = !rating->total_bytes && !rating->drive_writes_a_day,

@@ -7,8 +7,7 @@
 #define ASSUMED_DRIVE_WRITES_A_DAY 0.3
 
 struct wear {
-    double
-        bytes_a_day; /* NAN for the RAM, for a tier that is left out, and where it is not known */
+    double bytes_a_day; /* NAN for the RAM, for a tier that is left out, and if unknown */
     double rated_bytes_a_day;
     bool rating_assumed;
 };

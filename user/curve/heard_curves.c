@@ -10,6 +10,7 @@
 
 /* The miniatures pause while the disks' requests are sampled, and must have seen this share. */
 #define LEAST_OFFERED_SHARE 0.5
+
 static void draw_beneath_today(struct curve *curve, struct heard_drawing *drawing, size_t level)
 {
     const struct curve *heard = &drawing->part, *future = &drawing->future;
@@ -88,14 +89,12 @@ static void build(const struct curve_source *source, size_t level, unsigned clas
     free(writes);
 }
 
-static void add_miniatures(struct curve_source *source, const struct forecast *forecast,
+static void add_miniatures(struct curve_source *source, const struct profile *profile,
                            const struct histograms *offered)
 {
-    const struct profile *profile = forecast->profile;
     const struct miniature_results *miniatures = &profile->heard.miniatures;
     struct curve_source all = histogram_curves(offered, false);
 
-    source->real.periods = forecast->multiple * traffic_periods(profile);
     if (!miniatures->count || !miniatures->read_pages ||
         (double)miniatures->read_pages <
             LEAST_OFFERED_SHARE * curve_source_references(&all, CLASSES_READS))
@@ -111,7 +110,7 @@ struct curve_source unheard_curves(const struct forecast *forecast, int variant)
 
     /* Only these references are what the miniatures ran on. */
     if (!profile->heard.disk.level_count || profile->observed.block_layer)
-        add_miniatures(&source, forecast, &profile->histograms);
+        add_miniatures(&source, profile, &profile->histograms);
     source.real.periods = forecast->multiple;
     return source;
 }
@@ -126,22 +125,23 @@ struct curve_source heard_curves(const struct forecast *forecast, int variant)
     struct curve_source source = forecast_curves(forecast, variant);
     struct curve_source disk = histogram_curves(&profile->heard.disk, true);
     double requests = (double)profile->observed.device_reads / traffic_periods(profile);
+    double periods = forecast->multiple * traffic_periods(profile);
 
     for (size_t i = 0; profile->observed.light && i < CLASS_COUNT; i++)
-        source.references[i] = disk.references[i] * forecast->multiple * traffic_periods(profile);
+        source.references[i] = disk.references[i] * periods;
     source.build = build;
     source.data = forecast;
     source.variant = variant;
     source.real = (struct real_caches){
         .page_cache_bytes = profile->observed.page_cache_bytes,
         .density = fmax(today_traffic_find(profile).density, 1e-6),
-        .written_pages = curve_source_references(&disk, CLASSES_WRITES) * forecast->multiple *
-                         traffic_periods(profile),
+        .written_pages = curve_source_references(&disk, CLASSES_WRITES) * periods,
         .requests_per_page =
             fmax(requests - curve_source_references(&disk, CLASSES_READS & CLASSES_RANDOM), 0) /
             fmax(curve_source_references(&disk, CLASSES_READS & CLASSES_SEQUENTIAL), 1),
         .offered_misses = true,
+        .periods = periods,
     };
-    add_miniatures(&source, forecast, &profile->heard.disk);
+    add_miniatures(&source, profile, &profile->heard.disk);
     return source;
 }

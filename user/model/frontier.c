@@ -175,7 +175,6 @@ static void search_from(struct search *search, size_t tier)
 static struct tradeoff search_all(struct search *search)
 {
     const struct model *model = search->model;
-    struct stage first = stage_first(model);
     uint64_t ram = model->tiers[0].kind->is_ram ? model_least_size(model, 0) : 0;
 
     search->below[model->cache_count] =
@@ -184,7 +183,7 @@ static struct tradeoff search_all(struct search *search)
         search_from(search, tier);
     /* If some RAM is owned or reserved, every plan starts at the RAM. */
     for (size_t tier = 0; tier <= (ram && model->table_count[0] ? 0 : model->cache_count); tier++) {
-        struct tradeoff_point entry = {.value = stage_value(search, &first, tier)};
+        struct tradeoff_point entry = {.value = stage_value(search, &search->first, tier)};
 
         sieve_add_sums(&search->sieve, &(struct tradeoff){1, &entry}, &search->below[tier],
                        (uint32_t)tier);
@@ -248,22 +247,22 @@ static uint64_t most_metadata_ram(const struct model *model)
 static double find_range(struct search *search)
 {
     const struct model *model = search->model;
-    struct stage first = stage_first(model);
-    double uncached = stage_value(search, &first, model->cache_count);
-    double entry = stage_value(search, &first, 0), most = uncached;
+    const struct stage *first = &search->first;
+    double uncached = stage_value(search, first, model->cache_count);
+    double entry = stage_value(search, first, 0), most = uncached;
 
     search->floor = uncached;
     for (size_t i = 0; i < model->cache_count; i++) {
         for (size_t t = 0; t < model->table_count[i]; t++) {
             const struct miss_table *table = model->tables[i][t];
-            struct stage best = stage_through(model, i, &first, table, UINT64_MAX);
+            struct stage best = stage_through(model, i, first, table, UINT64_MAX);
 
             search->floor = fmin(search->floor, stage_value(search, &best, model->cache_count) +
-                                                    fmin(entry, stage_value(search, &first, i)));
+                                                    fmin(entry, stage_value(search, first, i)));
         }
     }
     if (model->table_count[0]) {
-        struct stage worst = stage_through(model, 0, &first, model->tables[0][0], 0);
+        struct stage worst = stage_through(model, 0, first, model->tables[0][0], 0);
 
         most = fmax(most, entry + stage_value(search, &worst, model->cache_count));
     }
@@ -305,6 +304,7 @@ static void keep_winners(struct frontier *frontier, const struct search *search,
                          const struct tradeoff *found)
 {
     struct frontier_point *points = xcalloc(found->count, sizeof(*points));
+    double gain = least_gain(search->model);
     size_t count = 0;
 
     for (size_t i = 0; i < found->count; i++) {
@@ -319,7 +319,7 @@ static void keep_winners(struct frontier *frontier, const struct search *search,
     }
     qsort(points, found->count, sizeof(*points), by_cost);
     for (size_t i = 0; i < found->count; i++)
-        if (!count || points[i].value < points[count - 1].value * (1 - least_gain(search->model)))
+        if (!count || points[i].value < points[count - 1].value * (1 - gain))
             points[count++] = points[i];
     *frontier = (struct frontier){count, xreallocarray(points, count, sizeof(*points))};
 }

@@ -88,6 +88,12 @@ int model_init(struct model *model, const struct curve_source *curves,
                const struct observed *machine, const struct config *config, struct error *err);
 void model_free(struct model *model);
 
+/* The read references a second that loads are for: the queueing rate, or else the measured one. */
+static inline double model_rate(const struct model *model)
+{
+    return model->queue_rate ? model->queue_rate : model->measured_rate;
+}
+
 /* The smallest block size that the page cache can have: the kernel's page. */
 uint64_t kernel_page_bytes(const struct observed *machine);
 

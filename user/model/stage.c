@@ -169,7 +169,7 @@ struct stage_time stage_time(const struct model *model, const struct stage *stag
     double busy = (read_wait + write_wait) / (tier->parallelism ? tier->parallelism : 1) +
                   read_transfer + write_transfer;
 
-    time.utilisation = busy * (model->queue_rate ? model->queue_rate : model->measured_rate);
+    time.utilisation = busy * model_rate(model);
     if (model->queue_rate) {
         time.read_seconds *= queueing_factor(time.utilisation);
         time.write_seconds *= queueing_factor(time.utilisation);
