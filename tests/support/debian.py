@@ -41,14 +41,18 @@ def cached(name, fill):
     return folder
 
 
+def unpack_archives(folder):
+    for archive in folder.glob("*.deb"):
+        output("dpkg", "-x", archive, folder)
+        archive.unlink()
+
+
 def extract(packages, folder):
     try:
         output("apt-get", "-qq", "-o", "Acquire::Retries=3", "download", *packages, cwd=folder)
     except RuntimeError as error:
         raise RuntimeError(f"{error}\nRun `apt-get update`, then try again.") from None
-    for archive in folder.glob("*.deb"):
-        output("dpkg", "-x", archive, folder)
-        archive.unlink()
+    unpack_archives(folder)
 
 
 def dependencies(package):

@@ -154,6 +154,11 @@ class Guest:
         self.run("tar -xo -C /", input=archive.getvalue())
         self._installed.update(path for path in files if path.parts[1] not in ("tmp", "mnt"))
 
+    def add_modules(self, folder):
+        """Lets modprobe load the .ko files under a folder of the host."""
+        self.copy(guest_image.extra_module_files(self.kernel, folder))
+        self.run("ln -sf modprobe /sbin/depmod; depmod")
+
     def mount(self, kind="ext4", at="/mnt/scratch", device=DISKS[0], options="defaults"):
         """Makes an ext4, xfs or btrfs file system, mounts it, and returns the mount point."""
         self.install(f"mkfs.{kind}")

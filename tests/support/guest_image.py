@@ -4,6 +4,7 @@ import lzma
 import re
 import shutil
 import stat
+import subprocess
 from pathlib import Path
 
 from support import debian
@@ -12,7 +13,8 @@ KERNEL_PACKAGES = {"6.1": "linux-image-cloud-amd64", "6.12": "linux-image-6.12-c
 # These can be loaded in a guest, by modprobe or on demand. Only the first two are loaded at boot.
 MODULES = """virtio_pci virtio_console xfs btrfs overlay fuse loop brd vfat nls_cp437 nls_ascii
     nls_utf8 squashfs dm-mod dm-delay dm-cache dm-cache-smq bcache md-mod raid0 raid1 nfsd nfs
-    nfsv3 nfsv4 crc32c xxhash64 blake2b-256""".split()
+    nfsv3 nfsv4 crc32c xxhash64 blake2b-256 dm-thin-pool dm-raid dm-crypt dm-writecache dm-snapshot
+    raid10 raid456 xts aes_generic""".split()
 INIT = Path(__file__).with_name("guest_init.sh")
 FOLDERS = "busybox dev etc mnt proc root run sys tmp usr/bin usr/sbin usr/lib usr/lib64 var/lib"
 
@@ -32,11 +34,22 @@ def release(tree):
     return next(tree.glob("lib/modules/*")).name
 
 
-def module_files(tree):
-    listing = debian.output(debian.HOST.program("modprobe"), "-C", "/dev/null", "-d", tree, "-S",
-                            release(tree), "--show-depends", "--all", *MODULES)
-    modules = {Path(path) for path in re.findall(r"^insmod (.+\.ko)", listing, re.M)}
-    return [*modules, *tree.glob("lib/modules/*/modules.*")]
+def module_files(tree, names):
+    """The files of these modules and of those that they need. A kernel may lack some."""
+    listing = subprocess.run([debian.HOST.program("modprobe"), "-C", "/dev/null", "-d", tree, "-S",
+                              release(tree), "--show-depends", "--all", *names],
+                             capture_output=True, text=True).stdout
+    return {Path(path) for path in re.findall(r"^insmod (.+\.ko)", listing, re.M)}
+
+
+def extra_module_files(kernel, folder):
+    """What a guest needs in order to modprobe the .ko files under a folder: {its path: ours}."""
+    tree = kernel_tree(kernel)
+    extras = sorted(Path(folder).rglob("*.ko"))
+    needed = debian.output(debian.HOST.program("modinfo"), "-F", "depends", *extras)
+    return {**{debian.Tree(tree).installed_path(path): path
+               for path in module_files(tree, needed.replace(",", " ").split())},
+            **{Path("/lib/modules", release(tree), "extra", path.name): path for path in extras}}
 
 
 def write_cpio(root, archive):
@@ -77,7 +90,7 @@ def lay_out_root(root, tree):
         copy(program, target)
         for library in debian.HOST.libraries(program):
             copy(library, library)
-    for path in module_files(tree):
+    for path in [*module_files(tree, MODULES), *tree.glob("lib/modules/*/modules.*")]:
         copy(path, debian.Tree(tree).installed_path(path))
     copy(INIT, "/init")
 
