@@ -23,8 +23,8 @@ struct flight {
     __u64 issue_ns;
     __u32 bytes;
     __u16 slot;
-    __u8 timed; /* a read of a watched device */
-    __u8 kind;  /* enum read_kind, or READ_KINDS for none */
+    __u8 kind;   /* enum read_kind, or READ_KINDS for none */
+    __u32 timed; /* for a read that is timed, the flags of its device; otherwise 0 */
 };
 
 TABLE(disks, BPF_MAP_TYPE_ARRAY, WATCH_SLOTS, struct disk);
@@ -60,9 +60,9 @@ INLINE __u8 classify_read(struct disk *disk, __u64 sector, __u32 bytes, int alon
 }
 
 /* `key` is the address of the bio or request. */
-GLOBAL int flight_begin(__u64 key, __u32 number, __u64 sector, __u32 bytes, int timed)
+GLOBAL int flight_begin(__u64 key, __u32 number, __u64 sector, __u32 bytes, __u32 timed)
 {
-    struct flight flight = {bpf_ktime_get_ns(), bytes, watch_slot(number), !!timed, READ_KINDS};
+    struct flight flight = {bpf_ktime_get_ns(), bytes, watch_slot(number), READ_KINDS, timed};
     struct flight *requeued = bpf_map_lookup_elem(&flights, &key);
     struct disk *disk = table_at(&disks, flight.slot);
     int alone;
@@ -79,7 +79,8 @@ GLOBAL int flight_begin(__u64 key, __u32 number, __u64 sector, __u32 bytes, int 
     __sync_fetch_and_add(&disk->in_flight, 1);
     if (alone)
         disk->idle_ns = flight.issue_ns;
-    if (timed)
+    /* The time of a read that may be a hit says nothing of the disks. */
+    if (timed && !(timed & WATCH_CACHED))
         flight.kind = classify_read(disk, sector, bytes, alone);
     bpf_map_update_elem(&flights, &key, &flight, BPF_ANY);
     return 0;
@@ -87,13 +88,15 @@ GLOBAL int flight_begin(__u64 key, __u32 number, __u64 sector, __u32 bytes, int 
 
 INLINE void record_read(const struct flight *flight, const struct disk *disk, __u64 now_ns)
 {
-    struct counters *count = table_at(&counters, 0);
+    struct counters *count = counters_of(flight->timed);
     __u64 ns = now_ns - flight->issue_ns, kind = flight->kind;
 
     if (!count || ns > LONGEST_FLIGHT_NS)
         return;
-    count->device_reads++;
-    count->device_read_ns += ns;
+    if (flight->timed & WATCH_TRAFFIC) {
+        count->device_reads++;
+        count->device_read_ns += ns;
+    }
     if (kind == READ_STREAMED)
         ns = smaller(ns, now_ns - disk->completion_ns);
     else if (kind < READ_QUEUED && disk->uncounted_end_ns > flight->issue_ns)
@@ -133,14 +136,16 @@ GLOBAL int flight_end(__u64 key, __u32 number, int failed)
 /* `sector` counts from the start of `device`, so that pages line up with a partition's own. */
 GLOBAL int block_request(__u32 device, __u32 number, __u64 sector, __u32 bytes, __u32 operation)
 {
-    struct counters *count = table_at(&counters, 0);
+    __u32 own = watch_flags(device), watch = own | watch_flags(number), pool = watch & POOL_BITS;
+    struct counters *count = counters_of(pool);
     struct disk *disk = table_at(&disks, watch_slot(number));
-    __u64 object = sample_mix(device), start = sector << SECTOR_BITS, end = start + bytes;
+    __u64 object = sample_mix(device_key(device, own));
+    __u64 start = sector << SECTOR_BITS, end = start + bytes;
     __u64 first = start >> PAGE_BITS, pages = pages_in(end) - first;
-    __u32 flags = EVENT_DIRECT | (operation == REQ_OP_WRITE ? EVENT_WRITE : 0);
+    __u32 flags = pool | EVENT_DIRECT | (operation == REQ_OP_WRITE ? EVENT_WRITE : 0);
     __u64 address = sample_address(object, first), place = stream_place(address, flags);
 
-    int is_reference = settings.light || (watch_flags(device) | watch_flags(number)) & WATCH_BLOCKS;
+    int is_reference = settings.light || watch & WATCH_BLOCKS;
 
     if (!count || !disk)
         return 0;
@@ -152,15 +157,16 @@ GLOBAL int block_request(__u32 device, __u32 number, __u64 sector, __u32 bytes, 
             submit(count, EVENT_DISK >> EVENT_STREAM_SHIFT, object, address, first, pages,
                    flags & ~EVENT_DIRECT);
     } else if (is_reference && pages_in(start) < end >> PAGE_BITS) {
-        emit(object, pages_in(start), (end >> PAGE_BITS) - pages_in(start), EVENT_DISCARD, 0);
+        emit(object, pages_in(start), (end >> PAGE_BITS) - pages_in(start), pool | EVENT_DISCARD,
+             0);
     }
     return 0;
 }
 
 /* Readahead of metadata is not marked, and shares the seek of a read that is. */
-GLOBAL int count_traffic(__u32 operation, __u32 bytes, int marked, int metadata)
+GLOBAL int count_traffic(__u32 watch, __u32 operation, __u32 bytes, int marked, int metadata)
 {
-    struct counters *count = table_at(&counters, 0);
+    struct counters *count = counters_of(watch);
 
     if (!count)
         return 0;
@@ -189,18 +195,36 @@ INLINE int fills_device_cache(struct bio *bio)
            (BPF_CORE_READ(inode, i_mode) & S_IFMT) == S_IFBLK;
 }
 
-INLINE void hear_bio(struct bio *bio, __u32 number, __u32 operation, __u32 bytes)
+INLINE void hear_bio(struct bio *bio, __u32 watch, __u32 number, __u32 operation, __u32 bytes)
 {
     __u32 device = bio->bi_bdev->bd_dev;
     __u64 sector = bio->bi_iter.bi_sector - bio->bi_bdev->bd_start_sect;
     int cached = operation == REQ_OP_READ && fills_device_cache(bio);
 
-    count_traffic(operation, bytes,
+    count_traffic(watch, operation, bytes,
                   bio->bi_opf >> bpf_core_enum_value(enum req_flag_bits, __REQ_META) & 1, cached);
     if (cached && settings.traffic)
         pages_moved(metadata_object(device), sector << SECTOR_BITS >> PAGE_BITS, pages_in(bytes),
-                    0);
+                    watch & POOL_BITS);
     block_request(device, number, sector, bytes, operation);
+}
+
+/* A hit is the caller's own request, cloned. The cache's other reads bring their own pages. */
+GLOBAL int count_cache_read(__u32 watch, __u32 bytes, int cloned)
+{
+    struct counters *count = counters_of(watch);
+
+    if (!count)
+        return 0;
+    count->cache_offered_bytes += watch & WATCH_CACHE_FRONT ? bytes : 0;
+    count->cache_hit_bytes += watch & WATCH_CACHE_DEVICE && cloned ? bytes : 0;
+    count->beneath_cache_bytes += watch & WATCH_BENEATH_CACHE ? bytes : 0;
+    return 0;
+}
+
+INLINE __u32 timing_of(__u32 operation, __u32 watch)
+{
+    return operation == REQ_OP_READ && watch & (WATCH_TRAFFIC | WATCH_BENEATH_CACHE) ? watch : 0;
 }
 
 /* Fires once for each bio on each layer, and not again for the rest of one that is split. */
@@ -212,14 +236,16 @@ int BPF_PROG(bio_queued, struct bio *bio)
     __u32 operation = bio->bi_opf & REQ_OP_MASK, bytes = bio->bi_iter.bi_size;
     __u64 sector = bio->bi_iter.bi_sector;
 
+    if (watch & (WATCH_CACHE_FRONT | WATCH_CACHE_DEVICE | WATCH_BENEATH_CACHE) &&
+        operation == REQ_OP_READ)
+        count_cache_read(watch, bytes, !bio->bi_vcnt);
     if (!(watch & WATCH_TIMING) || !bytes ||
         (operation > REQ_OP_WRITE && operation != REQ_OP_DISCARD))
         return 0;
     if (watch & WATCH_TRAFFIC)
-        hear_bio(bio, number, operation, bytes);
+        hear_bio(bio, watch, number, operation, bytes);
     if (!device->bd_disk->queue->mq_ops)
-        flight_begin(address_of(bio), number, sector, bytes,
-                     operation == REQ_OP_READ && watch & WATCH_TRAFFIC);
+        flight_begin(address_of(bio), number, sector, bytes, timing_of(operation, watch));
     return 0;
 }
 
@@ -238,12 +264,11 @@ int BPF_PROG(request_issued, struct request *request)
 {
     __u32 number = disk_number(request->q->disk), operation = request->cmd_flags & REQ_OP_MASK;
     __u32 bytes = request->__data_len;
-    int timed;
 
     if (!(watch_flags(number) & WATCH_TIMING) || !bytes || operation > REQ_OP_DISCARD)
         return 0;
-    timed = operation == REQ_OP_READ && device_flags(request->bio->bi_bdev) & WATCH_TRAFFIC;
-    flight_begin(address_of(request), number, request->__sector, bytes, timed);
+    flight_begin(address_of(request), number, request->__sector, bytes,
+                 timing_of(operation, device_flags(request->bio->bi_bdev)));
     return 0;
 }
 

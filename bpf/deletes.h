@@ -8,10 +8,10 @@
 
 #define LEAST_CUT_PAGES 64
 
-INLINE int discard(__u64 object, __u64 first, __u64 end)
+INLINE int discard(__u64 object, __u64 first, __u64 end, __u32 pool)
 {
     if (first < end && !is_ignored(bpf_get_current_task_btf()))
-        emit(object, first, end - first, EVENT_DISCARD | EVENT_TO_END, 0);
+        emit(object, first, end - first, pool | EVENT_DISCARD | EVENT_TO_END, 0);
     return 0;
 }
 
@@ -19,7 +19,7 @@ INLINE int discard(__u64 object, __u64 first, __u64 end)
  * Says that the file, now `size` pages long, has lost page `page` and perhaps those up to `until`.
  * One truncation calls this many times, with pages that never fall; few calls need an event.
  */
-GLOBAL int cut(__u64 object, __u64 size, __u64 page, __u64 until)
+GLOBAL int cut(__u64 object, __u64 size, __u64 page, __u64 until, __u32 pool)
 {
     struct task_struct *task = bpf_get_current_task_btf();
     struct thread *thread = thread_of(task);
@@ -36,7 +36,7 @@ GLOBAL int cut(__u64 object, __u64 size, __u64 page, __u64 until)
     if (page < thread->cut_until)
         return 0;
     thread->cut_until = until;
-    return discard(object, size, until);
+    return discard(object, size, until, pool);
 }
 
 SEC("tp_btf/mm_filemap_delete_from_page_cache")
@@ -51,9 +51,9 @@ int BPF_PROG(page_removed, struct folio *folio)
     if ((!deleted && page < pages_in(inode->i_size)) || !identify(&file, inode))
         return 0;
     if (!deleted) /* The old size is gone, so the range doubles until it covers every page. */
-        cut(file.object, file.pages, page, 2 * page - file.pages + LEAST_CUT_PAGES);
+        cut(file.object, file.pages, page, 2 * page - file.pages + LEAST_CUT_PAGES, pool_of(&file));
     else if (!(file.watch & WATCH_OWN_DELETES) && page < file.pages)
-        cut(file.object, 0, page, file.pages);
+        cut(file.object, 0, page, file.pages, pool_of(&file));
     return 0;
 }
 
@@ -62,7 +62,7 @@ INLINE int evicted(struct inode *inode)
     struct file_info file;
 
     if (!BPF_CORE_READ(inode, i_nlink) && identify_raw(&file, inode))
-        discard(file.object, 0, file.pages);
+        discard(file.object, 0, file.pages, pool_of(&file));
     return 0;
 }
 
@@ -103,7 +103,7 @@ INLINE int truncated(struct inode *inode, __u64 stored_pages)
     if (thread->sized_object == file.object)
         stored_pages = thread->sized_pages;
     thread->sized_object = 0;
-    return discard(file.object, file.pages, stored_pages);
+    return discard(file.object, file.pages, stored_pages, pool_of(&file));
 }
 
 SEC("raw_tp")
@@ -140,6 +140,6 @@ int BPF_PROG(btrfs_truncated, __u64 outer)
 
     if (BPF_CORE_READ(inode, i_count.counter) && identify_raw(&file, inode) &&
         old_pages > file.pages)
-        cut(file.object, file.pages, old_pages - 1, old_pages);
+        cut(file.object, file.pages, old_pages - 1, old_pages, pool_of(&file));
     return 0;
 }

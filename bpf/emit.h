@@ -56,7 +56,7 @@ INLINE void vote_for_cgroup(void)
 
 GLOBAL int emit(__u64 object, __u64 first_page, __u64 pages, __u32 flags, __u32 shift)
 {
-    struct counters *count = table_at(&counters, 0);
+    struct counters *count = counters_of(flags);
     struct event *event = bpf_ringbuf_reserve(&ring, sizeof(*event), 0);
     __u64 used_bytes, wake = BPF_RB_NO_WAKEUP;
 
@@ -65,7 +65,8 @@ GLOBAL int emit(__u64 object, __u64 first_page, __u64 pages, __u32 flags, __u32 
             count->lost++;
         return 0;
     }
-    *event = (struct event){object, first_page, smaller(pages, (1ULL << 48) - 1), flags, shift};
+    *event = (struct event){
+        object, first_page, smaller(pages, (1ULL << 40) - 1), flags >> POOL_SHIFT, flags, shift};
     used_bytes = bpf_ringbuf_query(&ring, BPF_RB_AVAIL_DATA);
     if (used_bytes >= WAKE_BYTES && !ONCE(control.wake_sent)) {
         ONCE(control.wake_sent) = 1;

@@ -7,6 +7,10 @@
 #define EVENT_CLASSES 8
 #define EVENT_STREAMS 3
 #define EVENT_STREAM_SHIFT 6
+#define EVENT_POOLS 8
+/* Inside the programs, a request's flags and a watch's both hold their pool from this bit up. */
+#define POOL_SHIFT 24
+#define POOL_BITS ((__u32)(EVENT_POOLS - 1) << POOL_SHIFT)
 
 /* The first four equal enum request_flag. */
 enum event_flag {
@@ -25,7 +29,8 @@ enum event_flag {
 struct event {
     __u64 object;
     __u64 first_page;
-    __u64 pages : 48;
+    __u64 pages : 40;
+    __u64 pool : 8;
     __u64 flags : 8;
     __u64 shift : 8; /* at which it passed the sampling test */
 };
@@ -77,6 +82,13 @@ enum watch_flag {
     WATCH_TRAFFIC = 1 << 7,     /* a block device whose bytes are counted */
     WATCH_BLOCKS = 1 << 8,      /* one whose requests are references too */
     WATCH_TIMING = 1 << 9,      /* the whole disk that holds either kind */
+
+    WATCH_RENUMBERED = 1 << 16, /* its objects are named by a key, and not by its present number */
+    /* The parts of an SSD cache that is there today. */
+    WATCH_CACHED = 1 << 17,       /* a device with traffic, whose reads may be hits */
+    WATCH_CACHE_FRONT = 1 << 18,  /* the device that the cache presents */
+    WATCH_CACHE_DEVICE = 1 << 19, /* its SSD */
+    WATCH_BENEATH_CACHE = 1 << 20,
 };
 
 /*
@@ -105,6 +117,7 @@ struct control {
     __u64 unused_2[13];
 
     __u64 watches[WATCH_SLOTS];
+    __u32 keys[WATCH_SLOTS]; /* of the watches that are WATCH_RENUMBERED */
 };
 
 enum read_kind {
@@ -117,7 +130,7 @@ enum read_kind {
 
 #define SMALL_READ_BYTES (32U << 10)
 
-/* One for each CPU. Every member is a __u64. */
+/* One for each CPU and pool. Every member is a __u64. */
 struct counters {
     __u64 requests;
     __u64 skipped[EVENT_STREAMS][EVENT_CLASSES]; /* pages that the sampling test left out */
@@ -133,6 +146,9 @@ struct counters {
     __u64 device_metadata_reads;
     __u64 device_writes;
     __u64 device_write_bytes;
+    __u64 cache_offered_bytes;
+    __u64 cache_hit_bytes;
+    __u64 beneath_cache_bytes;
     struct {
         __u64 count, bytes, ns;
     } timed[READ_KINDS];

@@ -6,12 +6,13 @@
 /*
  * A fault first tries to map a whole window of cached pages, and goes on to the hook for a single
  * page if its own is not ready. Each page that was not ready faults later, and reports the window
- * again. So only what lies beyond the thread's last report counts.
+ * again. So only what lies beyond the thread's last report counts. `how` is the pool's bits, plus 1
+ * for a single page.
  */
-GLOBAL int fault_pages(__u64 object, __u64 file_pages, __u64 index, __u64 last, int single)
+GLOBAL int fault_pages(__u64 object, __u64 file_pages, __u64 index, __u64 last, __u32 how)
 {
     struct task_struct *task = bpf_get_current_task_btf();
-    struct counters *count = table_at(&counters, 0);
+    struct counters *count = counters_of(how);
     struct thread *thread = thread_of(task);
     __u64 base = sample_address(object, 0), first = index << settings.kernel_page_bits;
     __u64 end = smaller((last + 1) << settings.kernel_page_bits, file_pages);
@@ -27,9 +28,9 @@ GLOBAL int fault_pages(__u64 object, __u64 file_pages, __u64 index, __u64 last, 
     thread->fault_end = base + end;
     count->mmap_references += end - first;
     /* A fault that misses reads around its page. */
-    if (single)
+    if (how & 1)
         count->readahead_room += smaller(file_pages - 1, control.readahead_pages / 2);
-    return reference(object, file_pages, first, end, 0);
+    return reference(object, file_pages, first, end, how & POOL_BITS);
 }
 
 INLINE int fault(struct address_space *mapping, __u64 index, __u64 last, int single)
@@ -37,7 +38,7 @@ INLINE int fault(struct address_space *mapping, __u64 index, __u64 last, int sin
     struct file_info file;
 
     if (identify(&file, mapping->host))
-        fault_pages(file.object, file.pages, index, last, single);
+        fault_pages(file.object, file.pages, index, last, pool_of(&file) | single);
     return 0;
 }
 

@@ -20,6 +20,12 @@ struct file_info {
     __u32 watch; /* enum watch_flag */
 };
 
+/* Every request for a file has these among its flags. */
+INLINE __u32 pool_of(const struct file_info *file)
+{
+    return file->watch & POOL_BITS;
+}
+
 INLINE __u64 object_of(__u32 device, __u64 number, __u32 generation)
 {
     return ((__u64)device << 32 | generation) * 0xbf58476d1ce4e5b9ULL + number;
@@ -44,7 +50,7 @@ INLINE int identify(struct file_info *file, struct inode *inode)
     file->watch = watch_flags(device);
     if (!(file->watch & WATCH_FILES))
         return 0;
-    file->object = object_of(device, inode->i_ino, inode->i_generation);
+    file->object = object_of(device_key(device, file->watch), inode->i_ino, inode->i_generation);
     file->pages = pages_in(inode->i_size);
     return likely(!(file->watch & WATCH_BTRFS)) || add_subvolume(file, inode);
 }
@@ -57,8 +63,8 @@ INLINE int identify_raw(struct file_info *file, struct inode *inode)
     file->watch = watch_flags(device);
     if (!(file->watch & WATCH_FILES))
         return 0;
-    file->object =
-        object_of(device, BPF_CORE_READ(inode, i_ino), BPF_CORE_READ(inode, i_generation));
+    file->object = object_of(device_key(device, file->watch), BPF_CORE_READ(inode, i_ino),
+                             BPF_CORE_READ(inode, i_generation));
     file->pages = pages_in(BPF_CORE_READ(inode, i_size));
     return !(file->watch & WATCH_BTRFS) || add_subvolume(file, inode);
 }
@@ -107,7 +113,7 @@ INLINE void track_readahead(struct counters *count, __u32 stream, __u64 first, _
 INLINE void reference_inline(struct thread *thread, __u64 object, __u64 file_pages, __u64 first,
                              __u64 end, __u32 flags)
 {
-    struct counters *count = table_at(&counters, 0);
+    struct counters *count = counters_of(flags);
     __u64 address = sample_address(object, first), pages = end - first;
     __u64 place = stream_place(address, flags);
     __u32 stream;
@@ -121,7 +127,7 @@ INLINE void reference_inline(struct thread *thread, __u64 object, __u64 file_pag
 
         stream = joined ? joined : stream;
     }
-    if (!flags && unlikely(stream || !first))
+    if (!(flags & ~POOL_BITS) && unlikely(stream || !first))
         track_readahead(count, stream, first, end, file_pages);
     submit(count, 0, object, address, first, pages, flags | (stream & STREAM_CONTINUES));
 }

@@ -86,8 +86,8 @@ INLINE struct page_range swap_span(struct task_struct *task, struct thread *thre
     return before;
 }
 
-/* `batched` says that the range comes from the tracepoint. Otherwise it is exact. */
-GLOBAL int read_pages(__u64 object, __u64 file_pages, __u64 first, __u64 last, int batched)
+/* `how` is the pool's bits, plus 1 if the range comes from the tracepoint and so is not exact. */
+GLOBAL int read_pages(__u64 object, __u64 file_pages, __u64 first, __u64 last, __u32 how)
 {
     struct task_struct *task = bpf_get_current_task_btf();
     struct thread *thread = thread_of(task);
@@ -95,7 +95,7 @@ GLOBAL int read_pages(__u64 object, __u64 file_pages, __u64 first, __u64 last, i
     struct page_range before, now = {call_of(task), base + first, base + last};
     __s64 submitted = URING_UNKNOWN;
     struct call call = {0};
-    int same_call;
+    int batched = how & 1, same_call;
 
     if (!thread || is_ignored(task))
         return 0;
@@ -122,7 +122,7 @@ GLOBAL int read_pages(__u64 object, __u64 file_pages, __u64 first, __u64 last, i
         first = guess_first_page(object, first, last);
     if (call.kind == CALL_SEND)
         first = skip_unsent(&call, !same_call, object, file_pages, first, end);
-    return reference(object, file_pages, first, end, 0);
+    return reference(object, file_pages, first, end, how & POOL_BITS);
 }
 
 /* A pread within one page is the cheapest read there is, and is surely a whole request. */
@@ -147,12 +147,13 @@ int BPF_PROG(read_batch, struct address_space *mapping, unsigned long index, uns
         return 0;
     task = bpf_get_current_task_btf();
     if (index != last || bits || !is_pread_of(task, index)) {
-        read_pages(file.object, file.pages, index << bits, ((last + 1) << bits) - 1, 1);
+        read_pages(file.object, file.pages, index << bits, ((last + 1) << bits) - 1,
+                   pool_of(&file) | 1);
         return 0;
     }
     thread = thread_of(task);
     if (thread && !is_ignored(task) && index < file.pages)
-        reference_inline(thread, file.object, file.pages, index, index + 1, 0);
+        reference_inline(thread, file.object, file.pages, index, index + 1, pool_of(&file));
     return 0;
 }
 
@@ -164,9 +165,9 @@ INLINE void read_bytes(struct file *opened, __u64 end, long bytes)
     if (bytes <= 0 || !identify(&file, opened->f_mapping->host))
         return;
     if (in_piped_call(bpf_get_current_task_btf()))
-        read_pages(file.object, file.pages, first, last, 0);
+        read_pages(file.object, file.pages, first, last, pool_of(&file));
     else
-        reference(file.object, file.pages, first, last + 1, 0);
+        reference(file.object, file.pages, first, last + 1, pool_of(&file));
 }
 
 SEC("fexit/filemap_read")

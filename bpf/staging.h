@@ -11,12 +11,12 @@
 /* ext4 and others keep their metadata in the page cache of their block device. */
 INLINE __u64 metadata_object(__u32 device)
 {
-    return object_of(device, 0, 0);
+    return object_of(device_key(device, watch_flags(device)), 0, 0);
 }
 
 GLOBAL int pages_moved(__u64 object, __u64 first, __u64 pages, __u32 flags)
 {
-    struct counters *count = table_at(&counters, 0);
+    struct counters *count = counters_of(flags);
     __u32 shift = ONCE(control.shift[PAGE_CACHE_STREAM]);
     __u64 address = sample_address(object, first);
 
@@ -67,7 +67,8 @@ int BPF_PROG(page_added, struct folio *folio)
     struct file_info file;
 
     if (identify_any(&file, inode))
-        folio_moved(folio, file.object, is_being_written(inode) ? EVENT_WRITE : 0);
+        folio_moved(folio, file.object,
+                    pool_of(&file) | (is_being_written(inode) ? EVENT_WRITE : 0));
     return 0;
 }
 
@@ -79,7 +80,8 @@ INLINE void note_release(struct folio *folio, struct inode *inode)
     if (!settings.traffic || !(bpf_get_current_task_btf()->flags & PF_MEMALLOC))
         return;
     if (identify_any(&file, inode))
-        folio_moved(folio, file.object, EVENT_RELEASE);
+        folio_moved(folio, file.object, pool_of(&file) | EVENT_RELEASE);
     else if ((inode->i_mode & S_IFMT) == S_IFBLK && watch_flags(inode->i_rdev) & WATCH_FILES)
-        folio_moved(folio, metadata_object(inode->i_rdev), EVENT_RELEASE);
+        folio_moved(folio, metadata_object(inode->i_rdev),
+                    (watch_flags(inode->i_rdev) & POOL_BITS) | EVENT_RELEASE);
 }

@@ -60,7 +60,7 @@ struct thread {
 
 /* Indexed by the low bits of the thread id, which is several times faster than task storage. */
 TABLE(threads, BPF_MAP_TYPE_ARRAY, THREAD_SLOTS, struct thread);
-TABLE(counters, BPF_MAP_TYPE_PERCPU_ARRAY, 1, struct counters);
+TABLE(counters, BPF_MAP_TYPE_PERCPU_ARRAY, EVENT_POOLS, struct counters);
 
 INLINE __u64 smaller(__u64 a, __u64 b)
 {
@@ -90,6 +90,12 @@ INLINE __u64 address_of(const void *pointer)
 INLINE void *table_at(void *table, __u32 index)
 {
     return bpf_map_lookup_elem(table, &index);
+}
+
+/* `flags` are those of a request or of a watch. */
+INLINE struct counters *counters_of(__u32 flags)
+{
+    return table_at(&counters, flags >> POOL_SHIFT);
 }
 
 INLINE struct thread *thread_of(struct task_struct *task)
@@ -131,4 +137,12 @@ INLINE __u32 watch_flags(__u32 device)
         return entry;
     slot = watch_slot(device);
     return slot < 0 ? 0 : ONCE(control.watches[slot & (WATCH_SLOTS - 1)]);
+}
+
+/* The number that a device had when it was first seen, so that its data is known after a reboot. */
+INLINE __u32 device_key(__u32 device, __u32 watch)
+{
+    if (likely(!(watch & WATCH_RENUMBERED)))
+        return device;
+    return ONCE(control.keys[watch_slot(device) & (WATCH_SLOTS - 1)]);
 }

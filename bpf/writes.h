@@ -34,7 +34,7 @@ int BPF_PROG(ext4_write, struct inode *inode, __u64 position, __u32 length, __u3
     if (copied < length)
         end = end >> PAGE_BITS << PAGE_BITS;
     if (end > position && identify_raw(&file, inode) && file.watch & WATCH_EXT4)
-        write_bytes(file.object, position, end - position, 0);
+        write_bytes(file.object, position, end - position, pool_of(&file));
     return 0;
 }
 
@@ -49,7 +49,7 @@ int BPF_PROG(btrfs_write, __u64 tree, __u64 position, __u64 bytes, __u32 bits)
         return 0;
     if (identify_raw(&file, (void *)(tree - layout->btrfs_io_tree + layout->btrfs_inode)) &&
         file.watch & WATCH_BTRFS)
-        write_bytes(file.object, position, bytes, 0);
+        write_bytes(file.object, position, bytes, pool_of(&file));
     return 0;
 }
 
@@ -80,11 +80,11 @@ int BPF_PROG(iomap_step, struct iomap_iter *iter)
         return 0;
     if (!(kind & IOMAP_WRITE))
         reference(file.object, file.pages, position >> PAGE_BITS,
-                  smaller(pages_in(position + bytes), file.pages), EVENT_DIRECT);
+                  smaller(pages_in(position + bytes), file.pages), pool_of(&file) | EVENT_DIRECT);
     else if (kind & IOMAP_DIRECT)
-        write_bytes(file.object, position, bytes, EVENT_DIRECT);
+        write_bytes(file.object, position, bytes, pool_of(&file) | EVENT_DIRECT);
     else if (file.watch & WATCH_IOMAP_WRITES)
-        write_bytes(file.object, position, bytes, 0);
+        write_bytes(file.object, position, bytes, pool_of(&file));
     return 0;
 }
 
@@ -94,7 +94,7 @@ int BPF_PROG(generic_write, struct kiocb *iocb, struct iov_iter *iter)
     struct file_info file;
 
     if (identify(&file, iocb->ki_filp->f_mapping->host) && file.watch & WATCH_GENERIC_WRITES)
-        write_bytes(file.object, iocb->ki_pos, iter->count, 0);
+        write_bytes(file.object, iocb->ki_pos, iter->count, pool_of(&file));
     return 0;
 }
 
@@ -112,8 +112,8 @@ int BPF_PROG(page_dirtied, struct folio *folio, struct address_space *mapping)
         return 0;
     start = folio->index << bits;
     end = start + (1ULL << bits << folio_order(folio));
-    count = table_at(&counters, 0);
+    count = counters_of(file.watch);
     if (count)
         count->dirtied_references += pages_in(end - start);
-    return write_bytes(file.object, start, end - start, 0);
+    return write_bytes(file.object, start, end - start, pool_of(&file));
 }

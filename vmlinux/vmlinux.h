@@ -253,6 +253,7 @@ struct bio {
     struct block_device *bi_bdev;
     unsigned int bi_opf;
     __u8 bi_status;
+    unsigned short bi_vcnt;
     struct bvec_iter bi_iter;
 };
 

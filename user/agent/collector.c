@@ -32,6 +32,11 @@ struct collector {
     struct error failure;
     struct request *queue;
     size_t queued, queue_capacity;
+
+    /* As of the last pause, for the main thread alone. */
+    size_t pool_count;
+    struct pool_sighting pools[MAX_POOLS];
+    struct roster roster;
 };
 
 static void lock(struct collector *collector)
@@ -126,6 +131,12 @@ struct collector *collector_open(const struct capture_config *config, struct req
     return NULL;
 }
 
+int collector_begin(struct collector *collector, const struct roster *roster, bool has_counts,
+                    struct error *err)
+{
+    return capture_begin(collector->capture, roster, has_counts, err);
+}
+
 int collector_start(struct collector *collector, struct error *err)
 {
     int code = pthread_create(&collector->thread, NULL, collect, collector);
@@ -181,7 +192,8 @@ int collector_pause(struct collector *collector, struct profile *snapshot, struc
     lock(collector);
     while (collector->polling)
         pthread_cond_wait(&collector->polled, &collector->lock);
-    if (!collector->failed && capture_drain(collector->capture, &collector->failure))
+    if (!collector->failed && (capture_rescan(collector->capture, &collector->failure) ||
+                               capture_drain(collector->capture, &collector->failure)))
         note_failure(collector);
     if (collector->sink_failed) {
         *err = collector->failure;
@@ -189,11 +201,25 @@ int collector_pause(struct collector *collector, struct profile *snapshot, struc
         return -1;
     }
     capture_observe(collector->capture, &snapshot->observed);
+    collector->pool_count =
+        capture_observe_pools(collector->capture, &snapshot->observed, collector->pools);
+    collector->roster = *capture_roster(collector->capture);
     copy_printable(snapshot->targets, sizeof(snapshot->targets),
                    capture_targets(collector->capture));
     collector->paused = true;
     unlock(collector);
     return 0;
+}
+
+size_t collector_pools(const struct collector *collector, const struct pool_sighting **sightings)
+{
+    *sightings = collector->pools;
+    return collector->pool_count;
+}
+
+const struct roster *collector_roster(const struct collector *collector)
+{
+    return &collector->roster;
 }
 
 void collector_resume(struct collector *collector)

@@ -12,6 +12,9 @@ struct collector;
 /* Attaches the hooks. */
 struct collector *collector_open(const struct capture_config *config, struct request_sink sink,
                                  struct error *err);
+/* As capture_begin(). */
+int collector_begin(struct collector *collector, const struct roster *roster, bool has_counts,
+                    struct error *err);
 /* Starts the thread, which inherits the caller's capabilities and signal mask. */
 int collector_start(struct collector *collector, struct error *err);
 /* Stops the thread, so that nothing is counted after the next collector_pause(). */
@@ -32,4 +35,7 @@ int collector_check(const struct collector *collector, struct error *err);
  * Fails only if the sink has, so that what was counted before any other failure can be saved.
  */
 int collector_pause(struct collector *collector, struct profile *snapshot, struct error *err);
+/* The pools as of the last pause. Both stay valid until the next. */
+size_t collector_pools(const struct collector *collector, const struct pool_sighting **sightings);
+const struct roster *collector_roster(const struct collector *collector);
 void collector_resume(struct collector *collector);

@@ -16,6 +16,8 @@
 #include "base/clock.h"
 #include "base/printable.h"
 #include "base/units.h"
+#include "measure/memory_shares.h"
+#include "profile/pools.h"
 #include "profile/recording_notes.h"
 
 void session_signals(sigset_t *signals)
@@ -85,6 +87,8 @@ static int resume(struct session *session, struct error *err)
                format_duration(saved->seconds).text);
     session->earlier = saved->observed;
     session->earlier_seconds = saved->seconds;
+    session->earlier_pools = xcalloc(MAX_POOLS, sizeof(*session->earlier_pools));
+    session->earlier_pool_count = profile_sightings(saved, session->earlier_pools);
     session->start_time = saved->start_time;
     /* Tell the engines that the kernel samples nothing out yet, whatever rate was saved. */
     for (size_t i = 0; i < STREAM_COUNT; i++)
@@ -140,14 +144,22 @@ static int open_state(struct session *session, struct error *err)
     return state->engine ? 0 : -1;
 }
 
-/* Starts to listen to the traffic afresh, with the time that earlier runs observed left unheard. */
+/* The time that earlier runs observed is left unheard. */
+static void forget_heard(struct session *session)
+{
+    struct profile *total = &session->state.total;
+
+    heard_free(&total->heard);
+    total->heard.unheard_seconds = session->earlier_seconds;
+    for (size_t i = 0; has_several_pools(total) && i < session->earlier_pool_count; i++)
+        total->pools[i].own.heard.unheard_seconds = session->earlier_pools[i].seconds;
+}
+
 static int start_listener(struct session *session, struct error *err)
 {
     struct state *state = &session->state;
 
-    listener_free(state->listener);
-    heard_free(&state->total.heard);
-    state->total.heard.unheard_seconds = session->earlier_seconds;
+    forget_heard(session);
     state->listener = listener_new(&session->first->engine, LISTEN_TO_KERNEL,
                                    collector_device_bytes(session->collector), err);
     session->meter.listener = state->listener;
@@ -186,12 +198,22 @@ static int attach(struct session *session, struct error *err)
     config.level_count = settings->engine.level_count;
     config.seed = settings->engine.seed;
     config.traffic = listener_fits(&settings->engine);
+    config.pool_limit = most_pools(&settings->engine);
     session->collector = collector_open(&config, (struct request_sink){deliver, session}, err);
-    session->attached_at = clock_steady();
-    session->start_time = clock_wall();
     /* Loading reads the kernel's BTF. Give that memory back before the engine takes its own. */
     malloc_trim(0);
     return session->collector ? 0 : -1;
+}
+
+/* Only now, since the saved roster says which pool each device belongs to. */
+static int begin_watching(struct session *session, struct error *err)
+{
+    struct state *state = &session->state;
+
+    session->attached_at = clock_steady();
+    if (!session->earlier_pools)
+        session->start_time = clock_wall();
+    return collector_begin(session->collector, &state->roster, session->earlier_pools != NULL, err);
 }
 
 static int drop_privileges(struct session *session, struct error *err)
@@ -225,7 +247,8 @@ static int take_first_snapshot(struct session *session, struct error *err)
         log_notice("the RAM has changed from %s to %s, so its traffic is heard afresh",
                    format_size((double)session->earlier.memory_bytes).text,
                    format_size((double)total->observed.memory_bytes).text);
-        if (start_listener(session, err))
+        forget_heard(session);
+        if (listener_forget_traffic(session->state.listener, &session->meter, err))
             return -1;
     }
     collector_resume(session->collector);
@@ -250,7 +273,8 @@ int session_open(struct session *session, struct error *err)
                                         settings->json || settings_take_stdout(settings), err))
         return -1;
     prepare_process();
-    if (attach(session, err) || open_state(session, err) || open_meter(session, err))
+    if (attach(session, err) || open_state(session, err) || begin_watching(session, err) ||
+        open_meter(session, err))
         return -1;
     if (settings->record) {
         session->recorder = recording_start(settings->record, &settings->engine,
@@ -270,11 +294,26 @@ void session_close(struct session *session)
     recorder_abort(session->recorder);
     child_cancel(&session->child);
     state_free(&session->state);
+    free(session->earlier_pools);
     state_dir_close(&session->dir);
     console_free(&session->console);
     if (session->settings != session->first)
         settings_free(session->settings);
     settings_free(session->first);
+}
+
+static void take_counts(struct session *session)
+{
+    const struct pool_sighting *this_run;
+    size_t count = collector_pools(session->collector, &this_run);
+    struct pool_sighting *pools = xcalloc(MAX_POOLS, sizeof(*pools));
+
+    memcpy(pools, this_run, count * sizeof(*pools));
+    for (size_t i = 0; i < count && i < session->earlier_pool_count; i++)
+        sighting_add(&pools[i], &session->earlier_pools[i]);
+    profile_take_counts(&session->state.total, &session->meter, pools, count);
+    session->state.roster = *collector_roster(session->collector);
+    free(pools);
 }
 
 int session_snapshot(struct session *session, struct error *err)
@@ -291,31 +330,35 @@ int session_snapshot(struct session *session, struct error *err)
         total->start_time = fmax(total->end_time - total->seconds, 0);
     observed_add(&sum, &total->observed);
     total->observed = sum;
-    engine_snapshot(session->state.engine, &total->histograms);
-    total->activity = session->meter.activity;
+    take_counts(session);
     session->engine_bytes = engine_memory_bytes(session->state.engine);
-    if (session->state.listener) {
-        listener_snapshot(session->state.listener, &total->heard);
+    if (session->state.listener)
         session->engine_bytes += listener_memory_bytes(session->state.listener);
-    }
     return 0;
+}
+
+static int finish_recording(struct session *session, struct error *err)
+{
+    struct profile period = session->state.total;
+    const struct pool_sighting *pools;
+    size_t count = collector_pools(session->collector, &pools);
+
+    observed_subtract(&period.observed, &session->earlier);
+    period.seconds -= session->earlier_seconds;
+    period.start_time = fmax(period.start_time, period.end_time - period.seconds);
+    return recording_finish(session->recorder, &period, pools, count, err);
 }
 
 int session_detach(struct session *session, struct error *err)
 {
-    struct profile period = session->state.total;
-    struct recorder *recorder = session->recorder;
     int status = collector_check(session->collector, err);
 
+    if (session->recorder && finish_recording(session, err))
+        status = -1;
     collector_close(session->collector);
     session->collector = NULL;
     session->recorder = NULL;
-    if (!recorder)
-        return status;
-    observed_subtract(&period.observed, &session->earlier);
-    period.seconds -= session->earlier_seconds;
-    period.start_time = fmax(period.start_time, period.end_time - period.seconds);
-    return recording_finish(recorder, &period, err) ? -1 : status;
+    return status;
 }
 
 static int check_reloaded(const struct session *session, const struct agent_settings *fresh,

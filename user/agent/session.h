@@ -39,6 +39,8 @@ struct session {
     /* What earlier runs on the same state had counted, and when the first began. */
     struct observed earlier;
     double earlier_seconds;
+    size_t earlier_pool_count;
+    struct pool_sighting *earlier_pools;
     double start_time;
     double attached_at; /* on the steady clock */
 

@@ -11,14 +11,17 @@
 
 #define MAGIC "tierwise state\n" /* 16 bytes, with its NUL */
 #define WORD_BYTES 8
-#define MAX_SNAPSHOT_BYTES (4 * MIB)
+#define MAX_SNAPSHOT_BYTES (32 * MIB)
 #define MAX_SECONDS 1e12
 
 /* After the snapshots come sections, each opened by its number. Version 1 has the engine alone. */
 enum state_section {
     STATE_END,
     STATE_ENGINE,
-    STATE_LISTENER,
+    STATE_LISTENER, /* of one pool */
+    STATE_POOLS,    /* a listener of several */
+    STATE_ROSTER,
+    SECTION_COUNT,
 };
 
 /* One description of the layout serves both directions. */
@@ -98,13 +101,39 @@ static int transfer_marks(struct channel *channel, struct marks *marks, struct e
     return 0;
 }
 
-static int write_listener(struct listener *listener, struct channel *channel, struct error *err)
+static int write_listener(const struct state *state, struct channel *channel, struct error *err)
 {
-    uint64_t section = STATE_LISTENER;
+    const struct engine_stream out = {transfer, channel};
+    uint64_t section = listener_pool_count(state->listener) > 1 ? STATE_POOLS : STATE_LISTENER;
 
     if (transfer_word(channel, &section, err))
         return -1;
-    return listener_save(listener, &(struct engine_stream){transfer, channel}, err);
+    return section == STATE_POOLS ? listener_save_pools(state->listener, state->engine, &out, err)
+                                  : listener_save(state->listener, &out, err);
+}
+
+static int transfer_roster(struct channel *channel, struct roster *roster, struct error *err)
+{
+    const struct engine_stream stream = {transfer, channel};
+    size_t pools = roster->pool_count, devices = roster->device_count;
+
+    if (transfer_count(channel, &pools, MAX_POOLS, err) ||
+        stream_words(&stream, roster->pools, pools * sizeof(*roster->pools) / WORD_BYTES, err) ||
+        transfer_count(channel, &devices, ROSTER_DEVICES, err) ||
+        stream_words(&stream, roster->devices, devices * sizeof(*roster->devices) / WORD_BYTES,
+                     err))
+        return -1;
+    roster->pool_count = pools;
+    roster->device_count = devices;
+    return roster_is_sound(roster) ? 0 : error_set(err, "a device belongs to no pool");
+}
+
+static int write_roster(const struct state *state, struct channel *channel, struct error *err)
+{
+    struct roster roster = state->roster;
+    uint64_t section = STATE_ROSTER;
+
+    return transfer_word(channel, &section, err) ? -1 : transfer_roster(channel, &roster, err);
 }
 
 int state_write(const struct state *state, FILE *out, struct error *err)
@@ -121,7 +150,8 @@ int state_write(const struct state *state, FILE *out, struct error *err)
                   transfer_word(&channel, &version, err) || transfer_mark(&channel, &total, err) ||
                   transfer_marks(&channel, &marks, err) || transfer_word(&channel, &engine, err) ||
                   engine_save(state->engine, &(struct engine_stream){transfer, &channel}, err) ||
-                  (state->listener && write_listener(state->listener, &channel, err)) ||
+                  (state->listener && write_listener(state, &channel, err)) ||
+                  (state->roster.pool_count && write_roster(state, &channel, err)) ||
                   transfer_word(&channel, &end, err);
     uint64_t checksum = channel.checksum;
 
@@ -207,19 +237,54 @@ static int read_listener(struct state *state, struct channel *channel,
     return state->listener ? 0 : -1;
 }
 
+static int read_pools(struct state *state, struct channel *channel,
+                      const struct engine_config *config, struct error *err)
+{
+    if (!state->engine)
+        return error_set(err, "its pools come before its stacks");
+    state->listener =
+        listener_load_pools(config, state->engine, &(struct engine_stream){transfer, channel}, err);
+    if (!state->listener)
+        return -1;
+    if (listener_pool_count(state->listener) != state->total.pool_count)
+        return error_set(err, "its profile does not fit its pools");
+    for (unsigned i = 0; i < state->total.pool_count; i++)
+        listener_resume_pool(state->listener, i, &state->total.pools[i].own.activity);
+    return 0;
+}
+
+static int read_roster(struct state *state, struct channel *channel,
+                       const struct engine_config *config, struct error *err)
+{
+    (void)config;
+    return transfer_roster(channel, &state->roster, err);
+}
+
 static int read_sections(struct state *state, struct channel *channel,
                          const struct engine_config *config, struct error *err)
 {
+    static int (*const readers[SECTION_COUNT])(struct state *, struct channel *,
+                                               const struct engine_config *,
+                                               struct error *) = {[STATE_ENGINE] = read_engine,
+                                                                  [STATE_LISTENER] = read_listener,
+                                                                  [STATE_POOLS] = read_pools,
+                                                                  [STATE_ROSTER] = read_roster};
+    unsigned seen = 0;
+
     for (uint64_t section = 0; transfer_word(channel, &section, err) == 0;) {
         if (section == STATE_END)
             return state->engine ? 0 : error_set(err, "it holds no stacks");
         /* As a usage error, so that the file is left alone and not taken for damaged. */
-        if (section > STATE_LISTENER)
+        if (section >= SECTION_COUNT)
             return error_usage(err, "a newer tierwise wrote it, with a section numbered %ju",
                                (uintmax_t)section);
-        if (section == STATE_ENGINE ? state->engine != NULL : state->listener != NULL)
+
+        unsigned part = 1U << (section == STATE_POOLS ? STATE_LISTENER : section);
+
+        if (seen & part)
             return error_set(err, "it holds its stacks twice");
-        if ((section == STATE_ENGINE ? read_engine : read_listener)(state, channel, config, err))
+        seen |= part;
+        if (readers[section](state, channel, config, err))
             return -1;
     }
     return -1;

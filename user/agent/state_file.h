@@ -5,6 +5,7 @@
 #include <stdio.h>
 
 #include "agent/marks.h"
+#include "capture/roster.h"
 #include "measure/listener.h"
 
 #define STATE_VERSION 2
@@ -15,6 +16,7 @@ struct state {
     struct listener *listener; /* NULL if the memory limit leaves no room for one */
     struct profile total;      /* since the start, as of the same moment as the engine */
     struct marks marks;
+    struct roster roster;
 };
 
 enum state_result {

@@ -6,6 +6,7 @@
 
 #define HOUR 3600.0
 #define DAY (24 * HOUR)
+#define WEEK (7 * DAY)
 #define YEAR (365 * DAY)
 
 /* A smaller step of the wall clock is not worth a message. */

@@ -5,8 +5,7 @@
 #include <stdint.h>
 
 #include "base/error.h"
-
-#define DEVICE_NAME_SIZE 128
+#include "stream/pool_site.h"
 
 /* The cache that is to be set up. A name is empty if the configuration does not give it. */
 struct cache_site {

@@ -17,11 +17,12 @@
 #include "base/clock.h"
 #include "bpf/sample.h"
 #include "capture/devices.h"
-#include "capture/stored.h"
 
 #define DEFAULT_CPU_BUDGET 0.02
 #define GROUP_READ_SECONDS 2.0
-#define MEMINFO_BYTES 8192
+/* Devices change without any mount changing. Looking for that takes no more than this share. */
+#define RESCAN_SHARE 0.001
+#define RESCAN_SECONDS 1.0
 /*
  * The advice rests on the traffic, so a flood of references must not thin it. Its streams have
  * these shares of the CPU budget, and are charged by a tariff. The references get what is left.
@@ -85,6 +86,40 @@ static int open_descriptors(struct capture *capture, struct error *err)
     return ring_open(&capture->ring, hooks_ring_fd(capture->hooks), err);
 }
 
+static uint64_t count_device_changes(void)
+{
+    char text[32];
+
+    sysfs_text(text, sizeof(text), "/sys/kernel/uevent_seqnum");
+    return strtoull(text, NULL, 10);
+}
+
+int capture_rescan(struct capture *capture, struct error *err)
+{
+    const struct pool_map *map = &capture->targets.pools;
+    double now = clock_steady();
+
+    for (size_t i = 0; i < map->roster.pool_count; i++) {
+        if (map->present[i]) {
+            capture->pools[i].seconds += now - capture->followed_at;
+            capture->pools[i].last_present = now;
+        }
+    }
+    capture->followed_at = now;
+    capture->device_changes = count_device_changes();
+    if (targets_follow(&capture->targets, capture->hooks, err) != 0)
+        return -1;
+    for (size_t i = 0; i < map->roster.pool_count; i++)
+        if (!capture->pools[i].last_present || capture->pools[i].id != map->roster.pools[i].id)
+            capture->pools[i] =
+                (struct pool_watch){.id = map->roster.pools[i].id,
+                                    .before = observed_from_counters(&capture->counters[i]),
+                                    .last_present = now};
+    capture_measure_stored(capture);
+    capture->next_rescan = now + fmax((clock_steady() - now) / RESCAN_SHARE, RESCAN_SECONDS);
+    return 0;
+}
+
 static int start(struct capture *capture, const struct capture_config *config, struct error *err)
 {
     struct settings settings = settings_for(config);
@@ -101,17 +136,17 @@ static int start(struct capture *capture, const struct capture_config *config, s
         return error_set(err, "--device needs the tracepoints block_bio_queue, block_bio_complete, "
                               "block_rq_issue and block_rq_complete, which this kernel does not "
                               "offer; use --path, or Linux 6.1 or later");
-    return targets_follow(&capture->targets, capture->hooks, err);
+    capture->targets.pools.limit = config->pool_limit;
+    return config->pool_limit ? 0 : capture_rescan(capture, err);
 }
 
-/* The last figure stands while a path is unmounted, or out of reach without our privileges. */
-static void measure_stored(struct capture *capture)
+int capture_begin(struct capture *capture, const struct roster *roster, bool has_counts,
+                  struct error *err)
 {
-    uint64_t bytes =
-        capture->targets.blind_spots & BLIND_UNMOUNTED ? 0 : stored_measure(&capture->targets);
-
-    if (bytes)
-        capture->stored_bytes = bytes;
+    capture->targets.pools.roster = *roster;
+    capture->targets.pools.has_older_counts = has_counts;
+    capture->started_at = clock_steady();
+    return capture_rescan(capture, err);
 }
 
 struct capture *capture_open(const struct capture_config *config, struct request_sink sink,
@@ -131,7 +166,6 @@ struct capture *capture_open(const struct capture_config *config, struct request
     }
     sysfs_text(meminfo, sizeof(meminfo), "/proc/meminfo");
     capture->cached_at_start_bytes = memory_cached_bytes(meminfo);
-    measure_stored(capture);
     capture->started_at = clock_steady();
     for (enum request_stream stream = 0; stream < STREAM_COUNT; stream++) {
         struct governor_usage usage = usage_now(capture, stream);
@@ -204,29 +238,56 @@ static int govern(struct capture *capture, enum request_stream stream, struct er
     return relay_end_round(&capture->relay, stream, shift > in_force ? shift : in_force, err);
 }
 
+static int announce_pools(struct capture *capture, struct error *err)
+{
+    const struct pool_map *map = &capture->targets.pools;
+
+    for (unsigned i = 0; map->limit && i < map->roster.pool_count; i++) {
+        struct pool_watch *pool = &capture->pools[i];
+
+        if (!pool->announced &&
+            relay_pool(&capture->relay, i, pool->id, map->roster.pools[i].size_bytes, err) != 0)
+            return -1;
+        pool->announced = true;
+    }
+    return 0;
+}
+
 int capture_drain(struct capture *capture, struct error *err)
 {
-    /* Counters first: a reference is left out only after the event that raised the shift. */
-    if (hooks_counters(capture->hooks, &capture->counters, err) != 0 ||
-        empty_ring(capture, err) != 0)
+    unsigned pools = (unsigned)capture->targets.pools.roster.pool_count;
+
+    if (announce_pools(capture, err) != 0)
         return -1;
-    for (enum request_stream stream = 0; stream < STREAM_COUNT; stream++)
-        if ((!capture->exact && govern(capture, stream, err) != 0) ||
-            relay_skipped(&capture->relay, stream, capture->counters.skipped[stream], err) != 0)
+    /* Counters first: a reference is left out only after the event that raised the shift. */
+    for (unsigned pool = 0; pool < pools; pool++)
+        if (hooks_counters(capture->hooks, pool, &capture->counters[pool], err) != 0)
             return -1;
+    if (empty_ring(capture, err) != 0)
+        return -1;
+    for (enum request_stream stream = 0; stream < STREAM_COUNT; stream++) {
+        if (!capture->exact && govern(capture, stream, err) != 0)
+            return -1;
+        for (unsigned pool = 0; pool < pools; pool++)
+            if (relay_skipped(&capture->relay, stream, pool,
+                              capture->counters[pool].skipped[stream], err) != 0)
+                return -1;
+    }
     return relay_time(&capture->relay, clock_steady() - capture->started_at, err);
 }
 
 /* A lead of a third means that the group makes at least two thirds of the references. */
-static uint64_t leading_group(const struct control *control)
+uint64_t capture_leading_group(const struct capture *capture)
 {
+    const struct control *control = hooks_control(capture->hooks);
+
     return control->cgroup_lead > (int32_t)(control->cgroup_votes / 3) ? control->cgroup_id : 0;
 }
 
 /* Called at every poll, because a cgroup that lasts for one command is gone by the final report. */
 static void follow_group(struct capture *capture)
 {
-    uint64_t id = leading_group(hooks_control(capture->hooks));
+    uint64_t id = capture_leading_group(capture);
     double now = clock_steady();
 
     if (!id || (capture->group.id && now - capture->group_read_seconds < GROUP_READ_SECONDS))
@@ -235,64 +296,30 @@ static void follow_group(struct capture *capture)
     capture->group_read_seconds = now;
 }
 
+static bool devices_have_changed(struct capture *capture)
+{
+    if (clock_steady() < capture->next_rescan)
+        return false;
+    capture->next_rescan = clock_steady() + RESCAN_SECONDS;
+    return count_device_changes() != capture->device_changes;
+}
+
 int capture_poll(struct capture *capture, struct error *err)
 {
     struct pollfd mounts = {.fd = capture->mounts_fd, .events = POLLPRI};
     struct epoll_event ready[2];
 
     epoll_wait(capture->epoll_fd, ready, ARRAY_LENGTH(ready), 0);
-    if (poll(&mounts, 1, 0) > 0 && targets_follow(&capture->targets, capture->hooks, err) != 0)
+    if ((poll(&mounts, 1, 0) > 0 || devices_have_changed(capture)) &&
+        capture_rescan(capture, err) != 0)
         return -1;
     follow_group(capture);
     return capture_drain(capture, err);
 }
 
-static struct read_times read_times_of(const struct counters *counters, enum read_kind kind)
+const struct roster *capture_roster(const struct capture *capture)
 {
-    return (struct read_times){counters->timed[kind].count, counters->timed[kind].bytes,
-                               counters->timed[kind].ns};
-}
-
-void capture_observe(struct capture *capture, struct observed *observed)
-{
-    const struct counters *counters = &capture->counters;
-    bool devices = capture->targets.device_count > 0,
-         files = targets_include_files(&capture->targets);
-    char meminfo[MEMINFO_BYTES];
-
-    measure_stored(capture);
-    *observed = (struct observed){
-        .requests = counters->requests,
-        .lost_events = counters->lost + hooks_missed_runs(capture->hooks),
-        .mmap_references = counters->mmap_references,
-        .dirtied_references = counters->dirtied_references,
-        .readahead_pages = (int64_t)counters->readahead_room > 0 ? counters->readahead_room : 0,
-        .device_reads = counters->device_reads,
-        .device_read_bytes = counters->device_read_bytes,
-        .device_read_ns = counters->device_read_ns,
-        .device_metadata_bytes = counters->device_metadata_bytes,
-        .device_metadata_reads = counters->device_metadata_reads,
-        .device_writes = counters->device_writes,
-        .device_write_bytes = counters->device_write_bytes,
-        .small_reads = read_times_of(counters, READ_SMALL),
-        .large_reads = read_times_of(counters, READ_LARGE),
-        .queued_reads = read_times_of(counters, READ_QUEUED),
-        .streamed_reads = read_times_of(counters, READ_STREAMED),
-        .cached_at_start_bytes = capture->cached_at_start_bytes,
-        .blind_spots =
-            capture->targets.blind_spots &
-            ~(uint64_t)(capture->light ? BLIND_DIRECT_IO | BLIND_MMAP | BLIND_WRITES : 0),
-        .cpu_budget_ppm = capture->exact ? 0 : (uint64_t)(capture->cpu_budget * 1e6 + 0.5),
-        .stored_bytes = capture->stored_bytes,
-        .kernel_page_bytes = (uint64_t)sysconf(_SC_PAGESIZE),
-        .block_layer = !files || capture->light,
-        .partly_block_layer = devices && files && !capture->light,
-        .light = files && capture->light,
-        .hears_page_cache = hooks_in_use(capture->hooks, FEATURE_ADDED_PAGES),
-    };
-    memory_follow_group(&capture->group, leading_group(hooks_control(capture->hooks)));
-    sysfs_text(meminfo, sizeof(meminfo), "/proc/meminfo");
-    memory_describe(observed, meminfo, &capture->group);
+    return &capture->targets.pools.roster;
 }
 
 uint64_t capture_device_bytes(const struct capture *capture)

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "base/error.h"
-#include "stream/observed.h"
-#include "stream/request.h"
+#include "capture/roster.h"
+#include "stream/pool_site.h"
 
 /* The strings and arrays are copied. With no path and no device, every disk-backed mount. */
 struct capture_config {
@@ -25,6 +25,8 @@ struct capture_config {
     bool light;
     /* Count this process's file I/O and nobody else's, instead of the reverse. */
     bool own_io_only;
+    /* The most pools. With 0, all is one pool, and watching starts without capture_begin(). */
+    unsigned pool_limit;
 };
 
 struct capture;
@@ -32,6 +34,12 @@ struct capture;
 /* Loads and attaches the programs. Requests reach `sink` only inside poll and drain. */
 struct capture *capture_open(const struct capture_config *config, struct request_sink sink,
                              struct error *err);
+/*
+ * Starts to watch, with the pools of an earlier run. `has_counts` says that there was one, even if
+ * it left an empty roster.
+ */
+int capture_begin(struct capture *capture, const struct roster *roster, bool has_counts,
+                  struct error *err);
 void capture_close(struct capture *capture);
 
 /* Call capture_poll when this descriptor is readable, and at least every CAPTURE_POLL_MS. */
@@ -39,11 +47,17 @@ void capture_close(struct capture *capture);
 int capture_fd(const struct capture *capture);
 /* Delivers waiting requests, adjusts the sampling rate, and follows mounts and modules. */
 int capture_poll(struct capture *capture, struct error *err);
+/* Looks at the device stack again. Polling does that only when the kernel reports a change. */
+int capture_rescan(struct capture *capture, struct error *err);
 /* Delivers everything that happened before the call, with the counts of what was left out. */
 int capture_drain(struct capture *capture, struct error *err);
 
 /* The counters since capture_open, and the machine's state now. */
 void capture_observe(struct capture *capture, struct observed *observed);
+/* The same for each pool, given the whole. Returns how many there are. */
+size_t capture_observe_pools(struct capture *capture, const struct observed *whole,
+                             struct pool_sighting sightings[MAX_POOLS]);
+const struct roster *capture_roster(const struct capture *capture);
 /* The size of the devices whose traffic is heard. */
 uint64_t capture_device_bytes(const struct capture *capture);
 /* What is being watched, for display. Valid until the next call on the capture. */

@@ -113,29 +113,36 @@ bool device_has_ext4(uint32_t device)
     return sysfs_text(text, sizeof(text), "/sys/fs/ext4/%s/inode_goal", basename(target));
 }
 
-/* The length of the part that names the file system in /sys/fs/btrfs/UUID/devices/NAME/dev. */
-static size_t file_system_part(const char *path)
+bool device_btrfs_folder(uint32_t member, char *folder, size_t size)
 {
-    return (size_t)(strstr(path, "/devices/") - path) + 1;
+    bool found = false;
+    glob_t all;
+
+    if (glob("/sys/fs/btrfs/*/devices/*/dev", 0, NULL, &all) != 0)
+        return false;
+    for (char **path = all.gl_pathv; *path && !found; path++)
+        if ((found = device_in_file(*path) == member))
+            snprintf(folder, size, "%.*s", (int)(strstr(*path, "/devices/") - *path), *path);
+    globfree(&all);
+    return found;
 }
 
 size_t device_btrfs_members(const char *source, uint32_t *devices, size_t room)
 {
-    const char *known = NULL;
+    char folder[96], pattern[128];
     struct error ignored;
     size_t count = 0;
     uint32_t named;
-    glob_t all;
+    glob_t members;
 
     if (device_from_path(source, &named, &ignored) != 0 ||
-        glob("/sys/fs/btrfs/*/devices/*/dev", 0, NULL, &all) != 0)
+        !device_btrfs_folder(named, folder, sizeof(folder)))
         return 0;
-    for (size_t i = 0; i < all.gl_pathc && !known; i++)
-        if (device_in_file(all.gl_pathv[i]) == named)
-            known = all.gl_pathv[i];
-    for (char **path = all.gl_pathv; known && *path && count < room; path++)
-        if (strncmp(*path, known, file_system_part(known)) == 0)
-            devices[count++] = device_in_file(*path);
-    globfree(&all);
+    snprintf(pattern, sizeof(pattern), "%s/devices/*/dev", folder);
+    if (glob(pattern, 0, NULL, &members) != 0)
+        return 0;
+    for (char **path = members.gl_pathv; *path && count < room; path++)
+        devices[count++] = device_in_file(*path);
+    globfree(&members);
     return count;
 }

@@ -32,5 +32,7 @@ uint64_t device_size_bytes(uint32_t device);
 uint64_t device_readahead_bytes(uint32_t device);
 /* Whether the ext4 driver serves it, as it does most ext2 and ext3 file systems. */
 bool device_has_ext4(uint32_t device);
+/* Finds /sys/fs/btrfs/UUID for a device of a mounted btrfs file system. */
+bool device_btrfs_folder(uint32_t member, char *folder, size_t size);
 /* Stores the devices of the btrfs file system that was mounted from `source`; returns how many. */
 size_t device_btrfs_members(const char *source, uint32_t *devices, size_t room);

@@ -322,14 +322,15 @@ int hooks_ring_fd(const struct hooks *hooks)
     return bpf_map__fd(hooks->object->maps.ring);
 }
 
-int hooks_counters(const struct hooks *hooks, struct counters *sum, struct error *err)
+int hooks_counters(const struct hooks *hooks, unsigned pool, struct counters *sum,
+                   struct error *err)
 {
     enum {
         WORDS = sizeof(*sum) / sizeof(__u64)
     };
     int cpus = libbpf_num_possible_cpus(), status = 0;
     __u64 total[WORDS] = {0}, *all;
-    __u32 key = 0;
+    __u32 key = pool;
 
     if (cpus <= 0)
         return error_errno(err, -cpus, "cannot count the CPUs (is /sys mounted?)");

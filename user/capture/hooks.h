@@ -47,7 +47,8 @@ bool hooks_in_use(const struct hooks *hooks, enum feature feature);
 struct control *hooks_control(const struct hooks *hooks);
 int hooks_ring_fd(const struct hooks *hooks);
 /* The sum over all CPUs. */
-int hooks_counters(const struct hooks *hooks, struct counters *sum, struct error *err);
+int hooks_counters(const struct hooks *hooks, unsigned pool, struct counters *sum,
+                   struct error *err);
 /* The times that the kernel skipped a program that reports references, as it was running. */
 uint64_t hooks_missed_runs(const struct hooks *hooks);
 bool hooks_need_privilege(const struct hooks *hooks);

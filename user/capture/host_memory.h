@@ -6,6 +6,8 @@
 
 #include "stream/observed.h"
 
+#define MEMINFO_BYTES 8192
+
 /* The memory cgroup that makes most of the references. A zeroed one is none. */
 struct memory_group {
     uint64_t id;

@@ -201,3 +201,11 @@ void mount_layers(const struct mount *overlay, void (*visit)(void *context, cons
         free(copy);
     }
 }
+
+size_t mount_devices(const struct mount *mount, uint32_t devices[MOST_MEMBERS])
+{
+    if (strcmp(mount->type, "btrfs") == 0)
+        return device_btrfs_members(mount->source, devices, MOST_MEMBERS);
+    devices[0] = mount->device;
+    return device_major(mount->device) != 0;
+}

@@ -7,6 +7,7 @@
 #include "base/error.h"
 
 #define MOUNT_TABLE_PATH "/proc/self/mountinfo"
+#define MOST_MEMBERS 256
 
 enum mount_kind {
     MOUNT_DISK,    /* the page cache, over a block device */
@@ -39,3 +40,5 @@ const struct mount *mounts_holder(const struct mount_table *table, const char *p
 /* Calls `visit` with the directory of each layer of an overlay, the upper one first. */
 void mount_layers(const struct mount *overlay, void (*visit)(void *context, const char *directory),
                   void *context);
+/* Stores the block devices that its file system lies on, and returns how many. */
+size_t mount_devices(const struct mount *mount, uint32_t devices[MOST_MEMBERS]);

@@ -4,7 +4,8 @@
 
 _Static_assert((int)EVENT_SEQUENTIAL == REQUEST_SEQUENTIAL && (int)EVENT_WRITE == REQUEST_WRITE &&
                    (int)EVENT_DIRECT == REQUEST_DIRECT && (int)EVENT_TO_END == REQUEST_TO_END &&
-                   EVENT_CLASSES == CLASS_COUNT && EVENT_STREAMS == STREAM_COUNT &&
+                   EVENT_CLASSES == CLASS_COUNT && EVENT_POOLS == MAX_POOLS &&
+                   EVENT_STREAMS == STREAM_COUNT &&
                    EVENT_PAGE_CACHE >> EVENT_STREAM_SHIFT == STREAM_PAGE_CACHE &&
                    EVENT_DISK >> EVENT_STREAM_SHIFT == STREAM_DISK,
                "events and requests share their flags");
@@ -41,6 +42,7 @@ int relay_events(struct relay *relay, const struct event *events, size_t count, 
                               : event->flags & EVENT_RELEASE ? REQUEST_RELEASE
                                                              : REQUEST_ACCESS),
             .stream = (uint8_t)stream,
+            .pool = event->pool,
             .flags = event->flags & (EVENT_DISCARD - 1),
         };
         relay->streams[stream].events += !discard;
@@ -49,10 +51,10 @@ int relay_events(struct relay *relay, const struct event *events, size_t count, 
     return deliver(relay, requests, used, err);
 }
 
-int relay_skipped(struct relay *relay, enum request_stream stream, const __u64 totals[CLASS_COUNT],
-                  struct error *err)
+int relay_skipped(struct relay *relay, enum request_stream stream, unsigned pool,
+                  const __u64 totals[CLASS_COUNT], struct error *err)
 {
-    uint64_t *passed_on = relay->streams[stream].skipped;
+    uint64_t *passed_on = relay->streams[stream].skipped[pool];
     struct request requests[CLASS_COUNT];
     size_t used = 0;
 
@@ -61,11 +63,21 @@ int relay_skipped(struct relay *relay, enum request_stream stream, const __u64 t
             continue;
         requests[used++] = (struct request){.kind = REQUEST_SKIPPED,
                                             .stream = (uint8_t)stream,
+                                            .pool = (uint16_t)pool,
                                             .flags = flags,
                                             .pages = totals[flags] - passed_on[flags]};
         passed_on[flags] = totals[flags];
     }
     return deliver(relay, requests, used, err);
+}
+
+int relay_pool(struct relay *relay, unsigned pool, uint64_t id, uint64_t size_bytes,
+               struct error *err)
+{
+    struct request announcement = request_announcement(pool, id, size_bytes);
+
+    relay->next_tick_seconds = 0; /* a listener acts on announcements at the next other request */
+    return deliver(relay, &announcement, 1, err);
 }
 
 int relay_time(struct relay *relay, double seconds, struct error *err)

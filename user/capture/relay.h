@@ -16,7 +16,7 @@ struct relay_stream {
     unsigned previous;  /* the kernel's shift at the end of the last round */
     uint64_t events;    /* that sampling could have left out */
     uint64_t pages;     /* in those */
-    uint64_t skipped[CLASS_COUNT];
+    uint64_t skipped[MAX_POOLS][CLASS_COUNT];
 };
 
 struct relay {
@@ -28,8 +28,10 @@ struct relay {
 /* At most RELAY_BATCH events. */
 int relay_events(struct relay *relay, const struct event *events, size_t count, struct error *err);
 /* Takes the kernel's running totals of pages left out, and passes on what is new. */
-int relay_skipped(struct relay *relay, enum request_stream stream, const __u64 totals[CLASS_COUNT],
-                  struct error *err);
+int relay_skipped(struct relay *relay, enum request_stream stream, unsigned pool,
+                  const __u64 totals[CLASS_COUNT], struct error *err);
+int relay_pool(struct relay *relay, unsigned pool, uint64_t id, uint64_t size_bytes,
+               struct error *err);
 /* Sends a tick if this second has had none. `seconds` count from the start of the capture. */
 int relay_time(struct relay *relay, double seconds, struct error *err);
 /* Ends a round in which the ring was emptied. The kernel now samples the stream at `shift`. */

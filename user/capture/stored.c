@@ -29,7 +29,14 @@ static bool is_repeat(const struct mount_table *table, const struct mount *mount
     return first != mount;
 }
 
-uint64_t stored_measure(const struct targets *targets)
+static bool is_watched(const struct targets *targets, uint32_t device, uint32_t as, unsigned pool)
+{
+    uint32_t flags = watch_list_flags(&targets->watched, device);
+
+    return flags & as && flags >> POOL_SHIFT == pool;
+}
+
+uint64_t stored_measure(const struct targets *targets, unsigned pool)
 {
     struct mount_table table;
     struct error ignored;
@@ -39,11 +46,11 @@ uint64_t stored_measure(const struct targets *targets)
     if (mounts_read(&table, MOUNT_TABLE_PATH, &ignored) != 0)
         return 0;
     for (const struct mount *mount = table.mounts; mount < table.mounts + table.count; mount++)
-        if (watch_list_flags(&targets->watched, mount->device) & WATCH_FILES &&
-            !is_repeat(&table, mount))
+        if (is_watched(targets, mount->device, WATCH_FILES, pool) && !is_repeat(&table, mount))
             known &= add_used_bytes(&table, mount->device, &total);
     mounts_free(&table);
     for (size_t i = 0; i < targets->device_count; i++)
-        total += device_size_bytes(targets->devices[i]);
+        if (is_watched(targets, targets->devices[i], WATCH_BLOCKS, pool))
+            total += device_size_bytes(targets->devices[i]);
     return known ? total : 0;
 }

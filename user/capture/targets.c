@@ -11,7 +11,6 @@
 #include "capture/devices.h"
 #include "capture/file_systems.h"
 
-#define MOST_MEMBERS 256
 #define MOST_OVERLAY_DEPTH 2 /* as in the kernel */
 #define DEFAULT_READAHEAD_BYTES (128 * KIB)
 
@@ -88,14 +87,6 @@ int targets_check_mount(const struct mount_table *table, const struct mount *mou
     }
 }
 
-static size_t devices_under(const struct mount *mount, uint32_t devices[MOST_MEMBERS])
-{
-    if (strcmp(mount->type, "btrfs") == 0)
-        return device_btrfs_members(mount->source, devices, MOST_MEMBERS);
-    devices[0] = mount->device;
-    return device_major(mount->device) != 0;
-}
-
 /* The --device that I/O on `device` also passes through, or the reverse; NULL if there is none. */
 static const char *same_stack(const struct targets *targets, uint32_t device)
 {
@@ -149,7 +140,7 @@ static int add_path(struct targets *targets, const struct mount_table *table, co
         return error_context(err, "cannot watch %s (--path takes a directory on a disk)", path);
     target->point_bytes = strlen(mount->point);
     target->mounted = true;
-    for (size_t i = devices_under(targets_backing_mount(table, mount), devices); i-- > 0;)
+    for (size_t i = mount_devices(targets_backing_mount(table, mount), devices); i-- > 0;)
         if ((other = same_stack(targets, devices[i])))
             return error_set(err,
                              "%s is stored on %s, so its I/O would count twice; "
@@ -186,6 +177,7 @@ void targets_free(struct targets *targets)
     free(targets->devices);
     free(targets->device_names);
     free(targets->watched.watches);
+    pool_map_free(&targets->pools);
     *targets = (struct targets){0};
 }
 
@@ -222,7 +214,7 @@ uint64_t targets_blind_spots_of(const struct targets *targets, const struct hook
                                 const struct mount *mount)
 {
     uint32_t devices[MOST_MEMBERS], flags = watch_list_flags(&targets->watched, mount->device);
-    bool measured = devices_under(mount, devices) && hooks_in_use(hooks, FEATURE_BLOCK_LAYER);
+    bool measured = mount_devices(mount, devices) && hooks_in_use(hooks, FEATURE_BLOCK_LAYER);
 
     return file_system_blind_spots(hooks, mount, flags) | (measured ? 0 : BLIND_DEVICE);
 }
@@ -239,7 +231,7 @@ static void watch_file_system(void *context, const struct mount *mount)
     flags = file_system_attach(plan->hooks, mount);
     watch_list_add(&targets->watched, mount->device, flags);
     describe(targets, mount->point, mount->type);
-    count = devices_under(mount, devices);
+    count = mount_devices(mount, devices);
     if (count)
         hooks_use(plan->hooks, FEATURE_BLOCK_LAYER);
     /* Warn only if it was named with --path. Otherwise it is usually a boot partition or an image.
@@ -305,13 +297,16 @@ int targets_follow(struct targets *targets, struct hooks *hooks, struct error *e
     }
     if (!targets->path_count && !targets->device_count)
         watch_every_disk(&plan, &table);
+    pool_map_update(&targets->pools, &table, &targets->watched);
     mounts_free(&table);
     if (!targets->text[0])
         strcpy(targets->text, "no mounted disk");
     make_printable(targets->text);
     /* The kernel starts on the next window while a stream is still in the present one. */
     control->readahead_pages = (uint32_t)(2 * plan.readahead_bytes / PAGE_BYTES);
-    if ((left_out = watch_list_install(&targets->watched, control->watches)))
+    left_out = watch_list_install(&targets->watched, control->watches, control->keys);
+    if (left_out && left_out != targets->left_out)
         log_warning("%zu devices are too many to watch; choose among them with --path", left_out);
+    targets->left_out = left_out;
     return 0;
 }

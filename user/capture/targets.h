@@ -4,6 +4,7 @@
 #include "capture/capture.h"
 #include "capture/hooks.h"
 #include "capture/mounts.h"
+#include "capture/pool_map.h"
 #include "capture/watches.h"
 
 struct path_target {
@@ -20,6 +21,8 @@ struct targets {
     size_t device_count;
 
     struct watch_list watched;
+    size_t left_out; /* of those, for lack of room in the table */
+    struct pool_map pools;
     uint64_t blind_spots; /* enum blind_spot, of what is watched now */
     char text[1024];
 };

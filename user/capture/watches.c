@@ -21,7 +21,17 @@ void watch_list_add(struct watch_list *list, uint32_t device, uint32_t flags)
         return;
     }
     list->watches = xreallocarray(list->watches, list->count + 1, sizeof(*watch));
-    list->watches[list->count++] = (struct watch){device, flags};
+    list->watches[list->count++] = (struct watch){device, flags, device};
+}
+
+void watch_list_set_key(struct watch_list *list, uint32_t device, uint32_t key)
+{
+    struct watch *watch = find(list, device);
+
+    if (watch && key != device) {
+        watch->key = key;
+        watch->flags |= WATCH_RENUMBERED;
+    }
 }
 
 uint32_t watch_list_flags(const struct watch_list *list, uint32_t device)
@@ -52,7 +62,8 @@ static __u64 *place_for(__u64 table[WATCH_SLOTS], uint32_t device)
     return unused;
 }
 
-size_t watch_list_install(const struct watch_list *list, __u64 table[WATCH_SLOTS])
+size_t watch_list_install(const struct watch_list *list, __u64 table[WATCH_SLOTS],
+                          __u32 keys[WATCH_SLOTS])
 {
     size_t left_out = 0;
 
@@ -65,10 +76,12 @@ size_t watch_list_install(const struct watch_list *list, __u64 table[WATCH_SLOTS
     for (const struct watch *watch = list->watches; watch < list->watches + list->count; watch++) {
         __u64 *entry = place_for(table, watch->device);
 
-        if (entry)
-            store(entry, watch->device, watch->flags);
-        else
+        if (!entry) {
             left_out++;
+            continue;
+        }
+        keys[entry - table] = watch->key;
+        store(entry, watch->device, watch->flags);
     }
     return left_out;
 }

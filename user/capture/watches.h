@@ -9,7 +9,8 @@
 
 struct watch {
     uint32_t device;
-    uint32_t flags; /* enum watch_flag */
+    uint32_t flags; /* enum watch_flag, and the pool */
+    uint32_t key;   /* with WATCH_RENUMBERED */
 };
 
 /* A zeroed list is empty. The caller frees `watches`. */
@@ -19,10 +20,13 @@ struct watch_list {
 };
 
 void watch_list_add(struct watch_list *list, uint32_t device, uint32_t flags);
+/* Has a listed device's objects named by `key` in place of its number. */
+void watch_list_set_key(struct watch_list *list, uint32_t device, uint32_t key);
 uint32_t watch_list_flags(const struct watch_list *list, uint32_t device);
 
 /*
  * Makes a table that programs are reading hold just this list, without a moment's gap for a device
  * that stays. Returns how many did not fit.
  */
-size_t watch_list_install(const struct watch_list *list, __u64 table[WATCH_SLOTS]);
+size_t watch_list_install(const struct watch_list *list, __u64 table[WATCH_SLOTS],
+                          __u32 keys[WATCH_SLOTS]);

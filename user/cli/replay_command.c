@@ -1,15 +1,19 @@
 /* tierwise replay: traces in, a profile out. */
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
+#include "base/alloc.h"
 #include "base/atomic_file.h"
 #include "base/printable.h"
 #include "base/units.h"
 #include "cli/engine_options.h"
 #include "cli/trace_options.h"
 #include "curve/forecast.h"
+#include "measure/memory_shares.h"
 #include "measure/meter.h"
+#include "profile/pools.h"
 #include "profile/profile_file.h"
 #include "profile/recording_notes.h"
 
@@ -150,18 +154,35 @@ static void print_summary(const struct trace_summary *summary, const struct prof
                COUNTED(summary->writes), period, COUNTED(summary->references), ignored);
 }
 
-static int write_profile(const struct replay *replay, struct profile *profile, bool recorded,
+static int take_counts(struct replay *replay, struct profile *profile, const char *closing_note,
+                       struct error *err)
+{
+    struct pool_sighting *pools = xcalloc(MAX_POOLS, sizeof(*pools));
+    struct listener *listener = replay->meter.listener;
+    int count = closing_note ? recording_read_pools(closing_note, pools, err) : 0;
+    bool failed = count < 0 || (listener && listener_settle(listener, &replay->meter, err));
+
+    if (!failed && (size_t)count > (listener ? listener_pool_count(listener) : 1)) {
+        failed = error_set(
+            err, "its %d pools need --memory %s or more", count,
+            format_size((double)least_memory_for_pools(&replay->config, (size_t)count)).text);
+    }
+    if (!failed)
+        profile_take_counts(profile, &replay->meter, pools, (size_t)count);
+    free(pools);
+    return failed ? error_context(err, "%s", replay->paths.words[0]) : 0;
+}
+
+static int write_profile(struct replay *replay, struct profile *profile, const char *closing_note,
                          struct error *err)
 {
-    engine_snapshot(replay->meter.engine, &profile->histograms);
-    if (replay->meter.listener)
-        listener_snapshot(replay->meter.listener, &profile->heard);
-    profile->activity = replay->meter.activity;
+    if (take_counts(replay, profile, closing_note, err))
+        return -1;
     profile_correct_block_layer(profile);
     if (profile_sampling_rate(profile) < 1)
         log_notice("the counts are estimates from a sample of down to 1 in %s blocks%s",
                    format_count(1 / profile_sampling_rate(profile)).text,
-                   recorded ? "" : "; --exact or more --memory counts them all");
+                   closing_note ? "" : "; --exact or more --memory counts them all");
 
     struct error refusal;
     bool refused = forecast_check_stored(profile, replay->stored_bytes, &refusal);
@@ -207,7 +228,8 @@ static int replay_trace(struct replay *replay, struct trace *trace, struct engin
         return -1;
     print_summary(&summary, &profile);
 
-    int status = replay->dry_run ? 0 : write_profile(replay, &profile, note, err);
+    int status =
+        replay->dry_run ? 0 : write_profile(replay, &profile, trace_closing_note(trace), err);
 
     profile_free(&profile);
     return status;

@@ -70,12 +70,13 @@ static bool ends_hour(const struct meter *meter, const struct request *request)
     return request->kind == REQUEST_TICK && request_tick_seconds(request) >= meter->hour_end;
 }
 
-int meter_submit(struct meter *meter, const struct request *requests, size_t count,
-                 struct error *err)
+static int submit_run(struct meter *meter, const struct request *requests, size_t count,
+                      struct error *err)
 {
     const struct request *start = requests, *end = requests + count;
 
-    if (meter->listener && listener_submit(meter->listener, requests, count, err))
+    if (meter->listener && (listener_settle(meter->listener, meter, err) ||
+                            listener_submit(meter->listener, requests, count, err)))
         return -1;
     for (const struct request *request = start; request < end; request++) {
         bool counts = request->kind == REQUEST_ACCESS || request->kind == REQUEST_SKIPPED;
@@ -92,6 +93,22 @@ int meter_submit(struct meter *meter, const struct request *requests, size_t cou
             note_hours(meter, request_tick_seconds(request));
     }
     return engine_submit(meter->engine, start, (size_t)(end - start), err);
+}
+
+int meter_submit(struct meter *meter, const struct request *requests, size_t count,
+                 struct error *err)
+{
+    size_t start = 0;
+
+    for (size_t i = 0; meter->listener && i < count; i++) {
+        if (!request_announces_pool(&requests[i]))
+            continue;
+        if (i > start && submit_run(meter, requests + start, i - start, err))
+            return -1;
+        listener_announce(meter->listener, &requests[i]);
+        start = i + 1;
+    }
+    return start < count ? submit_run(meter, requests + start, count - start, err) : 0;
 }
 
 int meter_submit_pages(struct meter *meter, const uint64_t *pages, size_t count, struct error *err)

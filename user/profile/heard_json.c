@@ -18,7 +18,7 @@ const char *const tally_names[TALLY_COUNT] = {
     [TALLY_DISK_WRITE_SEEKS] = "disk_write_seeks",
 };
 
-static const char *const mode_names[] = {"write_through", "write_back"};
+static const char *const write_mode_names[] = {"write_through", "write_back"};
 
 static json_t *result_to_json(const struct miniature_result *result)
 {
@@ -33,7 +33,7 @@ static json_t *result_to_json(const struct miniature_result *result)
 
         for (size_t i = 0; i < TALLY_COUNT; i++)
             json_object_set_new(tally, tally_names[i], json_count(result->tallies[mode][i]));
-        json_object_set_new(json, mode_names[mode], tally);
+        json_object_set_new(json, write_mode_names[mode], tally);
     }
     return json;
 }
@@ -83,9 +83,9 @@ static int get_result(const json_t *json, struct miniature_result *result, struc
     plan->shift = (unsigned)shift;
     for (size_t mode = 0; mode < 2; mode++)
         for (size_t i = 0; i < TALLY_COUNT; i++)
-            if (get_count(json_object_get(json, mode_names[mode]), tally_names[i], INT64_MAX,
+            if (get_count(json_object_get(json, write_mode_names[mode]), tally_names[i], INT64_MAX,
                           &result->tallies[mode][i], err))
-                return error_context(err, "%s", mode_names[mode]);
+                return error_context(err, "%s", write_mode_names[mode]);
     return 0;
 }
 

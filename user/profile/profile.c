@@ -2,12 +2,15 @@
 
 #include <math.h>
 
+#include "profile/pools.h"
+
 #define SAME_MEMORY_SHARE 0.05
 
 void profile_free(struct profile *profile)
 {
     histograms_free(&profile->histograms);
     heard_free(&profile->heard);
+    pools_free(profile);
     *profile = (struct profile){0};
 }
 
@@ -19,6 +22,7 @@ void profile_copy(struct profile *to, const struct profile *from)
     copy.heard = (struct heard){0};
     histograms_copy(&copy.histograms, &from->histograms);
     heard_copy(&copy.heard, &from->heard);
+    pools_copy(&copy, from);
     profile_free(to);
     *to = copy;
 }
@@ -68,7 +72,9 @@ void profile_add(struct profile *sum, const struct profile *other)
         profile_copy(sum, other);
         return;
     }
+    pools_add(sum, other);
     add_heard(sum, other);
+    pools_sum_traffic(sum);
     if (other->end_time >= sum->end_time) {
         observed_add(&sum->observed, &other->observed);
     } else {
@@ -90,6 +96,7 @@ void profile_add(struct profile *sum, const struct profile *other)
 
 void profile_subtract(struct profile *now, const struct profile *earlier)
 {
+    pools_subtract(now, earlier);
     if (earlier->end_time > 0)
         now->start_time = fmin(earlier->end_time, now->end_time);
     now->seconds = fmax(now->seconds - earlier->seconds, 0);
@@ -100,6 +107,7 @@ void profile_subtract(struct profile *now, const struct profile *earlier)
         heard_combine(&now->heard, &earlier->heard, false);
     else /* the listener began after that snapshot */
         now->heard.unheard_seconds = fmax(now->heard.unheard_seconds - earlier->seconds, 0);
+    pools_sum_traffic(now);
 }
 
 const struct level_histograms *profile_level(const struct profile *profile, uint64_t block_size)

@@ -4,7 +4,7 @@
 #include "measure/activity.h"
 #include "measure/heard.h"
 #include "stack/histogram.h"
-#include "stream/observed.h"
+#include "stream/pool_site.h"
 
 /* Under sampling, the footprint and the first touches may differ by this share and mean the same.
  */
@@ -40,6 +40,19 @@ struct profile {
     struct activity activity;
     uint64_t restarts; /* further runs in a merged profile that each began with empty stacks */
     struct forecast_score score;
+    size_t pool_count; /* 0 if its source knew no pools, which reads as one */
+    struct pool *pools;
+};
+
+struct pool {
+    struct pool_site site;
+    double absent_seconds; /* as in struct pool_sighting */
+    /*
+     * These are empty if there is no other pool. `own` is the profile of this pool alone, but for
+     * its page cache's traffic. That and `in_ram` have their distances in the RAM that all share.
+     */
+    struct profile own;
+    struct histograms in_ram; /* one level, of its buffered reads */
 };
 
 void profile_free(struct profile *profile);

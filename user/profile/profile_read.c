@@ -11,9 +11,11 @@
 #include "profile/history_json.h"
 #include "profile/json_count.h"
 #include "profile/observed_json.h"
+#include "profile/pools.h"
+#include "profile/pools_json.h"
 #include "profile/profile_file.h"
 
-#define MAX_PROFILE_BYTES (16 << 20)
+#define MAX_PROFILE_BYTES (32 << 20)
 #define MAX_SECONDS 1e12
 
 static int get_seconds(const json_t *object, const char *name, double *seconds, struct error *err)
@@ -37,21 +39,12 @@ static int get_text(const json_t *object, const char *name, char *out, size_t si
     return 0;
 }
 
-static int get_profile(const json_t *root, struct profile *profile, struct error *err)
+static int get_counts(const json_t *root, struct profile *profile, struct error *err)
 {
     const json_t *observed = json_object_get(root, "observed");
-    char source[16];
 
-    if (get_text(root, "source", source, sizeof(source), err) ||
-        get_text(root, "host", profile->host, sizeof(profile->host), err) ||
-        get_text(root, "targets", profile->targets, sizeof(profile->targets), err) ||
-        get_seconds(root, "start_time", &profile->start_time, err) ||
-        get_seconds(root, "end_time", &profile->end_time, err) ||
-        get_seconds(root, "seconds", &profile->seconds, err))
+    if (get_seconds(root, "seconds", &profile->seconds, err))
         return -1;
-    if (strcasecmp(source, "live") != 0 && strcasecmp(source, "replay") != 0)
-        return bad_member(root, "source", "\"live\" or \"replay\"", err);
-    profile->source = strcasecmp(source, "live") == 0 ? PROFILE_LIVE : PROFILE_REPLAY;
     if (!json_is_object(observed))
         return bad_member(root, "observed", "an object", err);
     if (observed_from_json(&profile->observed, observed, err))
@@ -62,6 +55,58 @@ static int get_profile(const json_t *root, struct profile *profile, struct error
         return -1;
     profile_correct_block_layer(profile);
     return 0;
+}
+
+static int get_pool(const json_t *json, struct pool *pool, const struct profile *whole,
+                    struct error *err)
+{
+    if (get_seconds(json, "absent_seconds", &pool->absent_seconds, err))
+        return -1;
+    if (site_from_json(&pool->site, json_object_get(json, "site"), err))
+        return error_context(err, "site");
+    if (!has_several_pools(whole))
+        return 0;
+    pool->own = (struct profile){
+        .source = whole->source, .start_time = whole->start_time, .end_time = whole->end_time};
+    if (get_counts(json, &pool->own, err))
+        return -1;
+    if (histograms_from_json(&pool->in_ram, json_object_get(json, "in_ram"), err))
+        return error_context(err, "in_ram");
+    if (!histograms_same_block_sizes(&pool->own.histograms, &whole->histograms) ||
+        pool->in_ram.level_count > 1 ||
+        pool->in_ram.levels[0]->block_size != whole->histograms.levels[0]->block_size)
+        return error_set(err, "it does not have the block sizes of \"levels\"");
+    return 0;
+}
+
+static int get_pools(const json_t *root, struct profile *profile, struct error *err)
+{
+    const json_t *pools = json_object_get(root, "pools");
+
+    if (pools && (!json_is_array(pools) || json_array_size(pools) > MAX_POOLS))
+        return bad_member(root, "pools", "a list of at most eight pools", err);
+    if ((profile->pool_count = json_array_size(pools)))
+        profile->pools = xcalloc(profile->pool_count, sizeof(*profile->pools));
+    for (size_t i = 0; i < profile->pool_count; i++)
+        if (get_pool(json_array_get(pools, i), &profile->pools[i], profile, err))
+            return error_context(err, "pool %zu", i + 1);
+    return 0;
+}
+
+static int get_profile(const json_t *root, struct profile *profile, struct error *err)
+{
+    char source[16];
+
+    if (get_text(root, "source", source, sizeof(source), err) ||
+        get_text(root, "host", profile->host, sizeof(profile->host), err) ||
+        get_text(root, "targets", profile->targets, sizeof(profile->targets), err) ||
+        get_seconds(root, "start_time", &profile->start_time, err) ||
+        get_seconds(root, "end_time", &profile->end_time, err))
+        return -1;
+    if (strcasecmp(source, "live") != 0 && strcasecmp(source, "replay") != 0)
+        return bad_member(root, "source", "\"live\" or \"replay\"", err);
+    profile->source = strcasecmp(source, "live") == 0 ? PROFILE_LIVE : PROFILE_REPLAY;
+    return get_counts(root, profile, err) ? -1 : get_pools(root, profile, err);
 }
 
 static int not_a_profile(struct error *err)

@@ -8,6 +8,8 @@
 #include "profile/histograms_json.h"
 #include "profile/history_json.h"
 #include "profile/observed_json.h"
+#include "profile/pools.h"
+#include "profile/pools_json.h"
 #include "profile/profile_file.h"
 
 static json_t *json_text(const char *text)
@@ -39,20 +41,12 @@ static void put_members(FILE *out, json_t *object)
     json_decref(object);
 }
 
-static void put_profile(FILE *out, const struct profile *profile)
+static void put_counts(FILE *out, const struct profile *profile)
 {
-    const char *source = profile->source == PROFILE_LIVE ? "live" : "replay";
     json_t *histograms = histograms_to_json(&profile->histograms);
     const json_t *levels = json_object_get(histograms, "levels");
     json_t *buffered = json_object_get(histograms, "buffered_level");
 
-    put_member(out, "{\n", "format", json_string(PROFILE_FORMAT));
-    put_member(out, ",\n", "version", json_integer(PROFILE_VERSION));
-    put_member(out, ",\n", "source", json_string(source));
-    put_member(out, ",\n", "host", json_text(profile->host));
-    put_member(out, ",\n", "targets", json_text(profile->targets));
-    put_member(out, ",\n", "start_time", json_real(profile->start_time));
-    put_member(out, ",\n", "end_time", json_real(profile->end_time));
     put_member(out, ",\n", "seconds", json_real(profile->seconds));
     put_member(out, ",\n", "observed", observed_to_json(&profile->observed));
     put_member(out, ",\n", "references", json_incref(json_object_get(histograms, "references")));
@@ -65,7 +59,36 @@ static void put_profile(FILE *out, const struct profile *profile)
         put_member(out, ",\n", "buffered_level", json_incref(buffered));
     json_decref(histograms);
     put_members(out, heard_to_json(&profile->heard));
-    fputs("\n}\n", out);
+}
+
+static void put_pool(FILE *out, const struct pool *pool, bool with_counts)
+{
+    put_member(out, "\n{", "absent_seconds", json_real(pool->absent_seconds));
+    put_member(out, ",\n", "site", site_to_json(&pool->site, true));
+    if (with_counts) {
+        put_counts(out, &pool->own);
+        put_member(out, ",\n", "in_ram", histograms_to_json(&pool->in_ram));
+    }
+    fputc('}', out);
+}
+
+static void put_profile(FILE *out, const struct profile *profile)
+{
+    const char *source = profile->source == PROFILE_LIVE ? "live" : "replay";
+
+    put_member(out, "{\n", "format", json_string(PROFILE_FORMAT));
+    put_member(out, ",\n", "version", json_integer(PROFILE_VERSION));
+    put_member(out, ",\n", "source", json_string(source));
+    put_member(out, ",\n", "host", json_text(profile->host));
+    put_member(out, ",\n", "targets", json_text(profile->targets));
+    put_member(out, ",\n", "start_time", json_real(profile->start_time));
+    put_member(out, ",\n", "end_time", json_real(profile->end_time));
+    put_counts(out, profile);
+    for (size_t i = 0; i < profile->pool_count; i++) {
+        fputs(i ? "," : ",\n\"pools\": [", out);
+        put_pool(out, &profile->pools[i], has_several_pools(profile));
+    }
+    fputs(profile->pool_count ? "\n]\n}\n" : "\n}\n", out);
 }
 
 char *profile_format(const struct profile *profile)

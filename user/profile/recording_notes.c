@@ -4,6 +4,9 @@
 
 #include "profile/json_count.h"
 #include "profile/observed_json.h"
+#include "profile/pools_json.h"
+
+#define DAMAGED_NOTE "the recording's closing note is damaged; record again"
 
 /* Takes over `json`. */
 static char *dump_note(json_t *json, struct error *err)
@@ -35,12 +38,22 @@ struct recorder *recording_start(const char *path, const struct engine_config *c
     return recorder;
 }
 
-int recording_finish(struct recorder *recorder, const struct profile *profile, struct error *err)
+int recording_finish(struct recorder *recorder, const struct profile *profile,
+                     const struct pool_sighting *pools, size_t pool_count, struct error *err)
 {
-    char *note = dump_note(json_pack("{sf sf sf so}", "start_time", profile->start_time, "end_time",
-                                     profile->end_time, "seconds", profile->seconds, "observed",
-                                     observed_to_json(&profile->observed)),
-                           err);
+    json_t *list = json_array();
+
+    for (const struct pool_sighting *pool = pools; pool < pools + pool_count; pool++)
+        json_array_append_new(list, json_pack("{so sf sf so}", "site",
+                                              site_to_json(&pool->site, false), "seconds",
+                                              pool->seconds, "absent_seconds", pool->absent_seconds,
+                                              "observed", observed_to_json(&pool->observed)));
+
+    char *note =
+        dump_note(json_pack("{sf sf sf so so}", "start_time", profile->start_time, "end_time",
+                            profile->end_time, "seconds", profile->seconds, "observed",
+                            observed_to_json(&profile->observed), "pools", list),
+                  err);
 
     if (!note) {
         recorder_abort(recorder);
@@ -100,5 +113,29 @@ int recording_read_period(const char *closing_note, struct profile *profile, str
         observed_from_json(&profile->observed, observed, err) == 0;
 
     json_decref(json);
-    return valid ? 0 : error_set(err, "the recording's closing note is damaged; record again");
+    return valid ? 0 : error_set(err, DAMAGED_NOTE);
+}
+
+static bool unpack_pool(json_t *json, struct pool_sighting *pool, struct error *err)
+{
+    json_t *site, *observed;
+
+    return json_unpack(json, "{so sF sF so}", "site", &site, "seconds", &pool->seconds,
+                       "absent_seconds", &pool->absent_seconds, "observed", &observed) == 0 &&
+           pool->seconds >= 0 && pool->absent_seconds >= 0 &&
+           site_from_json(&pool->site, site, err) == 0 &&
+           observed_from_json(&pool->observed, observed, err) == 0;
+}
+
+int recording_read_pools(const char *closing_note, struct pool_sighting pools[MAX_POOLS],
+                         struct error *err)
+{
+    json_t *json = json_loads(closing_note, 0, NULL), *list = json_object_get(json, "pools");
+    size_t count = json_array_size(list);
+    bool valid = count <= MAX_POOLS;
+
+    for (size_t i = 0; valid && i < count; i++)
+        valid = unpack_pool(json_array_get(list, i), &pools[i], err);
+    json_decref(json);
+    return valid ? (int)count : error_set(err, DAMAGED_NOTE);
 }

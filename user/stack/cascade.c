@@ -42,7 +42,9 @@ static void measure_levels(void *context)
 
         if (timeline->range - timeline->now <= level->sent.count + WINDOW_MAX)
             deep_renumber(&level->deep);
-        engine->measure(&level->deep, level->window.size, &level->sent, &level->counts);
+        engine->measure(&level->deep, level->window.size, &level->sent, &level->counts,
+                        engine->pool_count && level == page_cache_level(engine) ? engine->pools
+                                                                                : NULL);
     }
 }
 
@@ -67,6 +69,8 @@ void cascade_free(struct engine *engine)
 {
     worker_free(engine->worker);
     messages_free(&engine->pending);
+    for (size_t i = 0; i < engine->pool_count; i++)
+        free(engine->pools[i]);
     for (size_t i = 0; i < engine->level_count; i++) {
         messages_free(&engine->levels[i]->sent);
         deep_free(&engine->levels[i]->deep);

@@ -21,6 +21,8 @@ struct engine {
     struct level *levels[MAX_LEVELS + 1];
     unsigned kinds_seen; /* bit 0 for buffered references, bit 1 for direct ones */
     unsigned source_shift;
+    size_t pool_count; /* 0 unless pools are told apart, which the page cache's level alone does */
+    struct pool_counts *pools[MAX_POOLS];
 
     /*
      * Sizes and rates are reviewed after every `batch` references that enter the cascade, however
@@ -36,6 +38,13 @@ struct engine {
     struct worker *worker;
     atomic_size_t next_level;
 };
+
+/* The level of the smallest blocks, without the direct references. */
+static inline struct level *page_cache_level(const struct engine *engine)
+{
+    return engine
+        ->levels[engine->level_count > engine->config.level_count ? engine->config.level_count : 0];
+}
 
 /* Sets up an engine with empty levels that have no room yet. */
 void cascade_init(struct engine *engine, const struct engine_config *config);

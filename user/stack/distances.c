@@ -17,6 +17,7 @@ struct pass {
     struct deep_stack *deep;
     const struct messages *messages;
     struct level_histograms *counts;
+    struct pool_counts *const *pools;
     unsigned window_size;
     uint32_t *held_times[WINDOW_MAX]; /* where each window slot's block keeps its time */
 };
@@ -59,10 +60,10 @@ INLINE void look_up_chunk(struct pass *pass, size_t from, size_t count, struct r
             __builtin_prefetch(&narrow[then / 64], 1);
             reuses->times[found] = then;
             reuses->ages[found] = now - then;
-            reuses->classes[found++] = classes[i];
+            reuses->classes[found++] = classes[i] % CLASS_COUNT;
         } else {
             time = table_insert(&table, homes[i], blocks[i]);
-            pass->counts->classes[classes[i]].first_touches++;
+            pass->counts->classes[classes[i] % CLASS_COUNT].first_touches++;
         }
         pass->held_times[slots[i]] = time;
         deep->held_blocks[slots[i]] = blocks[i];
@@ -117,18 +118,26 @@ INLINE void measure_exactly(struct pass *pass, size_t from, bucket_matcher *matc
 INLINE void count_reference(struct pass *pass, unsigned class_id, uint64_t ticket, unsigned shift,
                             uint64_t distance)
 {
-    struct histogram *histogram = &pass->counts->classes[class_id];
+    struct histogram *histogram = &pass->counts->classes[class_id % CLASS_COUNT];
+    struct histogram *own =
+        pass->pools && class_id % CLASS_COUNT <= REQUEST_SEQUENTIAL
+            ? &pass->pools[class_id >> CLASS_POOL_SHIFT]->classes[class_id % CLASS_COUNT]
+            : NULL;
     struct replicate *replicate = &pass->counts->replicates[(ticket >> shift) % REPLICATE_COUNT];
     uint64_t weight = UINT64_C(1) << shift, spread = shift ? 2 * weight - 1 : 0;
 
     if (!distance) {
         histogram->first_touches += weight;
         replicate->first_touches += spread;
+        if (own)
+            own->first_touches += weight;
     } else if (distance > pass->window_size) {
         unsigned bin = bin_of(distance < MAX_DISTANCE ? distance : MAX_DISTANCE);
 
         histogram->bins[bin] += weight;
         replicate->bins[bin / BINS_PER_REPLICATE_BIN] += spread;
+        if (own)
+            own->bins[bin] += weight;
     }
 }
 
@@ -221,9 +230,10 @@ INLINE void measure_one(struct pass *pass, size_t i, bucket_matcher *match)
 }
 
 INLINE void measure(struct deep_stack *deep, unsigned window_size, const struct messages *messages,
-                    struct level_histograms *counts, bucket_matcher *match)
+                    struct level_histograms *counts, struct pool_counts *const *pools,
+                    bucket_matcher *match)
 {
-    struct pass pass = {deep, messages, counts, window_size, {0}};
+    struct pass pass = {deep, messages, counts, pools, window_size, {0}};
     uint64_t full = UINT64_MAX >> (64 - window_size);
     uint32_t nowhere;
 
@@ -234,7 +244,7 @@ INLINE void measure(struct deep_stack *deep, unsigned window_size, const struct 
         pass.held_times[slot] = time ? time : &nowhere;
     }
     for (size_t i = 0; i < messages->count; i++) {
-        if (deep->epochs[0].shift == 0 && !deep->gaps.count && deep->held == full) {
+        if (deep->epochs[0].shift == 0 && !deep->gaps.count && deep->held == full && !pools) {
             measure_exactly(&pass, i, match);
             return;
         }
@@ -249,9 +259,10 @@ INLINE void measure(struct deep_stack *deep, unsigned window_size, const struct 
 }
 
 static void measure_portable(struct deep_stack *deep, unsigned window_size,
-                             const struct messages *messages, struct level_histograms *counts)
+                             const struct messages *messages, struct level_histograms *counts,
+                             struct pool_counts *const *pools)
 {
-    measure(deep, window_size, messages, counts, bucket_match_portable);
+    measure(deep, window_size, messages, counts, pools, bucket_match_portable);
 }
 
 #ifdef __x86_64__
@@ -276,15 +287,17 @@ AVX512 static inline unsigned bucket_match_avx512(const struct bucket *bucket, u
 // NOLINTEND(portability-simd-intrinsics)
 
 AVX2 static void measure_avx2(struct deep_stack *deep, unsigned window_size,
-                              const struct messages *messages, struct level_histograms *counts)
+                              const struct messages *messages, struct level_histograms *counts,
+                              struct pool_counts *const *pools)
 {
-    measure(deep, window_size, messages, counts, bucket_match_avx2);
+    measure(deep, window_size, messages, counts, pools, bucket_match_avx2);
 }
 
 AVX512 static void measure_avx512(struct deep_stack *deep, unsigned window_size,
-                                  const struct messages *messages, struct level_histograms *counts)
+                                  const struct messages *messages, struct level_histograms *counts,
+                                  struct pool_counts *const *pools)
 {
-    measure(deep, window_size, messages, counts, bucket_match_avx512);
+    measure(deep, window_size, messages, counts, pools, bucket_match_avx512);
 }
 
 #endif

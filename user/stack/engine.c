@@ -1,5 +1,6 @@
 #include "stack/engine.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 #include "base/alloc.h"
@@ -89,6 +90,11 @@ uint64_t engine_memory_bytes(const struct engine *engine)
     return budget_used_bytes(engine);
 }
 
+uint64_t engine_memory_limit(const struct engine *engine)
+{
+    return engine->config.memory_bytes;
+}
+
 int engine_limit_memory(struct engine *engine, uint64_t bytes, struct error *err)
 {
     engine->config.memory_bytes = bytes;
@@ -108,15 +114,20 @@ static void add_window_hits(struct histogram *histogram, unsigned window_size, u
         histogram->bins[bin_of(window_size)] += references - counted;
 }
 
+static void describe_level(struct level_histograms *out, const struct level *level)
+{
+    out->shift = level->deep.sample.shift;
+    out->resolution_blocks = (uint64_t)level->window.size << out->peak_shift;
+    out->footprint_blocks = deep_footprint(&level->deep);
+}
+
 static struct level_histograms *snapshot_level(const struct engine *engine,
                                                const struct level *level, unsigned class_count)
 {
     struct level_histograms *out = xcalloc(1, sizeof(*out));
 
-    *out = level->counts;
-    out->shift = level->deep.sample.shift;
-    out->resolution_blocks = (uint64_t)level->window.size << out->peak_shift;
-    out->footprint_blocks = deep_footprint(&level->deep);
+    level_histograms_fill(out, &level->counts);
+    describe_level(out, level);
     for (unsigned class_id = 0; class_id < class_count; class_id++)
         add_window_hits(&out->classes[class_id], level->window.size, engine->references[class_id]);
     return out;
@@ -145,4 +156,61 @@ struct engine_totals engine_totals(struct engine *engine)
     for (unsigned class_id = 0; class_id < CLASS_COUNT; class_id++)
         totals.first_touches += engine->levels[0]->counts.classes[class_id].first_touches;
     return totals;
+}
+
+int engine_start_pool(struct engine *engine, unsigned pool, struct error *err)
+{
+    bool first = !engine->pool_count;
+
+    cascade_run(engine);
+    while (engine->pool_count <= pool)
+        engine->pools[engine->pool_count++] = xcalloc(1, sizeof(struct pool_counts));
+    memset(engine->pools[pool], 0, sizeof(struct pool_counts));
+    for (size_t class_id = 0; first && class_id <= REQUEST_SEQUENTIAL; class_id++) {
+        engine->pools[0]->references[class_id] = engine->references[class_id];
+        engine->pools[0]->classes[class_id] = page_cache_level(engine)->counts.classes[class_id];
+    }
+    return budget_review(engine, err);
+}
+
+bool engine_counts_pools(const struct engine *engine)
+{
+    return engine->pool_count > 0;
+}
+
+/* A part of the references has that part of the variance, and so its root of the spread. */
+static void scale_replicates(struct level_histograms *level, double share)
+{
+    for (size_t i = 0; i < REPLICATE_COUNT; i++) {
+        struct replicate *replicate = &level->replicates[i];
+
+        for (size_t bin = 0; bin < REPLICATE_BIN_COUNT; bin++)
+            replicate->bins[bin] = (uint64_t)((double)replicate->bins[bin] * sqrt(share));
+        replicate->first_touches = (uint64_t)((double)replicate->first_touches * sqrt(share));
+    }
+}
+
+void engine_snapshot_pool(struct engine *engine, unsigned pool, struct histograms *out)
+{
+    const struct pool_counts *counts = engine->pools[pool];
+    const struct level *shared = page_cache_level(engine);
+    double all = 1;
+
+    cascade_run(engine);
+    histograms_free(out);
+
+    struct level_histograms *level = out->levels[out->level_count++] = xcalloc(1, sizeof(*level));
+
+    level->block_size = shared->counts.block_size;
+    level->peak_shift = shared->counts.peak_shift;
+    describe_level(level, shared);
+    for (size_t class_id = 0; class_id <= REQUEST_SEQUENTIAL; class_id++) {
+        out->references[class_id] = counts->references[class_id];
+        level->classes[class_id] = counts->classes[class_id];
+        add_window_hits(&level->classes[class_id], shared->window.size, out->references[class_id]);
+    }
+    for (size_t class_id = 0; class_id < REQUEST_DIRECT; class_id++)
+        all += (double)engine->references[class_id];
+    memcpy(level->replicates, shared->counts.replicates, sizeof(level->replicates));
+    scale_replicates(level, (double)(out->references[0] + out->references[1]) / all);
 }

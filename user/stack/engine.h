@@ -64,8 +64,19 @@ struct engine_totals engine_totals(struct engine *engine);
 /* What the engine holds now; never more than the limit. */
 uint64_t engine_memory_bytes(const struct engine *engine);
 
+uint64_t engine_memory_limit(const struct engine *engine);
 /* Sets a new limit, which is at least that of engine_check_config(). */
 int engine_limit_memory(struct engine *engine, uint64_t bytes, struct error *err);
+
+/*
+ * From here on, also counts this pool's buffered reads by themselves, at the smallest block size.
+ * Pools start in order, and starting one again empties its counts. The first call gives all that
+ * was counted so far to pool 0.
+ */
+int engine_start_pool(struct engine *engine, unsigned pool, struct error *err);
+bool engine_counts_pools(const struct engine *engine);
+/* Replaces `out` with one level that holds those counts. The pool must have been started. */
+void engine_snapshot_pool(struct engine *engine, unsigned pool, struct histograms *out);
 
 /* Moves exactly `size` bytes to or from storage, or fails. */
 struct engine_stream {
@@ -84,3 +95,10 @@ int engine_save(struct engine *engine, const struct engine_stream *out, struct e
  */
 struct engine *engine_load(const struct engine_config *config, const struct engine_stream *in,
                            struct error *err);
+/* A copy under another memory limit, without the pools' counts. It takes the source for unsampled.
+ */
+struct engine *engine_copy(struct engine *engine, const struct engine_config *config,
+                           struct error *err);
+/* Saves or loads the counts of a pool that has been started. */
+int engine_transfer_pool(struct engine *engine, unsigned pool, const struct engine_stream *stream,
+                         struct error *err);

@@ -265,6 +265,60 @@ struct engine *engine_load(const struct engine_config *config, const struct engi
     return NULL;
 }
 
+/* Bytes in memory, which are written once and then read. */
+struct memory_stream {
+    unsigned char *bytes;
+    size_t size, position;
+};
+
+static int append(void *context, void *bytes, size_t size, struct error *err)
+{
+    struct memory_stream *memory = context;
+
+    (void)err;
+    memory->bytes = xreallocarray(memory->bytes, memory->size + size, 1);
+    memcpy(memory->bytes + memory->size, bytes, size);
+    memory->size += size;
+    return 0;
+}
+
+static int take(void *context, void *bytes, size_t size, struct error *err)
+{
+    struct memory_stream *memory = context;
+
+    (void)err;
+    memcpy(bytes, memory->bytes + memory->position, size);
+    memory->position += size;
+    return 0;
+}
+
+struct engine *engine_copy(struct engine *engine, const struct engine_config *config,
+                           struct error *err)
+{
+    struct memory_stream memory = {0};
+    struct engine *copy = NULL;
+
+    if (engine_save(engine, &(struct engine_stream){append, &memory}, err) == 0)
+        copy = engine_load(config, &(struct engine_stream){take, &memory}, err);
+    free(memory.bytes);
+    return copy;
+}
+
+int engine_transfer_pool(struct engine *engine, unsigned pool, const struct engine_stream *stream,
+                         struct error *err)
+{
+    size_t count = sizeof(struct pool_counts) / sizeof(uint64_t);
+    const uint64_t *words = (const void *)engine->pools[pool];
+
+    cascade_run(engine);
+    if (stream_words(stream, engine->pools[pool], count, err))
+        return -1;
+    for (size_t i = 0; i < count; i++)
+        if (words[i] > INT64_MAX)
+            return error_set(err, "the saved stacks are damaged: bad count");
+    return 0;
+}
+
 int stream_words(const struct engine_stream *stream, void *words, size_t count, struct error *err)
 {
     uint64_t *list = words;

@@ -5,9 +5,25 @@
 
 #include "base/alloc.h"
 
+void level_histograms_fill(struct level_histograms *to, const struct level_histograms *from)
+{
+    static const struct histogram empty;
+
+    memcpy(to, from, offsetof(struct level_histograms, classes));
+    for (size_t i = 0; i < CLASS_COUNT; i++)
+        if (memcmp(&from->classes[i], &empty, sizeof(empty)) != 0)
+            to->classes[i] = from->classes[i];
+    if (from->peak_shift)
+        memcpy(to->replicates, from->replicates, sizeof(to->replicates));
+}
+
 static struct level_histograms *level_copy(const struct level_histograms *from)
 {
-    return from ? memcpy(xcalloc(1, sizeof(*from)), from, sizeof(*from)) : NULL;
+    struct level_histograms *copy = from ? xcalloc(1, sizeof(*from)) : NULL;
+
+    if (copy)
+        level_histograms_fill(copy, from);
+    return copy;
 }
 
 void histograms_free(struct histograms *histograms)
@@ -71,6 +87,8 @@ static uint64_t larger(uint64_t a, uint64_t b)
 void counts_combine(uint64_t *to, const uint64_t *from, size_t count, bool add)
 {
     for (size_t i = 0; i < count; i++) {
+        if (!from[i]) /* which leaves the memory of an empty class untouched */
+            continue;
         if (add)
             to[i] = from[i] > INT64_MAX - to[i] ? INT64_MAX : to[i] + from[i];
         else

@@ -71,6 +71,9 @@ struct histograms {
     struct level_histograms *buffered;
 };
 
+/* Copies into a zeroed level. It leaves empty classes untouched, so that they take no memory. */
+void level_histograms_fill(struct level_histograms *to, const struct level_histograms *from);
+
 /* All of these accept a zeroed struct as an empty one. */
 void histograms_free(struct histograms *histograms);
 void histograms_copy(struct histograms *to, const struct histograms *from);

@@ -79,6 +79,22 @@ static int note_kind(struct engine *engine, unsigned class_id, struct error *err
     return engine->kinds_seen == 3 ? budget_add_buffered_level(engine, kind == 2, err) : 0;
 }
 
+/* Returns the pool's bits for a message's class. A pool that was never started counts as the first.
+ */
+static unsigned count_for_pool(struct engine *engine, const struct request *request, bool is_access)
+{
+    unsigned pool = request->pool < engine->pool_count ? request->pool : 0;
+    unsigned class_id = request->flags % CLASS_COUNT;
+
+    if (engine->pool_count && class_id <= REQUEST_SEQUENTIAL) {
+        uint64_t *references = engine->pools[pool]->references;
+
+        references[class_id] += is_access ? 1 : request->pages;
+        references[REQUEST_SEQUENTIAL] += is_access ? request->pages - 1 : 0;
+    }
+    return pool << CLASS_POOL_SHIFT;
+}
+
 static int submit_access(struct engine *engine, const struct request *request, struct error *err)
 {
     uint64_t address = sample_address(request->object, request->first_page);
@@ -88,6 +104,8 @@ static int submit_access(struct engine *engine, const struct request *request, s
         return -1;
     engine->references[class_id]++;
     engine->references[class_id | REQUEST_SEQUENTIAL] += request->pages - 1;
+    if (engine->pool_count)
+        class_id |= count_for_pool(engine, request, true);
     for (uint64_t at = 0; at < request->pages;) {
         const struct sample *first = &engine->levels[0]->deep.sample;
 
@@ -138,6 +156,7 @@ static int submit_one(struct engine *engine, const struct request *request, stru
         return 0;
     case REQUEST_SKIPPED:
         engine->references[request->flags % CLASS_COUNT] += request->pages;
+        count_for_pool(engine, request, false);
         return 0;
     case REQUEST_RATE:
         if (request->pages > SAMPLE_MAX_SHIFT)

@@ -21,7 +21,8 @@ static uint64_t level_overhead(const struct engine *engine)
 static uint64_t overhead(const struct engine *engine)
 {
     return sizeof(*engine) + messages_bytes(engine->batch) +
-           engine->level_count * level_overhead(engine);
+           engine->level_count * level_overhead(engine) +
+           engine->pool_count * sizeof(struct pool_counts);
 }
 
 uint64_t budget_used_bytes(const struct engine *engine)

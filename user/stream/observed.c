@@ -12,10 +12,18 @@
     X(requests) X(lost_events) X(mmap_references) X(dirtied_references) X(readahead_pages)         \
     X(device_reads) X(device_read_bytes) X(device_read_ns) X(device_metadata_bytes)                \
     X(device_metadata_reads) X(device_writes) X(device_write_bytes)                                \
+    X(cache_offered_bytes) X(cache_hit_bytes) X(beneath_cache_bytes)                               \
     TIMES(X, small_reads) TIMES(X, large_reads) TIMES(X, queued_reads) TIMES(X, streamed_reads)
 /* clang-format on */
 
 #define ENOUGH_READS 30
+
+void observed_add_counters(struct observed *sum, const struct observed *other)
+{
+#define ADD(name) sum->name += other->name;
+    COUNTERS(ADD)
+}
+
 void observed_add(struct observed *sum, const struct observed *later)
 {
     struct observed earlier = *sum;
@@ -24,8 +32,7 @@ void observed_add(struct observed *sum, const struct observed *later)
     sum->partly_block_layer |=
         earlier.partly_block_layer || (earlier.block_layer && !later->block_layer);
     sum->block_layer &= !sum->partly_block_layer;
-#define ADD(name) sum->name += earlier.name;
-    COUNTERS(ADD)
+    observed_add_counters(sum, &earlier);
 }
 
 void observed_subtract(struct observed *now, const struct observed *earlier)
@@ -90,7 +97,7 @@ static const struct read_times *latency_source(const struct observed *observed,
     /* A profile from another source may give only the totals. */
     *all = (struct read_times){observed->device_reads, observed->device_read_bytes,
                                observed->device_read_ns};
-    return !sorted && enough(all) ? all : NULL;
+    return !sorted && !observed->cache_offered_bytes && enough(all) ? all : NULL;
 }
 
 double observed_latency_seconds(const struct observed *observed)

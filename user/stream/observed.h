@@ -35,6 +35,11 @@ struct observed {
     uint64_t device_metadata_reads; /* the requests for that part, without readahead */
     uint64_t device_writes;
     uint64_t device_write_bytes;
+    /* Where an SSD cache is there today: the reads that it got, served, and made of the disks. */
+    uint64_t cache_offered_bytes;
+    uint64_t cache_hit_bytes;
+    uint64_t beneath_cache_bytes;
+    /* These four are timed beneath any such cache. */
     struct read_times small_reads;    /* random, up to 32 KiB, that found the device idle */
     struct read_times large_reads;    /* the same, but larger */
     struct read_times queued_reads;   /* random, behind other requests */
@@ -58,6 +63,8 @@ struct observed {
 };
 
 void observed_add(struct observed *sum, const struct observed *later);
+/* Adds the counters alone, as of another pool in the same period. */
+void observed_add_counters(struct observed *sum, const struct observed *other);
 void observed_subtract(struct observed *now, const struct observed *earlier);
 
 /* The backing device's time for a random read, less its transfer; 0 if too little was seen. */

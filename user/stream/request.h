@@ -5,6 +5,7 @@
  */
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -12,6 +13,7 @@
 
 #define PAGE_BITS 12
 #define PAGE_BYTES (1U << PAGE_BITS)
+#define MAX_POOLS 8
 
 /* Where a request was heard. The numbers of this enum and the next two are stored in recordings. */
 enum request_stream {
@@ -88,6 +90,26 @@ static inline struct request request_tick(double seconds)
 static inline double request_tick_seconds(const struct request *tick)
 {
     return (double)tick->pages / 1000;
+}
+
+/*
+ * Says that a pool's number now stands for the storage with this id, before its first request. It
+ * is a discard that names no disk, so a listener that knows no pools loses nothing by it.
+ */
+static inline struct request request_announcement(unsigned pool, uint64_t id, uint64_t size_bytes)
+{
+    return (struct request){.object = id,
+                            .pages = size_bytes >> PAGE_BITS,
+                            .kind = REQUEST_DISCARD,
+                            .stream = STREAM_DISK,
+                            .pool = (uint16_t)pool,
+                            .flags = REQUEST_TO_END};
+}
+
+static inline bool request_announces_pool(const struct request *request)
+{
+    return request->stream == STREAM_DISK && request->kind == REQUEST_DISCARD &&
+           request->flags & REQUEST_TO_END;
 }
 
 /* Where a source delivers its requests. */

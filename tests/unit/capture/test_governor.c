@@ -105,11 +105,11 @@ TEST(a_rise_comes_before_the_first_thin_event_and_a_fall_after_the_last)
 
     relay_events(&relay, rising, 3, &err);
     relay_end_round(&relay, STREAM_REFERENCES, 3, &err);
-    relay_skipped(&relay, STREAM_REFERENCES, skipped, &err);
+    relay_skipped(&relay, STREAM_REFERENCES, 0, skipped, &err);
     relay_end_round(&relay, STREAM_REFERENCES, 1, &err);
     relay_events(&relay, &late, 1, &err);
     skipped[0] = 3;
-    relay_skipped(&relay, STREAM_REFERENCES, skipped, &err);
+    relay_skipped(&relay, STREAM_REFERENCES, 0, skipped, &err);
     relay_end_round(&relay, STREAM_REFERENCES, 1, &err);
     assert_string_equal(text, "a3bc++d+1");
 }

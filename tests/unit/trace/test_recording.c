@@ -80,7 +80,7 @@ TEST(everything_comes_back)
 
     period.observed = (struct observed){.requests = 5, .lost_events = 3, .block_layer = true};
     make_any_requests();
-    assert_int_equal(recording_finish(record_all(&config), &period, &err), 0);
+    assert_int_equal(recording_finish(record_all(&config), &period, NULL, 0, &err), 0);
 
     struct trace_options options = {.quiet = true, .read_ahead = true};
     char *paths[] = {path};
@@ -112,7 +112,7 @@ TEST(random_reads_of_a_hundred_files_take_under_five_bytes_each)
         sent[i] = (struct request){.object = random_below(&seed, 100) * 0x0123456789abcdef,
                                    .first_page = random_below(&seed, 4096),
                                    .pages = 1};
-    assert_int_equal(recording_finish(record_all(&config), &(struct profile){0}, &err), 0);
+    assert_int_equal(recording_finish(record_all(&config), &(struct profile){0}, NULL, 0, &err), 0);
     assert_int_equal(stat(path, &status), 0);
     assert_in_range(status.st_size, 1, 5 * COUNT);
     unlink(path);
@@ -131,7 +131,7 @@ TEST(a_failed_write_ends_the_recording_but_not_the_run)
     struct recorder *recorder = record_all(&config);
 
     setrlimit(RLIMIT_FSIZE, &usual);
-    assert_int_equal(recording_finish(recorder, &(struct profile){0}, &err), -1);
+    assert_int_equal(recording_finish(recorder, &(struct profile){0}, NULL, 0, &err), -1);
     assert_contains(err.text, "cannot write");
     assert_int_equal(access(path, F_OK), -1);
 }
