@@ -1,8 +1,10 @@
 #include "advice/advice.h"
 
+#include <stdlib.h>
+
 #include "advice/doubts.h"
 #include "advice/forecast_model.h"
-#include "advice/sampling_error.h"
+#include "advice/pool_advice.h"
 #include "advice/worthwhile.h"
 
 bool too_little_seen(const struct profile *profile)
@@ -23,7 +25,10 @@ int forecast_for_advice(struct forecast *forecast, const struct profile *profile
 {
     if (too_little_seen(profile))
         horizon.kind = HORIZON_OBSERVED;
-    return forecast_init(forecast, profile, horizon, config->stored_bytes, err);
+    if (forecast_init(forecast, profile, horizon, config->stored_bytes, err))
+        return -1;
+    forecast_add_pools(forecast, config->stored_bytes);
+    return 0;
 }
 
 struct horizon advice_horizon(const struct advice *advice)
@@ -37,6 +42,7 @@ static struct premises premises_of(const struct advice *advice)
 
     return (struct premises){
         .config = advice->config,
+        .profile = advice->profile,
         .machine = &advice->profile->observed,
         .today = &advice->today,
         .data_bytes = forecast_knows_stored(forecast) ? forecast->stored_bytes
@@ -59,13 +65,11 @@ static void explain(struct advice *advice)
     if ((goal == GOAL_BUDGET || goal == GOAL_LATENCY || goal == GOAL_VALUE) &&
         !answer->plan.saturated)
         margins_find(&advice->margins, market, answer);
-    advice->error_seconds = sampling_error_seconds(model, &advice->curves, &answer->plan);
     advice->gap_seconds = model_seconds_with_policy_gap(model, &answer->plan);
     advice->self_check = self_check_run(&advice->forecast.measured, premises.machine);
     if (advice->forecast.active)
         outlook_find(&advice->outlook, &advice->forecast, answer, &premises);
-    advice->effect = effect_find(model, &advice->forecast, &advice->profile->activity,
-                                 &advice->today.plan, answer_outcome(answer, &advice->today));
+    advice->setups = setups_find(model, &answer->plan, advice->config, advice->profile);
     if (goal != GOAL_SIZES && goal != GOAL_SHRINK)
         parts_choose(&advice->parts, model, answer, goal == GOAL_BUDGET);
 }
@@ -82,9 +86,12 @@ static int find_answer(struct advice *advice, struct error *err)
     frontier_build(&advice->frontier, &advice->model, OBJECTIVE_TIME, PRECISION_FINE);
     /* Someone who names a time to reach wants it reached, however small the gain. */
     if (advice->forecast.active && advice->config->goal != GOAL_LATENCY)
-        frontier_keep_worthwhile(&advice->frontier, &advice->forecast, premises.machine,
-                                 advice->config);
-    return answer_find(&advice->answer, advice_market(advice), &premises, err);
+        frontier_keep_worthwhile(&advice->frontier, &advice->forecast, advice->config);
+    if (answer_find(&advice->answer, advice_market(advice), &premises, err))
+        return -1;
+    if (advice->config->goal == GOAL_BUDGET || advice->config->goal == GOAL_VALUE)
+        drop_idle_caches(&advice->answer.plan, &advice->model);
+    return 0;
 }
 
 int advise(struct advice *advice, const struct profile *profile, const struct config *config,
@@ -100,22 +107,22 @@ int advise_for(struct advice *advice, const struct profile *profile, const struc
     if (forecast_for_advice(&advice->forecast, profile, config, horizon, err))
         return -1;
     advice->curves = curves_for_advice(&advice->forecast, FORECAST_PLAN, config);
-    if (model_init(&advice->model, &advice->curves, &profile->observed, config, err))
+    if (forecast_model_open(&advice->model, &advice->forecast, FORECAST_PLAN, config, err)) {
+        forecast_free(&advice->forecast);
         return -1;
+    }
+    weigh_pools_evidence(&advice->forecast, &advice->model);
     advice->reads = workload_summarise(&advice->forecast.measured, 0, CLASSES_READS);
     advice->today = today_evaluate(&advice->model, &profile->observed);
-    if (check_light_question(config, &advice->model, &profile->observed, err) ||
-        find_answer(advice, err)) {
+    if (check_question(config, &advice->model, profile, err) || find_answer(advice, err)) {
         advice_free(advice);
         return -1;
     }
     if (advice->model.cache_count > 1)
         advice->psi = model_psi(&advice->model, &advice->answer.plan, 0, 1);
-    for (size_t i = 0; i < advice->model.cache_count; i++) {
+    for (size_t i = 0; i < advice->model.cache_count; i++)
         advice->crossovers[i] = -1;
-        advice->wear[i] =
-            wear_find(&advice->model, &advice->answer.plan, i, advice->forecast.seconds);
-    }
+    advise_pools(advice);
     advice->metadata = metadata_find(profile, &advice->model.tiers[advice->model.cache_count]);
     if (advice->answer.status != ANSWER_TOO_LITTLE)
         explain(advice);
@@ -127,4 +134,8 @@ void advice_free(struct advice *advice)
 {
     frontier_free(&advice->frontier);
     model_free(&advice->model);
+    forecast_free(&advice->forecast);
+    setups_free(&advice->setups);
+    free(advice->pools);
+    advice->pools = NULL;
 }

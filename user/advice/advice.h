@@ -7,6 +7,7 @@
 #pragma once
 
 #include "advice/basis.h"
+#include "advice/cache_review.h"
 #include "advice/effect.h"
 #include "advice/finding.h"
 #include "advice/ladder.h"
@@ -15,6 +16,7 @@
 #include "advice/outlook.h"
 #include "advice/parts.h"
 #include "advice/self_check.h"
+#include "advice/setups.h"
 #include "advice/wear.h"
 #include "advice/workload.h"
 #include "profile/profile.h"
@@ -44,6 +46,18 @@ struct advice {
     struct parts parts;
     struct wear wear[MAX_CACHES];
     struct metadata_reads metadata;
+    struct setups setups;
+
+    /*
+     * With several pools, each has an advice of its own: its profile, curves and model, and its
+     * part of the plans. It has no frontier, ladder, margins, outlook, parts, setups or findings.
+     */
+    size_t pool_count; /* 0 unless there are several */
+    struct advice *pools;
+    /* These are for a pool, which is this advice itself if there is just one. */
+    const struct pool_site *site;
+    struct pool_name name;
+    struct cache_review cache;
 
     struct findings findings;
 };
@@ -56,6 +70,16 @@ int advise_for(struct advice *advice, const struct profile *profile, const struc
                struct horizon horizon, struct error *err);
 /* Harmless on a zeroed struct. */
 void advice_free(struct advice *advice);
+
+static inline size_t advice_pool_count(const struct advice *advice)
+{
+    return advice->pool_count ? advice->pool_count : 1;
+}
+
+static inline const struct advice *advice_of_pool(const struct advice *advice, size_t pool)
+{
+    return advice->pool_count ? &advice->pools[pool] : advice;
+}
 
 static inline struct market advice_market(const struct advice *advice)
 {
@@ -84,6 +108,7 @@ double advice_speedup(const struct advice *advice);
 /* Whether there is too little in a profile to give advice. */
 bool too_little_seen(const struct profile *profile);
 
-/* forecast_init(), except that a profile with too little in it gets no forecast. */
+/* forecast_init(), except that a profile with too little in it gets no forecast, and that it has
+ * the pools' forecasts too. Free it with forecast_free(). */
 int forecast_for_advice(struct forecast *forecast, const struct profile *profile,
                         const struct config *config, struct horizon horizon, struct error *err);

@@ -114,7 +114,7 @@ static int shrink_ram(struct plan *plan, const struct model *model, const struct
 
         sizing.size_bytes[0] = size - middle * step;
         model_evaluate(model, &sizing, plan);
-        if (plan->total_seconds <= limit && !plan->saturated)
+        if (plan->total_seconds <= limit && !plan->saturated && !plan->overfills_ram)
             low = middle;
         else
             high = middle - 1;
@@ -128,6 +128,7 @@ static int choose_plan(struct answer *answer, struct market market, const struct
                        struct error *err)
 {
     const struct config *config = premises->config;
+    struct sizing asked;
 
     switch (config->goal) {
     case GOAL_LATENCY:
@@ -137,7 +138,8 @@ static int choose_plan(struct answer *answer, struct market market, const struct
         answer->status = reach_hit_ratio(&answer->plan, market.model, config->target);
         return 0;
     case GOAL_SIZES:
-        plan_with_sizes(&answer->plan, market.model, &config->sizing, premises->today);
+        asked = sizes_asked(market.model, config, premises->profile, premises->today);
+        model_evaluate(market.model, &asked, &answer->plan);
         return 0;
     case GOAL_VALUE:
         return find_best_value(&answer->plan, market, premises, err);

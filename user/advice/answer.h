@@ -2,10 +2,10 @@
 #pragma once
 
 #include "advice/today.h"
+#include "curve/pool_forecasts.h"
 #include "model/frontier.h"
 
-#define ENOUGH_READS 1000 /* with fewer read references there is no advice */
-#define NEAR_BEST 0.05    /* a plan that is at most this much slower counts as being as good */
+#define NEAR_BEST 0.05 /* a plan that is at most this much slower counts as being as good */
 
 enum answer_status {
     ANSWER_OK,
@@ -30,7 +30,8 @@ struct market {
 /* What is known of the server that the answer is for. */
 struct premises {
     const struct config *config;
-    const struct observed *machine;
+    const struct profile *profile;
+    const struct observed *machine; /* the profile's */
     const struct today *today;
     double data_bytes; /* on the backing store; the footprint if that is not known */
     bool forecast;     /* the curves are one, and so are less sure */

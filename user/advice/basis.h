@@ -3,6 +3,7 @@
 #pragma once
 
 #include "model/model.h"
+#include "profile/profile.h"
 
 enum basis {
     BASIS_IDEAL_LRU,  /* on the references */
@@ -17,7 +18,7 @@ enum basis basis_of(const struct model *model, const struct plan *plan, size_t t
 bool rests_on_traffic(const struct model *model, const struct plan *plan,
                       const struct observed *machine);
 
-/* Fails with a usage error if the question needs the hits, and the profile was made with --light.
- */
-int check_light_question(const struct config *config, const struct model *model,
-                         const struct observed *machine, struct error *err);
+/* Fails with a usage error if the question names a pool that is not there, or needs the hits that
+ * --light does not see. */
+int check_question(const struct config *config, const struct model *model,
+                   const struct profile *profile, struct error *err);

@@ -63,8 +63,6 @@ void find_blind_spots(struct findings *findings, const struct profile *profile, 
     if (observed->dirtied_references > references / 100 && !counts_traffic)
         FIND(findings, WARNING, REWRITES_UNSEEN);
     find_missing_hooks(findings, observed);
-    if (observed_latency_includes_queueing(observed))
-        FIND(findings, WARNING, NEVER_IDLE);
     if (!observed->block_layer && !counts_traffic)
         find_other_disk_reads(findings, observed, references);
     if (observed->cgroup_limit_bytes)

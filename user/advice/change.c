@@ -66,5 +66,15 @@ void compare_advice(struct change *change, const struct advice advice[2])
     for (size_t i = 0; i < advice[1].model.cache_count; i++)
         if (!profile_level(advice[1].profile, sizing.block_size[i]))
             sizing.block_size[i] = 0;
+    for (size_t pool = 0; pool < MAX_POOLS; pool++) {
+        int earlier = pool < advice[1].pool_count ? earlier_pool(change, pool) : -1;
+
+        for (size_t i = 0; i < advice[1].model.cache_count; i++)
+            sizing.pool_bytes[pool][i] =
+                earlier < 0 ? 0
+                            : sizing_in_pool(&advice[0].model, &advice[0].answer.plan.sizing,
+                                             (size_t)earlier, i);
+    }
     model_evaluate(&advice[1].model, &sizing, &change->kept);
+    compare_upgrades(change);
 }

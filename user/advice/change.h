@@ -12,6 +12,21 @@ struct ratio_change {
     double error;         /* half the 95% sampling interval of their difference */
 };
 
+/* How a pool's reads fare. The shares are of the pages that programs read. */
+struct outcome {
+    double cache_hit_ratio; /* of what RAM passes on; NAN with no cache */
+    double disk_share;      /* what the disks deliver, with the cache's copying */
+    double seconds;         /* a page read waits for the SSD and the disks; NAN if unknown */
+};
+
+/* A pool whose RAM or SSD cache changed between the two profiles. */
+struct upgrade {
+    const char *pool;                    /* its name */
+    uint64_t ram_bytes[2], ssd_bytes[2]; /* of page cache and of SSD cache, before and after */
+    bool ram_changed;
+    struct outcome before, promised, came;
+};
+
 struct change {
     uint64_t block_size;
     struct workload_summary workloads[2];
@@ -23,6 +38,8 @@ struct change {
     /* Set by compare_advice(), if both profiles hold enough for advice. */
     const struct advice *advice[2];
     struct plan kept; /* the earlier advice under the later workload */
+    size_t upgrade_count;
+    struct upgrade upgrades[MAX_POOLS];
 };
 
 /* Both profiles must have the block size, and references of these classes. */
@@ -30,3 +47,7 @@ void compare_curves(struct change *change, const struct profile profiles[2], uin
                     unsigned classes);
 /* Both are for the same tiers and budget, and must outlive the change. */
 void compare_advice(struct change *change, const struct advice advice[2]);
+/* Sets the upgrades. compare_advice() calls it. */
+void compare_upgrades(struct change *change);
+/* The earlier profile's number for a pool of the later one, or -1. */
+int earlier_pool(const struct change *change, size_t later);

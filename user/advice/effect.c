@@ -38,13 +38,13 @@ static struct disk_load load_of(const struct model *model, const struct activity
     double rate = model_rate(model);
     struct disk_work work = {
         backing->arriving.random_reads * disk->latency_seconds / fmax(disk->parallelism, 1),
-        tier_transfer_seconds(disk, backing->fetched_bytes),
+        tier_busy_transfer_seconds(disk, backing->fetched_bytes),
     };
 
     return (struct disk_load){
         .wait_seconds_per_day = backing->seconds * rate * DAY,
         .reads_per_second = rate * backing->requests,
-        .busy = rate * busiest_hour(work, activity),
+        .busy = rate * busiest_hour(work, activity) * fmax(model->crowding, 1),
     };
 }
 
@@ -83,6 +83,8 @@ static double warm_up_references(const struct model *model, const struct forecas
         *(seconds_when_filled_to(model, today, after, middle) <= warm ? &high : &low) = middle;
     }
 
+    if (model->tiers[largest].kind->is_ram)
+        high = ram_share_own(model->ram_share, high);
     /* The last of the stored data may never be read, so waiting for it would take for ever. */
     high = fmin(high, WARM_SHARE * forecast->stored_bytes);
 
@@ -114,4 +116,21 @@ struct effect effect_find(const struct model *model, const struct forecast *fore
         effect.warm_up_seconds = warm_up_references(model, forecast, today, after) *
                                  measured->seconds / curve_source_references(measured, CLASSES_ALL);
     return effect;
+}
+
+static void add_load(struct disk_load *sum, const struct disk_load *more)
+{
+    sum->wait_seconds_per_day += more->wait_seconds_per_day;
+    sum->reads_per_second += more->reads_per_second;
+    sum->busy = fmax(sum->busy, more->busy);
+}
+
+void effect_add(struct effect *sum, const struct effect *pool)
+{
+    if (!pool->known)
+        return;
+    sum->known = true;
+    sum->busiest_hour |= pool->busiest_hour;
+    add_load(&sum->today, &pool->today);
+    add_load(&sum->after, &pool->after);
 }

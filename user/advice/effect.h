@@ -24,3 +24,5 @@ struct effect {
 struct effect effect_find(const struct model *model, const struct forecast *forecast,
                           const struct activity *activity, const struct plan *today,
                           const struct plan *after);
+/* Adds a pool's loads to those of others. `busy` is that of the busiest. The warm-up stays. */
+void effect_add(struct effect *sum, const struct effect *pool);

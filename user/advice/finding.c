@@ -12,3 +12,19 @@ void findings_add(struct findings *findings, struct finding finding)
     if (at < MAX_FINDINGS)
         findings->list[at] = finding;
 }
+
+void findings_add_pool(struct findings *findings, const struct findings *of_pool, const char *pool)
+{
+    for (size_t i = 0; i < of_pool->count; i++) {
+        struct finding own = of_pool->list[i], *same = findings->list;
+
+        while (same < findings->list + findings->count &&
+               (same->code != own.code || !same->pool || same->pool == pool))
+            same++;
+        own.pool = pool;
+        if (same < findings->list + findings->count)
+            same->more_pools++;
+        else
+            findings_add(findings, own);
+    }
+}

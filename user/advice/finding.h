@@ -53,6 +53,17 @@ enum finding_code {
     FINDING_WEARS_OUT,       /* bytes a day, rated bytes a day; tier */
     FINDING_MAY_WEAR_OUT,    /* the same, for a rating that is assumed */
 
+    FINDING_METADATA_OVERFILLS, /* bytes of metadata, bytes of RAM for it */
+
+    /* Pools, and the caches that they have. */
+    FINDING_POOLS_AS_ONE,
+    FINDING_POOLS_MIXED, /* mounts, share of the time, the most pools */
+    FINDING_ALL_MIXED,
+    FINDING_NO_SUCH_POOL,    /* ; its name */
+    FINDING_CACHE_DISAGREES, /* predicted share, observed share; kind */
+    FINDING_CACHE_SKIPS_STREAMS,
+    FINDING_CACHE_OFF, /* ; kind */
+
     /* What was taken on trust. */
     FINDING_ASSUMED_PRICES,     /* two prices of a GiB; their tiers */
     FINDING_ASSUMED_PRICE_SIZE, /* bytes; tier, the size as written */
@@ -111,6 +122,8 @@ struct finding {
     enum severity severity;
     double numbers[4];
     const char *names[2]; /* these must outlive the finding */
+    const char *pool;     /* likewise; NULL unless it is about one of several pools */
+    unsigned more_pools;  /* of which the same was found */
 };
 
 #define MAX_FINDINGS 64
@@ -123,6 +136,10 @@ struct findings {
 
 /* If the list is full, the least serious finding is left out. */
 void findings_add(struct findings *findings, struct finding finding);
+
+/* Adds the findings about one of several pools. One that an earlier pool has too is only counted.
+ */
+void findings_add_pool(struct findings *findings, const struct findings *of_pool, const char *pool);
 
 /* As in FIND(findings, WARNING, METADATA, .numbers = {share}). */
 #define FIND(findings, how_serious, ...)                                                           \

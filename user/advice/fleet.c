@@ -25,11 +25,12 @@ static void keep_plans(struct server *server, const struct model *model,
         const struct frontier_point *point = &frontier->points[i];
         struct plan plan;
 
-        plan.mean_access_seconds = point->value;
-        if (model->times_writes || model->queue_rate)
-            model_evaluate(model, &point->sizing, &plan);
-        server->plans[i] = (struct server_plan){point->cost, point->value, plan.mean_access_seconds,
-                                                point->sizing};
+        model_evaluate(model, &point->sizing, &plan);
+        server->plans[i] =
+            (struct server_plan){point->cost, point->value, plan.mean_access_seconds, {{0}}};
+        for (size_t tier = 0; tier < model->cache_count; tier++)
+            server->plans[i].tiers[tier] = (struct server_tier){
+                plan.tiers[tier].size_bytes, plan.tiers[tier].block_size, plan.tiers[tier].cost};
     }
 }
 
@@ -37,21 +38,19 @@ int server_init(struct server *server, const char *name, const struct profile *p
                 const struct config *config, size_t fleet_size, struct error *err)
 {
     struct forecast forecast;
-    struct model model;
+    struct model model = {0};
     struct frontier frontier;
     struct plan owned;
 
     if (forecast_for_advice(&forecast, profile, config, config->horizon, err))
         return -1;
-
-    const struct curve_source curves = curves_for_advice(&forecast, FORECAST_PLAN, config);
-
-    if (model_init(&model, &curves, &profile->observed, config, err))
-        return -1;
-    if (check_light_question(config, &model, &profile->observed, err)) {
+    if (forecast_model_open(&model, &forecast, FORECAST_PLAN, config, err) ||
+        check_question(config, &model, profile, err)) {
         model_free(&model);
+        forecast_free(&forecast);
         return -1;
     }
+    weigh_pools_evidence(&forecast, &model);
     *server = (struct server){
         .light = profile->observed.light,
         .name = name,
@@ -73,13 +72,16 @@ int server_init(struct server *server, const char *name, const struct profile *p
         frontier_build(&frontier, &model, OBJECTIVE_TIME,
                        fleet_size <= SMALL_FLEET ? PRECISION_FINE : PRECISION_COARSE);
     if (forecast.active)
-        frontier_keep_worthwhile(&frontier, &forecast, &profile->observed, config);
+        frontier_keep_worthwhile(&frontier, &forecast, config);
     keep_plans(server, &model, &frontier);
     memset(server->model.table_count, 0, sizeof(server->model.table_count));
     server->model.storage = NULL;
     server->model.page_cache = NULL;
+    server->model.pools = NULL;
+    server->model.pool_count = 0;
     frontier_free(&frontier);
     model_free(&model);
+    forecast_free(&forecast);
     return 0;
 }
 
@@ -90,18 +92,13 @@ const struct server_plan *server_chosen(const struct server *server)
 
 struct plan_tier server_tier(const struct server *server, size_t tier)
 {
-    const struct model *model = &server->model;
-    const struct sizing *sizing = &server_chosen(server)->sizing;
-
-    if (tier == model->cache_count)
+    if (tier == server->model.cache_count)
         return (struct plan_tier){0};
+
+    const struct server_tier *kept = &server_chosen(server)->tiers[tier];
+
     return (struct plan_tier){
-        .size_bytes = sizing->size_bytes[tier],
-        .block_size = cache_layout(model->tiers[tier].kind, sizing->size_bytes[tier],
-                                   sizing->block_size[tier])
-                          .block_size,
-        .cost = model_cost(model, tier, sizing->size_bytes[tier]),
-    };
+        .size_bytes = kept->size_bytes, .block_size = kept->block_size, .cost = kept->cost};
 }
 
 struct plan_tier fleet_tier(const struct fleet *fleet, size_t tier)

@@ -7,14 +7,17 @@ struct server_plan {
     double cost;
     double total_seconds; /* these two are per read reference, as in struct plan */
     double mean_access_seconds;
-    struct sizing sizing;
+    struct server_tier {
+        uint64_t size_bytes, block_size;
+        double cost;
+    } tiers[MAX_CACHES]; /* the totals over its pools */
 };
 
 /* What is kept of one profile: its best plan for every budget. */
 struct server {
     const char *name; /* the caller's */
     char host[128];
-    struct model model; /* with no miss tables */
+    struct model model; /* with no miss tables and no pools */
     double psi;
     double default_budget;
     bool light; /* its times are for each page that its disks deliver today */

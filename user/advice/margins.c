@@ -28,7 +28,9 @@ static void try_split(const struct model *model, const struct answer *answer, si
             sizing.size_bytes[i] =
                 model_size_for(model, i, least[i] + (total > 0 ? rest * shares[i] / total : 0));
     model_evaluate(model, &sizing, &plan);
-    if (plan.total_seconds < best->total_seconds)
+    /* A pool's SSD can cost more than its part of the total, as when it is mirrored. */
+    if (plan.total_seconds < best->total_seconds && !plan.overfills_ram &&
+        (!model->pool_count || affordable(plan.cost, answer->budget)))
         *best = plan;
 }
 

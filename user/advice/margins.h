@@ -29,6 +29,7 @@ struct margins {
 
 void margins_find(struct margins *margins, struct market market, const struct answer *answer);
 
-/* The plan that spends `money` on one cache tier and the rest of the budget on the others. */
+/* The plan that spends `money` on one cache tier and the rest of the budget on the others. Its
+ * total_seconds are infinite if there is none. */
 void split_budget(const struct model *model, const struct answer *answer, size_t tier, double money,
                   struct plan *plan);

@@ -19,7 +19,7 @@ static double seconds_in(const struct forecast *forecast, int variant, const str
     struct model model;
     struct plan plan;
 
-    forecast_model_init(&model, forecast, variant, premises->machine, premises->config);
+    forecast_model_init(&model, forecast, variant, premises->config);
     model_evaluate(&model, sizing, &plan);
     model_free(&model);
     return plan.mean_access_seconds;
@@ -101,7 +101,7 @@ void outlook_find(struct outlook *outlook, const struct forecast *forecast,
 
         if (!forecast_allows(forecast, future))
             continue;
-        forecast_model_init(&model, forecast, future, premises->machine, premises->config);
+        forecast_model_init(&model, forecast, future, premises->config);
         double needed = try_future(outlook, &model, answer, premises);
 
         if (future == FUTURE_TREND)

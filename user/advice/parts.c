@@ -1,7 +1,6 @@
 #include "advice/parts.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 #include "base/alloc.h"
 
@@ -20,7 +19,8 @@ static struct part several(uint64_t part_bytes, double bytes, bool up)
 {
     double count = bytes / (double)part_bytes;
 
-    return (struct part){(unsigned)fmin(up ? ceil(count) : floor(count), 1e6), part_bytes, false};
+    return (struct part){.count = (unsigned)fmin(up ? ceil(count) : floor(count), 1e6),
+                         .bytes = part_bytes};
 }
 
 /* Memory channels come in pairs, so take the largest modules of which there are at least two. */
@@ -42,13 +42,8 @@ static struct part drives_for(double bytes, bool up)
     while ((double)drive_sizes[i] < bytes)
         i++;
     if (up || (double)drive_sizes[i] == bytes)
-        return (struct part){1, drive_sizes[i], false};
-    return i ? (struct part){1, drive_sizes[i - 1], false} : (struct part){0};
-}
-
-static double bytes_bought(const struct model *model, const struct plan *plan, size_t i)
-{
-    return fmax((double)plan->tiers[i].size_bytes - (double)model->tiers[i].owned_bytes, 0);
+        return (struct part){.count = 1, .bytes = drive_sizes[i]};
+    return i ? (struct part){.count = 1, .bytes = drive_sizes[i - 1]} : (struct part){0};
 }
 
 static struct part part_for(const struct tier *tier, double bytes, bool up)
@@ -56,99 +51,145 @@ static struct part part_for(const struct tier *tier, double bytes, bool up)
     if (bytes == 0)
         return (struct part){0};
     if (tier->step_bytes)
-        return (struct part){several(tier->step_bytes, bytes, up).count, tier->step_bytes, true};
+        return (struct part){.count = several(tier->step_bytes, bytes, up).count,
+                             .bytes = tier->step_bytes,
+                             .is_step = true};
     return tier->kind->is_ram ? modules_for(bytes, up) : drives_for(bytes, up);
+}
+
+/* What a plan buys. */
+struct purchases {
+    size_t count;
+    struct purchase {
+        size_t tier, pool;
+        const struct model *model; /* the pool's */
+        double bytes;
+    } list[MOST_PURCHASES];
+};
+
+/* Returns false if there are too many, or none is of about the size of something that is sold. */
+static bool list_purchases(struct purchases *purchases, const struct model *model,
+                           const struct plan *plan)
+{
+    bool has_real_size = false;
+
+    for (size_t i = 0; i < model->cache_count; i++) {
+        for (size_t pool = 0; pool < (i < first_pool_tier(model) ? 1 : model_pool_count(model));
+             pool++) {
+            const struct model *own = model_of_pool(model, pool);
+            double bytes = (double)tier_bought_bytes(&own->tiers[i],
+                                                     sizing_in_pool(model, &plan->sizing, pool, i));
+
+            if (bytes == 0)
+                continue;
+            if (purchases->count == MOST_PURCHASES)
+                return false;
+            purchases->list[purchases->count++] = (struct purchase){i, pool, own, bytes};
+            has_real_size |=
+                bytes >= LEAST_SHARE * (double)part_for(&own->tiers[i], bytes, true).bytes;
+        }
+    }
+    return has_real_size;
 }
 
 /* One way to round a plan to parts. */
 struct rounding {
-    unsigned ups; /* bit i rounds tier i up */
-    size_t
-        filler; /* this tier, if it is a cache, gets no more than the others leave of the budget */
+    unsigned ups;  /* bit n rounds purchase n up */
+    size_t filler; /* this purchase, if there is one, gets no more than the others leave of the
+                      budget */
 };
 
-static void round_tier(struct parts *parts, struct sizing *sizing, const struct tier *tier,
-                       size_t i, double bytes, bool up)
+/* Returns the size that the tier then has in that pool. */
+static uint64_t round_purchase(struct part *part, const struct purchase *purchase, double bytes,
+                               bool up)
 {
-    parts->tiers[i] = part_for(tier, bytes, up);
-    sizing->size_bytes[i] = tier->owned_bytes + parts->tiers[i].count * parts->tiers[i].bytes;
-    sizing->block_size[i] = 0;
+    const struct tier *tier = &purchase->model->tiers[purchase->tier];
+
+    *part = part_for(tier, bytes, up);
+    part->tier = purchase->tier;
+    part->pool = purchase->pool;
+
+    uint64_t size = (tier->replaced ? 0 : tier->owned_bytes) + part->count * part->bytes;
+
+    part->count *= size <= tier->owned_bytes ? 0 : tier->mirrored ? 2 : 1;
+    return part->count ? size : tier->owned_bytes;
+}
+
+static void round_all(struct parts *parts, struct sizing *sizing, const struct model *model,
+                      const struct purchases *purchases, struct rounding rounding, double budget)
+{
+    double rest = budget;
+
+    /* In this order the filler comes last. */
+    for (size_t step = 1; step <= purchases->count + 1; step++) {
+        size_t n = (rounding.filler + step) % (purchases->count + 1);
+
+        if (n == purchases->count)
+            continue;
+
+        const struct purchase *purchase = &purchases->list[n];
+        const struct tier *tier = &purchase->model->tiers[purchase->tier];
+        double bytes = purchase->bytes;
+
+        if (n == rounding.filler)
+            bytes = fmin(bytes,
+                         (double)tier_bought_bytes(
+                             tier, model_size_for(purchase->model, purchase->tier, fmax(rest, 0))));
+
+        uint64_t size = round_purchase(&parts->list[n], purchase, bytes,
+                                       n != rounding.filler && rounding.ups >> n & 1);
+
+        sizing_set_in_pool(model, sizing, purchase->pool, purchase->tier, size);
+        sizing->block_size[purchase->tier] = 0;
+        rest -= model_cost(purchase->model, purchase->tier, size);
+    }
 }
 
 /* Returns false if these parts do not fit the machine or the budget. */
 static bool try_parts(struct parts *parts, const struct model *model, const struct plan *plan,
-                      struct rounding rounding, double budget)
+                      const struct purchases *purchases, struct rounding rounding, double budget)
 {
     struct sizing sizing = plan->sizing;
-    size_t filler = rounding.filler;
-    double rest = budget;
     bool fits = true, any = false;
 
-    *parts = (struct parts){.known = true};
-    for (size_t i = 0; i < model->cache_count; i++) {
-        double bytes = bytes_bought(model, plan, i);
+    *parts = (struct parts){.known = true, .count = purchases->count};
+    round_all(parts, &sizing, model, purchases, rounding, budget);
+    for (const struct part *part = parts->list; part < parts->list + parts->count; part++) {
+        uint64_t size = sizing.size_bytes[part->tier], most = model->tiers[part->tier].max_bytes;
 
-        if (bytes > 0 && i != filler) {
-            round_tier(parts, &sizing, &model->tiers[i], i, bytes, rounding.ups >> i & 1);
-            rest -= model_cost(model, i, sizing.size_bytes[i]);
-        }
-    }
-    if (filler < model->cache_count && bytes_bought(model, plan, filler) > 0) {
-        const struct tier *tier = &model->tiers[filler];
-        double left = (double)model_size_for(model, filler, fmin(fmax(rest, 0), plan->cost)) -
-                      (double)tier->owned_bytes;
-
-        round_tier(parts, &sizing, tier, filler,
-                   fmin(fmax(left, 0), bytes_bought(model, plan, filler)), false);
-    }
-    for (size_t i = 0; i < model->cache_count; i++) {
-        uint64_t most = model->tiers[i].max_bytes;
-
-        fits &= bytes_bought(model, plan, i) == 0 ||
-                (sizing.size_bytes[i] >= model_least_size(model, i) &&
-                 (!most || sizing.size_bytes[i] <= most));
-        any |= parts->tiers[i].count > 0;
+        fits &= (part->tier >= first_pool_tier(model) || size >= model_least_size(model, 0)) &&
+                (!most || size <= most);
+        any |= part->count > 0;
     }
     model_evaluate(model, &sizing, &parts->plan);
-    return fits && any && affordable(parts->plan.cost, budget);
-}
-
-/* Whether any purchase of the plan is of about the size of something that is sold. */
-static bool has_real_size(const struct model *model, const struct plan *plan)
-{
-    for (size_t i = 0; i < model->cache_count; i++) {
-        double bytes = bytes_bought(model, plan, i);
-
-        if (bytes > 0 &&
-            bytes >= LEAST_SHARE * (double)part_for(&model->tiers[i], bytes, true).bytes)
-            return true;
-    }
-    return false;
+    return fits && any && !parts->plan.overfills_ram && affordable(parts->plan.cost, budget);
 }
 
 void parts_choose(struct parts *parts, const struct model *model, const struct answer *answer,
                   bool has_budget)
 {
-    double budget = has_budget ? answer->budget : INFINITY, fastest = INFINITY;
-    size_t count = 0;
+    double budget = has_budget ? answer->budget : INFINITY, enough = INFINITY;
+    struct purchases purchases = {0};
+    struct parts trial;
 
     *parts = (struct parts){0};
-    if (!answer_buys(answer) || !has_real_size(model, &answer->plan))
+    if (!answer_buys(answer) || !list_purchases(&purchases, model, &answer->plan))
         return;
+    /* The first pass finds how fast parts can be, and the second the cheapest that come near that.
+     */
+    for (int pass = 0; pass < 2; pass++) {
+        for (size_t n = 0; n < (purchases.count + 1) << purchases.count; n++) {
+            struct rounding rounding = {(unsigned)(n / (purchases.count + 1)),
+                                        n % (purchases.count + 1)};
 
-    struct parts *trials = xcalloc((model->cache_count + 1) << model->cache_count, sizeof(*trials));
-
-    for (unsigned ups = 0; ups < 1U << model->cache_count; ups++)
-        for (size_t filler = 0; filler <= model->cache_count; filler++)
-            if (try_parts(&trials[count], model, &answer->plan, (struct rounding){ups, filler},
-                          budget))
-                fastest = fmin(fastest, trials[count++].plan.total_seconds);
-
-    double enough = fmax(fastest, answer->plan.total_seconds) * (has_budget ? 1 + SAME_SPEED : 1);
-
-    for (const struct parts *trial = trials; trial < trials + count; trial++)
-        if (trial->plan.total_seconds <= enough &&
-            (!parts->known || trial->plan.cost < parts->plan.cost))
-            *parts = *trial;
-    free(trials);
+            if (!try_parts(&trial, model, &answer->plan, &purchases, rounding, budget))
+                continue;
+            if (pass == 0)
+                enough = fmin(enough, trial.plan.total_seconds);
+            else if (trial.plan.total_seconds <= enough &&
+                     (!parts->known || trial.plan.cost < parts->plan.cost))
+                *parts = trial;
+        }
+        enough = fmax(enough, answer->plan.total_seconds) * (has_budget ? 1 + SAME_SPEED : 1);
+    }
 }

@@ -58,8 +58,9 @@ static void check_copying(struct findings *findings, const struct advice *advice
     struct sizing sizing = answer->plan.sizing;
     struct plan plan;
 
-    if (sizing.size_bytes[i] || !model->tiers[i].kind->reads_through ||
-        answer->plan.cost > answer->budget / 2 || answer->plan.hit_ratio > MOSTLY_HITS)
+    if (sizing.size_bytes[i] || model->tiers[i].barred || model->tiers[i].owned_bytes ||
+        !model->tiers[i].kind->reads_through || answer->plan.cost > answer->budget / 2 ||
+        answer->plan.hit_ratio > MOSTLY_HITS)
         return;
     sizing.size_bytes[i] = model_size_for(model, i, answer->budget - answer->plan.cost);
     sizing.block_size[i] = 0;
@@ -91,6 +92,10 @@ void find_traffic_doubts(struct findings *findings, const struct advice *advice)
     if (advice->model.page_cache && !advice_rests_on_traffic(advice))
         FIND(findings, ASSUMPTION, BELOW_TODAY,
              .numbers = {(double)profile->observed.page_cache_bytes});
+}
+
+void find_policy_doubts(struct findings *findings, const struct advice *advice)
+{
     for (size_t i = 0; i < advice->model.cache_count; i++) {
         check_tier(findings, advice, i);
         check_copying(findings, advice, i);

@@ -41,7 +41,7 @@ static bool is_sure_to_pay(const struct frontier_point *point, const struct fron
 }
 
 void frontier_keep_worthwhile(struct frontier *frontier, const struct forecast *forecast,
-                              const struct observed *machine, const struct config *config)
+                              const struct config *config)
 {
     struct frontier_point *kept = xcalloc(frontier->count, sizeof(*kept));
     const struct frontier_point *base = frontier->points, *end = base + frontier->count;
@@ -54,7 +54,7 @@ void frontier_keep_worthwhile(struct frontier *frontier, const struct forecast *
                         !return_seen ? FUTURE_ONCE
                         : doubtful   ? FUTURE_LEVEL
                                      : FUTURE_TREND,
-                        machine, config);
+                        config);
     kept[0] = *base;
     for (const struct frontier_point *point = base + 1; point < end; point++) {
         const struct frontier_point *half = frontier_at(frontier, (base->cost + point->cost) / 2);

@@ -14,4 +14,4 @@
  * depend on the budget, so every budget sees the same plans.
  */
 void frontier_keep_worthwhile(struct frontier *frontier, const struct forecast *forecast,
-                              const struct observed *machine, const struct config *config);
+                              const struct config *config);

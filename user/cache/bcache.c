@@ -1,5 +1,6 @@
 /* bcache. It caches only the sectors that are read, so its block is a page. */
 #include "cache/cache_kind.h"
+#include "cache/steps.h"
 
 #define BUCKET_BYTES (512 * KIB)
 #define KEY_BYTES 24
@@ -23,24 +24,6 @@ static struct cache_layout lay_out(uint64_t size_bytes, uint64_t block_size)
     };
 }
 
-static void set_up(struct cache_setup *setup, const struct cache_site *site)
-{
-    struct shell_word cache = shell_word(site->device, "/dev/SSD");
-    struct shell_word disk = shell_word(site->backing_device, "/dev/DISK");
-
-    cache_setup_add(setup, "modprobe bcache");
-    cache_setup_add(setup, "make-bcache%s --cache %s --bdev %s",
-                    site->write_back ? " --writeback" : "", cache.text, disk.text);
-    cache_setup_add(setup, "echo %s > /sys/fs/bcache/register_quiet", cache.text);
-    cache_setup_add(setup, "echo %s > /sys/fs/bcache/register_quiet", disk.text);
-    /* The prediction counts on sequential runs being cached too. */
-    cache_setup_add(
-        setup,
-        "echo 0 > /sys/class/block/\"$(basename \"$(realpath %s)\")\"/bcache/sequential_cutoff",
-        disk.text);
-    setup->caution = "These erase BOTH devices, so back up first. The whole cache device is used.";
-}
-
 const struct cache_kind cache_bcache = {
     .name = "bcache",
     .least_block = PAGE_BYTES,
@@ -49,5 +32,7 @@ const struct cache_kind cache_bcache = {
     .policy = &miniature_bcache,
     .policy_gap = 0.02,
     .lay_out = lay_out,
-    .set_up = set_up,
+    .set_up = bcache_steps,
+    .software = SOFTWARE_BCACHE,
+    .spans_no_devices = true,
 };

@@ -34,6 +34,14 @@ const struct cache_kind *cache_kind_find(const char *name, struct error *err)
     return NULL;
 }
 
+const struct cache_kind *cache_kind_of(enum cache_software software)
+{
+    for (size_t i = 0; software && i < ARRAY_LENGTH(kinds); i++)
+        if (kinds[i]->software == software)
+            return kinds[i];
+    return NULL;
+}
+
 bool cache_allows_block(const struct cache_kind *kind, uint64_t block_size)
 {
     return block_size >= kind->least_block && (!kind->most_block || block_size <= kind->most_block);

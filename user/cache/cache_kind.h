@@ -48,6 +48,9 @@ struct cache_kind {
     const struct miniature_policy *policy;
     double policy_gap; /* the share of LRU's hits that it loses, where no miniature says */
 
+    enum cache_software software; /* by which one that is there today is known */
+    bool spans_no_devices;        /* it lies on one device, so a larger one replaces that */
+
     /* Sets all of the layout but data_bytes. NULL if there is no metadata. */
     struct cache_layout (*lay_out)(uint64_t size_bytes, uint64_t block_size);
     /* Adds the commands that set it up. NULL if it needs none. */
@@ -59,6 +62,9 @@ extern const struct cache_kind cache_lru, cache_page_cache, cache_lvmcache;
 
 /* By name, in any letter case. The error lists the names. */
 const struct cache_kind *cache_kind_find(const char *name, struct error *err);
+
+/* The kind that models a cache which is there today, or NULL. */
+const struct cache_kind *cache_kind_of(enum cache_software software);
 
 bool cache_allows_block(const struct cache_kind *kind, uint64_t block_size);
 /* "32 KiB or more", for a kind that does not allow every block size. */

@@ -1,9 +1,6 @@
 /* lvmcache: dm-cache with the smq policy, as LVM sets it up. */
-#include <inttypes.h>
-#include <stdio.h>
-#include <string.h>
-
 #include "cache/cache_kind.h"
+#include "cache/steps.h"
 #include "policy/smq.h"
 
 /* dm-cache's metadata, as LVM sizes it, and what the smq policy holds in memory. */
@@ -33,30 +30,6 @@ static struct cache_layout lay_out(uint64_t size_bytes, uint64_t chunk)
     };
 }
 
-static void set_up(struct cache_setup *setup, const struct cache_site *site)
-{
-    const char *volume = *site->backing_volume ? site->backing_volume : "VG/LV";
-    const char *slash = strchr(volume, '/');
-    char group_name[DEVICE_NAME_SIZE], cache_name[DEVICE_NAME_SIZE + 8];
-
-    snprintf(group_name, sizeof(group_name), "%.*s", (int)(slash - volume), volume);
-    snprintf(cache_name, sizeof(cache_name), "%s_cache", slash + 1);
-
-    struct shell_word device = shell_word(site->device, "/dev/SSD");
-    struct shell_word group = shell_word(group_name, ""), cache = shell_word(cache_name, "");
-
-    cache_setup_add(setup, "vgextend %s %s", group.text, device.text);
-    cache_setup_add(setup, "lvcreate --name %s --size %" PRIu64 "m %s %s", cache.text,
-                    site->size_bytes / MIB, group.text, device.text);
-    cache_setup_add(
-        setup, "lvconvert --type cache --cachevol %s --chunksize %" PRIu64 "k --cachemode %s %s",
-        cache.text, site->block_size / KIB, site->write_back ? "writeback" : "writethrough",
-        shell_word(volume, "").text);
-    setup->caution = site->write_back
-                         ? "These erase the cache device. If it fails, recent writes are lost."
-                         : "These erase the cache device.";
-}
-
 const struct cache_kind cache_lvmcache = {
     .name = "lvmcache",
     .block_noun = "chunks",
@@ -69,5 +42,6 @@ const struct cache_kind cache_lvmcache = {
     .policy = &miniature_smq,
     .policy_gap = 0.18,
     .lay_out = lay_out,
-    .set_up = set_up,
+    .set_up = lvmcache_steps,
+    .software = SOFTWARE_DM_CACHE,
 };

@@ -1,7 +1,6 @@
 #include "capture/layer.h"
 
 #include <glob.h>
-#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -80,23 +79,20 @@ static enum cache_mode bcache_mode(const char *listed)
 
 static void read_bcache(struct layer *layer)
 {
-    char text[128], link[96], set[PATH_MAX];
-    uint32_t disk = 0;
+    char text[128], link[96];
+    uint32_t disk;
 
     layer->is_bcache = true;
     snprintf(link, sizeof(link), OWN_FILE(layer, "bcache/.."));
     if ((disk = device_in(link)))
         rest_on(layer, LAYER_CACHE, disk);
-    snprintf(link, sizeof(link), OWN_FILE(layer, "bcache/cache"));
-    if (!disk || !realpath(link, set))
-        return;
     snprintf(link, sizeof(link), OWN_FILE(layer, "bcache/cache/cache0/.."));
-    layer->cache_device = device_in(link);
+    if (!disk || !(layer->cache_device = device_in(link)))
+        return;
     sysfs_text(text, sizeof(text), OWN_FILE(layer, "bcache/cache_mode"));
     layer->cache = (struct existing_cache){.software = SOFTWARE_BCACHE,
                                            .mode = bcache_mode(text),
                                            .size_bytes = device_size_bytes(layer->cache_device)};
-    snprintf(layer->cache.set, sizeof(layer->cache.set), "%.36s", basename(set));
     sysfs_text(text, sizeof(text), OWN_FILE(layer, "bcache/sequential_cutoff"));
     layer->cache.skips_streams = strtod(text, NULL) > 0;
 }

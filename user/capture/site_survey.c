@@ -59,7 +59,7 @@ static void add_cache(struct site_survey *survey, struct existing_cache *cache,
     device_set_add(&survey->cache_devices, part->fast);
     if (cache->software) {
         cache->size_bytes += part->cache.size_bytes;
-        cache->device[0] = cache->set[0] = '\0';
+        cache->device[0] = '\0';
         return;
     }
     *cache = part->cache;

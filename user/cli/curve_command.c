@@ -8,8 +8,10 @@
 #include "curve/forecast_curves.h"
 #include "curve/heard_curves.h"
 #include "curve/measured.h"
+#include "curve/pool_forecasts.h"
 #include "curve/today_traffic.h"
 #include "output/curve_csv.h"
+#include "profile/pools.h"
 #include "profile/profile_file.h"
 
 enum traffic_choice {
@@ -24,6 +26,7 @@ struct curve_options {
     struct size_list at;
     struct horizon horizon;
     uint64_t stored_bytes;
+    const char *pool;
     bool reads, writes, page_cache, histogram, miniatures;
 };
 
@@ -63,6 +66,8 @@ static const struct option_spec specs[] = {
      option_traffic, AT(traffic)},
     {"miniatures", 0, NULL, "print what the real policies of SSD caches did instead", option_flag,
      AT(miniatures)},
+    {"pool", 0, "MOUNT", "only the pool that is mounted there (default: all together)", option_text,
+     AT(pool)},
     {0},
 };
 
@@ -136,21 +141,17 @@ static void print_level(const struct profile *profile, const struct curve_source
 }
 
 static int print_profile(const struct profile *profile, const char *path,
-                         const struct curve_options *options, struct error *err)
+                         const struct forecast *forecast, const struct curve_options *options,
+                         struct error *err)
 {
     unsigned classes = options->reads    ? CLASSES_READS
                        : options->writes ? CLASSES_WRITES
                                          : CLASSES_ALL;
     bool of_pages = options->page_cache || options->traffic == TRAFFIC_OF_PAGE_CACHE;
     bool one_level = options->block_size || of_pages;
-    struct forecast forecast;
     size_t first = 0;
-
-    if (forecast_init(&forecast, profile, options->horizon, options->stored_bytes, err))
-        return error_context(err, "%s", path);
-
     struct curve_source curves =
-        (options->traffic ? heard_curves : forecast_curves)(&forecast, FORECAST_RANGE);
+        (options->traffic ? heard_curves : forecast_curves)(forecast, FORECAST_RANGE);
 
     if (options->block_size && choose_level(&curves, path, options->block_size, &first, err))
         return -1;
@@ -166,9 +167,9 @@ static int print_profile(const struct profile *profile, const char *path,
                     options->reads    ? "reads"
                     : options->writes ? "writes"
                                       : "references");
-    if (forecast.active && !forecast_knows_stored(&forecast))
+    if (forecast->active && !forecast_knows_stored(forecast))
         log_notice("%s is assumed to be stored; give the real size with --stored",
-                   format_size(forecast.stored_bytes).text);
+                   format_size(forecast->stored_bytes).text);
     if (options->histogram)
         csv_histogram_header(stdout);
     else
@@ -178,9 +179,10 @@ static int print_profile(const struct profile *profile, const char *path,
     return 0;
 }
 
-static int print_choice(const struct profile *profile, const char *path,
+static int print_choice(const struct forecast *forecast, const char *path,
                         const struct curve_options *options, struct error *err)
 {
+    const struct profile *profile = forecast->profile;
     enum traffic_state state = traffic_state_of(profile);
 
     if (options->miniatures && !profile->heard.miniatures.count)
@@ -207,9 +209,56 @@ static int print_choice(const struct profile *profile, const char *path,
                 format_size((double)options->at.sizes[i]).text,
                 format_size((double)profile->observed.page_cache_bytes).text);
     if (!options->miniatures)
-        return print_profile(profile, path, options, err);
+        return print_profile(profile, path, forecast, options, err);
     csv_miniatures(stdout, &profile->heard.miniatures);
     return 0;
+}
+
+/* Miniatures are of one pool's requests, so without --pool they are the busiest one's. */
+static int choose_pool(const struct profile *profile, const char *path,
+                       const struct curve_options *options, size_t *pool, struct error *err)
+{
+    int found = options->pool ? profile_find_pool(profile, options->pool) : 0;
+
+    if (found < 0)
+        return error_usage(err, "%s has no pool at %s; \"tierwise advise --details\" lists them",
+                           path, options->pool);
+    *pool = (size_t)found;
+    for (size_t i = 0; !options->pool && i < profile->pool_count; i++)
+        if (profile->pools[i].own.observed.device_read_ns >
+            profile->pools[*pool].own.observed.device_read_ns)
+            *pool = i;
+    if (!options->pool && options->miniatures && has_several_pools(profile))
+        log_notice("these are the miniatures of %s; name another pool with --pool",
+                   pool_name(&profile->pools[*pool].site, *pool).text);
+    if (!options->pool && options->traffic == TRAFFIC_OF_DISKS && has_several_pools(profile))
+        log_notice("each of the %zu pools has a cache of each capacity here; name one with --pool",
+                   profile->pool_count);
+    return 0;
+}
+
+static int print_pool(const struct profile *profile, const char *path,
+                      const struct curve_options *options, struct error *err)
+{
+    bool of_one = has_several_pools(profile) && (options->pool || options->miniatures);
+    struct forecast whole, own;
+    size_t pool;
+
+    if (choose_pool(profile, path, options, &pool, err))
+        return -1;
+    if (forecast_init(&whole, profile, options->horizon, of_one ? 0 : options->stored_bytes, err) ||
+        (of_one && forecast_init(&own, profile_of_pool(profile, pool), options->horizon,
+                                 options->stored_bytes, err)))
+        return error_context(err, "%s", path);
+    if (!of_one)
+        return print_choice(&whole, path, options, err);
+    forecast_add_pools(&whole, 0);
+    own.share = forecast_of_pool(&whole, pool)->share;
+
+    int status = print_choice(&own, path, options, err);
+
+    forecast_free(&whole);
+    return status;
 }
 
 static int check_call(const struct curve_options *options, size_t operand_count, struct error *err)
@@ -225,8 +274,8 @@ static int check_call(const struct curve_options *options, size_t operand_count,
     if (options->miniatures && (options->traffic || options->histogram || options->page_cache ||
                                 options->reads || options->writes || options->block_size ||
                                 options->at.count || options->horizon.kind != HORIZON_OBSERVED))
-        return error_usage(err,
-                           "--miniatures prints one table as measured, and takes no other option");
+        return error_usage(
+            err, "--miniatures prints one table as measured, and takes no option but --pool");
     if (options->histogram && options->at.count)
         return error_usage(err, "--histogram prints every bin, so leave out --at");
     return 0;
@@ -243,7 +292,7 @@ static int run(int argc, char **argv, struct error *err)
     bool failed = options_parse(&command_curve, groups, argc, argv, &operands, err) ||
                   check_call(&options, operands.all.count, err) ||
                   profile_read(&profile, operands.all.words[0], err) ||
-                  print_choice(&profile, operands.all.words[0], &options, err);
+                  print_pool(&profile, operands.all.words[0], &options, err);
 
     profile_free(&profile);
     free(options.at.sizes);

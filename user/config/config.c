@@ -5,6 +5,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/printable.h"
 #include "base/units.h"
 
 void config_default(struct config *config)
@@ -47,6 +48,31 @@ int config_find_tier(const struct config *config, const char *name)
         if (strcasecmp(config->tiers[i].name, name) == 0)
             return (int)i;
     return -1;
+}
+
+struct pool_section *config_pool(struct config *config, const char *name, struct error *err)
+{
+    struct pool_section *pool = config->pools;
+    char plain[sizeof(pool->name)] = "";
+    size_t length = strlen(name);
+
+    if (!length || length >= sizeof(plain)) {
+        error_set(err, "name the pool by its mount point, such as /srv, in up to %zu bytes",
+                  sizeof(plain) - 1);
+        return NULL;
+    }
+    while (length > 1 && name[length - 1] == '/')
+        length--;
+    copy_printable(plain, length + 1, name);
+    while (pool < config->pools + config->pool_count && strcmp(pool->name, plain) != 0)
+        pool++;
+    if (pool == config->pools + MAX_POOL_SECTIONS) {
+        error_set(err, "more than %d pools are named; remove one", MAX_POOL_SECTIONS);
+        return NULL;
+    }
+    if (pool == config->pools + config->pool_count)
+        memcpy(config->pools[config->pool_count++].name, plain, sizeof(plain));
+    return pool;
 }
 
 static bool same_currency(const char *a, const char *b)

@@ -31,6 +31,13 @@ enum reserve_rule {
     RESERVE_GIVEN,
 };
 
+/* A flag that is found out, unless the configuration gives it. */
+enum said {
+    SAID_NOTHING,
+    SAID_NO,
+    SAID_YES,
+};
+
 /* The writes that a device is rated for, in one of the two ways that makers give them. */
 struct endurance {
     double total_bytes;
@@ -63,12 +70,40 @@ struct tier {
     double policy_gap;             /* the share of LRU's hits that its software may lose */
     char device[DEVICE_NAME_SIZE]; /* for the set-up commands */
     char volume[DEVICE_NAME_SIZE]; /* VG/LV, on the backing store */
+    char mirror_device[DEVICE_NAME_SIZE];
+    char backup[DEVICE_NAME_SIZE]; /* a folder, on the backing store */
+    enum said flash, redundant;    /* of the backing store */
+
+    /* These come from the pool that the tier serves, and never from a file. */
+    double total_bandwidth; /* of an array, where one request gets less than that */
+    uint64_t in_use_bytes;  /* of a cache that was found; part of owned_bytes */
+    bool stays;             /* no plan takes that cache away */
+    bool barred;            /* no plan buys any */
+    bool mirrored;          /* what is bought is bought twice */
+    bool replaced;          /* a larger one is bought whole */
 };
 
 /* Sizes for the cache tiers, in configuration order. A block size of 0 stands for the best. */
 struct sizing {
     uint64_t size_bytes[MAX_CACHES];
     uint32_t block_size[MAX_CACHES];
+    /* With several pools: each one's part of an SSD tier. If they do not add up, the best are
+     * found. */
+    uint64_t pool_bytes[MAX_POOLS][MAX_CACHES];
+};
+
+#define MAX_POOL_SECTIONS 16
+
+/* What a [pool] section, or TIER@POOL=SIZE, says of one pool. Zero leaves a thing to the tiers. */
+struct pool_section {
+    char name[256]; /* its mount point, volume, device or number */
+    bool is_asked;  /* it is named on the command line, so it must be there */
+    struct tier backing;
+    char cache_device[DEVICE_NAME_SIZE], mirror_device[DEVICE_NAME_SIZE];
+    enum write_policy write_policy;
+    uint64_t owned_cache_bytes;        /* of the first tier that is not the RAM */
+    unsigned owned_tiers, sized_tiers; /* a bit for each that is set below */
+    uint64_t owned_bytes[MAX_CACHES], size_bytes[MAX_CACHES];
 };
 
 enum goal {
@@ -87,13 +122,17 @@ struct config {
     char currency[CURRENCY_SIZE]; /* as written on the prices; may be empty */
     double units;                 /* machines that share the start-up costs; at least 1 */
 
+    size_t pool_count;
+    struct pool_section pools[MAX_POOL_SECTIONS];
+
     enum goal goal;
     double target;
     struct sizing sizing; /* may hold SIZE_AS_TODAY */
     bool has_budget;
     double budget;
-    bool add_to_today; /* the RAM that the profile saw is already owned */
-    bool ideal_lru;    /* every cache is taken for that, whatever was heard of the real ones */
+    bool add_to_today;      /* the RAM that the profile saw is already owned */
+    bool ideal_lru;         /* every cache is taken for that, whatever was heard of the real ones */
+    enum said writes_timed; /* for a pool, whose cache may have a write policy that nobody gave */
     struct read_rate rate;
     struct horizon horizon;
     uint64_t stored_bytes;      /* overrides the profile's figure, unless it is 0 */
@@ -114,6 +153,8 @@ void config_free(struct config *config);
 
 /* The index of the tier with this name, in any letter case, or -1. */
 int config_find_tier(const struct config *config, const char *name);
+/* The section with this name, which is added if there is none. */
+struct pool_section *config_pool(struct config *config, const char *name, struct error *err);
 /* Adopts the sign on an amount of money, if it has one. Fails if it differs from an earlier one. */
 int config_use_currency(struct config *config, const char *currency, struct error *err);
 

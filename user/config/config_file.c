@@ -18,6 +18,7 @@
 enum section {
     SECTION_NONE,
     SECTION_TIER,
+    SECTION_POOL,
     SECTION_ADVICE,
     SECTION_RUN,
 };
@@ -33,6 +34,7 @@ struct parser {
     char quoted[LINE_SIZE]; /* this line's value, if it is in quotes, which inih does not know */
     enum section section;
     struct tier_keys tiers[MAX_TIERS];
+    struct pool_keys pool; /* the latest */
     struct advice_keys advice;
     bool failed;
     struct error *err;
@@ -73,6 +75,20 @@ static int start_tier(struct parser *parser, const char *name)
     return 0;
 }
 
+static int start_pool(struct parser *parser, const char *name)
+{
+    size_t before = parser->config->pool_count;
+    const struct pool_section *pool = config_pool(parser->config, name, parser->err);
+
+    if (!pool)
+        return -1;
+    if (parser->config->pool_count == before)
+        return error_set(parser->err, "there is already a [pool %s]; join the two", pool->name);
+    parser->pool = (struct pool_keys){.pool = *pool};
+    parser->section = SECTION_POOL;
+    return 0;
+}
+
 /* Sections are read here, since inih would not report one that has no key, as [tier hdd] may. */
 static int start_section(struct parser *parser, char *line)
 {
@@ -86,12 +102,15 @@ static int start_section(struct parser *parser, char *line)
 
     if (strncasecmp(name, "tier", 4) == 0 && (!name[4] || is_blank(name[4])))
         return start_tier(parser, bare(name + 4));
+    if (strncasecmp(name, "pool", 4) == 0 && (!name[4] || is_blank(name[4])))
+        return start_pool(parser, bare(name + 4));
     if (strcasecmp(name, "advice") == 0)
         parser->section = SECTION_ADVICE;
     else if (strcasecmp(name, "run") == 0)
         parser->section = SECTION_RUN;
     else
-        return error_set(parser->err, "unknown section [%s]; write [tier NAME], [advice] or [run]",
+        return error_set(parser->err,
+                         "unknown section [%s]; write [tier NAME], [pool MOUNT], [advice] or [run]",
                          name);
     return 0;
 }
@@ -192,6 +211,11 @@ static int set(struct parser *parser, const struct setting *setting)
     switch (parser->section) {
     case SECTION_TIER:
         return tier_keys_set(&parser->tiers[config->tier_count - 1], config, setting, parser->err);
+    case SECTION_POOL:
+        if (pool_keys_set(&parser->pool, setting, parser->err))
+            return -1;
+        config->pools[config->pool_count - 1] = parser->pool.pool;
+        return 0;
     case SECTION_ADVICE:
         return set_advice(parser, setting);
     case SECTION_RUN:
@@ -224,7 +248,7 @@ static int on_setting(void *context, const char *section, const char *name, cons
 
     struct setting setting = {key, bare(value_copy), parser->line};
     /* The commas of [run] part lists. */
-    bool numeric = parser->section == SECTION_TIER || parser->section == SECTION_ADVICE;
+    bool numeric = parser->section != SECTION_NONE && parser->section != SECTION_RUN;
 
     if (parser->surveying) {
         if (numeric)

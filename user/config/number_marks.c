@@ -7,7 +7,7 @@
 #include "input/text.h"
 
 /* Their values are names, whatever digits they hold. */
-#define TEXT_KEYS "device|volume|kind"
+#define TEXT_KEYS "device|cache_device|mirror_device|volume|backup|kind"
 
 static bool has_key(const struct setting *setting, const char *keys)
 {

@@ -101,6 +101,30 @@ static int option_volume(const char *text, void *target, struct error *err)
     return store_name(target, text, err);
 }
 
+static int option_folder(const char *text, void *target, struct error *err)
+{
+    if (text[0] != '/')
+        return error_set(err, "\"%s\" is not a full path; write one like /mnt/backup", text);
+    return store_name(target, text, err);
+}
+
+static int option_said(const char *text, void *target, struct error *err)
+{
+    bool yes;
+
+    if (option_flag(text, &yes, err))
+        return -1;
+    *(enum said *)target = yes ? SAID_YES : SAID_NO;
+    return 0;
+}
+
+static int option_disk_latency(const char *text, void *target, struct error *err)
+{
+    if (option_latency(text, target, err))
+        return -1;
+    return *(double *)target > 0 ? 0 : error_set(err, "it must be above zero");
+}
+
 #define KEY(key, parser, member)                                                                   \
     {                                                                                              \
         .name = (key), .parse = (parser), .offset = offsetof(struct tier_keys, member)             \
@@ -130,14 +154,51 @@ static const struct option_spec cache_only_specs[] = {
     KEY("write_policy", option_write_policy, tier.write_policy),
     KEY("endurance", option_endurance, tier.endurance),
     KEY("policy_gap", option_share, tier.policy_gap),
+    KEY("mirror_device", option_device, tier.mirror_device),
     {0},
 };
+
+static const struct option_spec backing_only_specs[] = {
+    KEY("flash", option_said, tier.flash),
+    KEY("redundant", option_said, tier.redundant),
+    KEY("backup", option_folder, tier.backup),
+    {0},
+};
+
+#define POOL_KEY(key, parser, member)                                                              \
+    {                                                                                              \
+        .name = (key), .parse = (parser), .offset = offsetof(struct pool_keys, pool.member)        \
+    }
+
+static const struct option_spec pool_specs[] = {
+    POOL_KEY("latency", option_disk_latency, backing.latency_seconds),
+    POOL_KEY("bandwidth", option_bandwidth, backing.bandwidth),
+    POOL_KEY("parallelism", option_count, backing.parallelism),
+    POOL_KEY("flash", option_said, backing.flash),
+    POOL_KEY("redundant", option_said, backing.redundant),
+    POOL_KEY("volume", option_volume, backing.volume),
+    POOL_KEY("device", option_device, backing.device),
+    POOL_KEY("backup", option_folder, backing.backup),
+    POOL_KEY("cache_device", option_device, cache_device),
+    POOL_KEY("mirror_device", option_device, mirror_device),
+    POOL_KEY("write_policy", option_write_policy, write_policy),
+    POOL_KEY("owned", option_capacity_or_zero, owned_cache_bytes),
+    {0},
+};
+
+int pool_keys_set(struct pool_keys *keys, const struct setting *setting, struct error *err)
+{
+    return option_set_key((const struct option_group[]){OPTION_GROUP(pool_specs, keys), {0}},
+                          setting, err);
+}
 
 int tier_keys_set(struct tier_keys *keys, struct config *config, const struct setting *setting,
                   struct error *err)
 {
-    const struct option_group groups[] = {
-        OPTION_GROUP(any_tier_specs, keys), OPTION_GROUP(cache_only_specs, keys), {0}};
+    const struct option_group groups[] = {OPTION_GROUP(any_tier_specs, keys),
+                                          OPTION_GROUP(cache_only_specs, keys),
+                                          OPTION_GROUP(backing_only_specs, keys),
+                                          {0}};
 
     if (option_set_key(groups, setting, err))
         return -1;
@@ -196,6 +257,10 @@ static int finish_cache(struct tier *tier, const struct tier_keys *keys, size_t 
 {
     double slot_bytes = fmin(keys->slots * (double)tier->step_bytes, 0x1p62);
 
+    for (const struct option_spec *spec = backing_only_specs; spec->name; spec++)
+        if (given_has(&keys->given, spec->offset))
+            return error_set(err, "%s describes the disks; put it in the last tier, or in a [pool]",
+                             spec->name);
     if (!WAS_GIVEN(keys, price))
         return error_set(err, "it has no price; add a line like \"price = 4/GiB\"");
     if (!WAS_GIVEN(keys, tier.latency_seconds))

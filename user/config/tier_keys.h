@@ -1,4 +1,4 @@
-/* The keys of a [tier] section. */
+/* The keys of a [tier] section, and of a [pool] section. */
 #pragma once
 
 #include "config/config.h"
@@ -25,3 +25,11 @@ int tier_keys_set(struct tier_keys *keys, struct config *config, const struct se
 /* Checks the keys against each other, and stores the result as config->tiers[index]. */
 int tier_keys_finish(const struct tier_keys *keys, struct config *config, size_t index,
                      struct error *err);
+
+/* A pool while its section is read. */
+struct pool_keys {
+    struct given_options given;
+    struct pool_section pool;
+};
+
+int pool_keys_set(struct pool_keys *keys, const struct setting *setting, struct error *err);

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "curve/curve.h"
+#include "curve/ram_share.h"
 #include "policy/miniatures.h"
 
 /* Which references a cache is offered. */
@@ -43,6 +43,7 @@ struct curve_source {
     const void *data;
     int variant; /* like `data`, for the use of `build` */
     struct real_caches real;
+    const struct ram_share *share; /* if the page cache's view is of a RAM that pools share */
 };
 
 static inline void curve_get(struct curve *curve, const struct curve_source *source, size_t level,

@@ -30,6 +30,9 @@ enum return_evidence {
 struct forecast {
     const struct profile *profile;
     struct curve_source measured;
+    /* These are for curve/pool_forecasts.h: a pool's part of the RAM, or else the whole's pools. */
+    const struct ram_share *share;
+    struct pool_forecasts *pools;
     bool active; /* otherwise the answer is for the watched period, and only the next two are set */
     double multiple; /* the horizon, over the watched period */
     double seconds;  /* the horizon; 0 if the profile has no duration */

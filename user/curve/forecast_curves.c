@@ -323,8 +323,8 @@ static void draw(struct drawing *drawing, int variant, enum curve_view view, str
         curve->misses[bin] = variant == FORECAST_LOW ? curve->low[bin] : curve->high[bin];
 }
 
-static void build(const struct curve_source *source, size_t level, unsigned classes,
-                  enum curve_view view, struct curve *curve)
+static void draw_forecast(const struct curve_source *source, size_t level, unsigned classes,
+                          enum curve_view view, struct curve *curve)
 {
     const struct forecast *forecast = source->data;
     struct drawing *drawing = xcalloc(1, sizeof(*drawing));
@@ -354,12 +354,26 @@ static void build(const struct curve_source *source, size_t level, unsigned clas
     free(drawing);
 }
 
+static void build(const struct curve_source *source, size_t level, unsigned classes,
+                  enum curve_view view, struct curve *curve)
+{
+    const struct forecast *forecast = source->data;
+
+    if (forecast->active)
+        draw_forecast(source, level, classes, view, curve);
+    else
+        curve_get(curve, &forecast->measured, level, classes, view);
+    if (view == CURVE_PAGE_CACHE)
+        curve_to_shared_ram(curve, forecast->share);
+}
+
 struct curve_source forecast_curves(const struct forecast *forecast, int variant)
 {
     struct curve_source source = forecast->measured;
 
-    if (!forecast->active)
+    if (!forecast->active && !forecast->share)
         return source;
+    source.share = forecast->share;
     for (size_t i = 0; i < CLASS_COUNT; i++)
         source.references[i] *= forecast->multiple;
     source.seconds = forecast->seconds;

@@ -14,7 +14,8 @@
 static void draw_beneath_today(struct curve *curve, struct heard_drawing *drawing, size_t level)
 {
     const struct curve *heard = &drawing->part, *future = &drawing->future;
-    double ram = (double)drawing->profile->observed.page_cache_bytes;
+    double ram = ram_share_own(drawing->forecast->share,
+                               (double)drawing->profile->observed.page_cache_bytes);
     double stored = (double)drawing->profile->observed.stored_bytes;
 
     traffic_curve_get(&drawing->part, &drawing->profile->heard.disk, level, drawing->classes);
@@ -134,7 +135,7 @@ struct curve_source heard_curves(const struct forecast *forecast, int variant)
     source.variant = variant;
     source.real = (struct real_caches){
         .page_cache_bytes = profile->observed.page_cache_bytes,
-        .density = fmax(today_traffic_find(profile).density, 1e-6),
+        .density = fmax(today_traffic_find(profile, forecast->share).density, 1e-6),
         .written_pages = curve_source_references(&disk, CLASSES_WRITES) * periods,
         .requests_per_page =
             fmax(requests - curve_source_references(&disk, CLASSES_READS & CLASSES_RANDOM), 0) /

@@ -39,6 +39,13 @@ static void get_references(struct heard_drawing *drawing, size_t level, enum cur
 
         curve_get(&drawing->trend, &trend, level, kind, view);
     }
+    drawing->stored_bytes = drawing->future.limit_bytes;
+    if (drawing->view != CURVE_PAGE_CACHE || !drawing->forecast->share)
+        return;
+    drawing->stored_bytes = drawing->forecast->stored_bytes;
+    curve_to_shared_ram(&drawing->watched, drawing->forecast->share);
+    if (view != CURVE_PAGE_CACHE)
+        curve_to_shared_ram(&drawing->future, drawing->forecast->share);
 }
 
 /* The wanted classes' part in the reads that programs make. */
@@ -62,7 +69,10 @@ static double spared_by_warm_start(const struct heard_drawing *drawing, double c
     if (drawing->trend.references == 0)
         return 0;
 
-    double further = fmax(capacity - (double)drawing->profile->observed.page_cache_bytes, 0);
+    double ram = drawing->view == CURVE_PAGE_CACHE
+                     ? capacity
+                     : ram_share_whole(drawing->forecast->share, capacity);
+    double further = fmax(ram - (double)drawing->profile->observed.page_cache_bytes, 0);
     double again = curve_misses(victims, further) - victims->first_touches;
     double steady = curve_misses_at_most(&drawing->trend, capacity) / drawing->forecast->multiple;
     double cold = curve_misses_at_most(&drawing->watched, capacity) - steady;
@@ -97,7 +107,7 @@ static double carry_forward(const struct heard_drawing *drawing, double pages, d
         !(drawing->classes & CLASSES_READS))
         return carried;
     /* Readahead or not, a cache that holds all the data takes in each page once. */
-    return fmin(carried, fmax(heard, fmax(future->limit_bytes / PAGE_BYTES, ideal) *
+    return fmin(carried, fmax(heard, fmax(drawing->stored_bytes / PAGE_BYTES, ideal) *
                                          drawing->share_of_traffic));
 }
 
@@ -161,9 +171,10 @@ struct heard_drawing *heard_drawing_new(const struct curve_source *source, size_
     drawing->forecast = forecast;
     drawing->profile = forecast->profile;
     drawing->expected = forecast_curves(forecast, source->variant);
-    drawing->today = today_traffic_find(forecast->profile);
+    drawing->today = today_traffic_find(forecast->profile, forecast->share);
     drawing->periods = source->real.periods;
     drawing->classes = classes;
+    drawing->view = view;
     drawing->share_of_traffic =
         drawing->today.read_pages > 0
             ? drawing_disk_pages(drawing, classes) / drawing->today.read_pages

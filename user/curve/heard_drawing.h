@@ -12,6 +12,8 @@ struct heard_drawing {
     struct today_traffic today;
     double periods; /* the horizon, over the time that was heard */
     unsigned classes;
+    enum curve_view view;
+    double stored_bytes;     /* the limit of `future`, before it is taken to a shared RAM */
     double share_of_traffic; /* of those classes in the disks' reads; 1 if there are none */
     struct curve watched, future, trend; /* of the references that are reads, or writes */
     struct curve victims, runs; /* staged pages, and the first of each run, by further RAM */

@@ -55,7 +55,8 @@ static struct page_counts count_pages(const struct histograms *histograms, bool 
  */
 double stray_readahead(const struct today_traffic *traffic, double cache_bytes)
 {
-    double cached = traffic->extent > 0 ? fmin(cache_bytes / PAGE_BYTES / traffic->extent, 1) : 0;
+    double own_bytes = ram_share_own(traffic->share, cache_bytes);
+    double cached = traffic->extent > 0 ? fmin(own_bytes / PAGE_BYTES / traffic->extent, 1) : 0;
 
     return traffic->stray * cached * cached * (2 - cached);
 }
@@ -81,7 +82,8 @@ static void find_readahead(struct today_traffic *traffic, const struct profile *
         traffic->stray *= 2 * seeks / traffic->read_pages;
 }
 
-struct today_traffic today_traffic_find(const struct profile *profile)
+struct today_traffic today_traffic_find(const struct profile *profile,
+                                        const struct ram_share *share)
 {
     const struct observed *observed = &profile->observed;
     struct page_counts disk = count_pages(&profile->heard.disk, true, CLASSES_READS);
@@ -99,6 +101,7 @@ struct today_traffic today_traffic_find(const struct profile *profile)
         .bypassing = disk.all - cached,
         .dropped = fmax(staged.first * density - disk.first * (1 + COUNT_NOISE), 0),
         .density = density > 1 - COUNT_NOISE ? 1 : density,
+        .share = share,
     };
 
     find_readahead(&traffic, profile);

@@ -1,6 +1,7 @@
 /* How the disks' reads relate to the page cache's traffic and to the references, as watched. */
 #pragma once
 
+#include "curve/ram_share.h"
 #include "profile/profile.h"
 
 enum traffic_state {
@@ -22,10 +23,12 @@ struct today_traffic {
     double extent;    /* of the stretches of the disks that reads fell in */
     double stray;     /* how far readahead is at work on random reads, from 0 to 1 */
     double warm;      /* first touches among the references that were cached before the start */
+    const struct ram_share *share;
 };
 
 /* The state must be TRAFFIC_HEARD. */
-struct today_traffic today_traffic_find(const struct profile *profile);
+struct today_traffic today_traffic_find(const struct profile *profile,
+                                        const struct ram_share *share);
 
 /*
  * The pages that readahead adds to a random miss in a page cache of this size. Linux takes a miss

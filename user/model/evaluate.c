@@ -1,6 +1,7 @@
 /* The time and the cost of given sizes. */
 #include <math.h>
 
+#include "model/pool_plans.h"
 #include "model/stage.h"
 
 /* Linux reads a sequential run in requests of about this size. */
@@ -15,10 +16,17 @@ static const struct miss_table *table_for(const struct model *model, size_t tier
     return NULL;
 }
 
-/* Sizes, costs and metadata. It goes upwards, since the RAM holds the others' metadata. */
-static void lay_out(const struct model *model, struct plan *plan)
+bool overfills_ram(const struct model *model, uint64_t ram_bytes, uint64_t metadata_bytes)
 {
-    uint64_t metadata_ram = 0;
+    const struct tier *ram = &model->tiers[0];
+
+    return metadata_bytes > model->metadata_room_bytes &&
+           (!ram->kind->is_ram || ram->reserved_bytes + metadata_bytes > ram_bytes);
+}
+
+/* Sizes, costs and metadata. It goes upwards, since the RAM holds the others' metadata. */
+static void lay_out(const struct model *model, uint64_t metadata_ram, struct plan *plan)
+{
 
     for (size_t i = model->cache_count; i-- > 0;) {
         const struct tier *tier = &model->tiers[i];
@@ -35,6 +43,8 @@ static void lay_out(const struct model *model, struct plan *plan)
         metadata_ram += layout.metadata_ram_bytes;
         plan->cost += plan->tiers[i].cost;
     }
+    plan->metadata_ram_bytes = metadata_ram;
+    plan->overfills_ram = overfills_ram(model, plan->sizing.size_bytes[0], metadata_ram);
 }
 
 static struct stage pass_cache(const struct model *model, const struct plan *plan, size_t i,
@@ -86,14 +96,14 @@ static double written_bytes(const struct model *model, const struct plan *plan, 
 }
 
 /* Every block size in `sizing` is chosen. */
-static void evaluate(const struct model *model, const struct sizing *sizing, bool with_gap,
+static void evaluate(const struct model *model, const struct sizing *sizing, struct evaluation how,
                      struct plan *plan)
 {
     struct stage stage = stage_first(model);
     double write_seconds = 0;
 
     *plan = (struct plan){.sizing = *sizing};
-    lay_out(model, plan);
+    lay_out(model, how.other_metadata_bytes, plan);
     for (size_t i = 0; i <= model->cache_count; i++) {
         struct plan_tier *out = &plan->tiers[i];
         bool backing = i == model->cache_count;
@@ -116,7 +126,7 @@ static void evaluate(const struct model *model, const struct sizing *sizing, boo
             plan->hit_ratio = model->reads ? 1 - arriving : 0;
             out->arriving.random_reads += stage.copying.promotions;
         } else if (out->cache_bytes) {
-            stage = pass_cache(model, plan, i, &stage, with_gap);
+            stage = pass_cache(model, plan, i, &stage, how.with_gap);
             out->written_bytes = written_bytes(model, plan, i, &stage);
         }
         /* Readahead can make the traffic exceed the reads, but a ratio stays within them. */
@@ -133,7 +143,8 @@ static void evaluate(const struct model *model, const struct sizing *sizing, boo
         plan->tiers[i].seconds = NAN;
 }
 
-static void choose_block_size(const struct model *model, size_t tier, struct plan *best)
+static void choose_block_size(const struct model *model, size_t tier, struct evaluation how,
+                              struct plan *best)
 {
     struct sizing sizing = best->sizing;
 
@@ -143,7 +154,7 @@ static void choose_block_size(const struct model *model, size_t tier, struct pla
         bool outgrown = best->tiers[tier].block_size != best->sizing.block_size[tier];
 
         sizing.block_size[tier] = (uint32_t)model->tables[tier][i]->block_size;
-        evaluate(model, &sizing, false, &plan);
+        evaluate(model, &sizing, how, &plan);
         if (model->tiers[tier].kind->block_rule == BLOCK_SMALLEST
                 ? outgrown
                 : plan.total_seconds < best->total_seconds)
@@ -151,17 +162,29 @@ static void choose_block_size(const struct model *model, size_t tier, struct pla
     }
 }
 
-void model_evaluate(const struct model *model, const struct sizing *sizing, struct plan *plan)
+void evaluate_alone(const struct model *model, const struct sizing *sizing, struct evaluation how,
+                    struct plan *plan)
 {
     struct sizing chosen = *sizing;
+    struct evaluation plain = {.other_metadata_bytes = how.other_metadata_bytes};
 
     for (size_t i = 0; i < model->cache_count; i++)
         if (!table_for(model, i, chosen.block_size[i]))
             chosen.block_size[i] = (uint32_t)model_first_block_size(model, i);
-    evaluate(model, &chosen, false, plan);
+    evaluate(model, &chosen, plain, plan);
     for (size_t i = 0; i < model->cache_count; i++)
         if (chosen.size_bytes[i] && chosen.block_size[i] != sizing->block_size[i])
-            choose_block_size(model, i, plan);
+            choose_block_size(model, i, plain, plan);
+    if (how.with_gap) {
+        chosen = plan->sizing;
+        evaluate(model, &chosen, how, plan);
+    }
+}
+
+void model_evaluate(const struct model *model, const struct sizing *sizing, struct plan *plan)
+{
+    (model->pool_count ? evaluate_pools : evaluate_alone)(model, sizing, (struct evaluation){0},
+                                                          plan);
 }
 
 double plan_slowdown(const struct plan *plan, const struct plan *other)
@@ -175,7 +198,8 @@ double model_seconds_with_policy_gap(const struct model *model, const struct pla
 {
     struct plan worse;
 
-    evaluate(model, &plan->sizing, true, &worse);
+    (model->pool_count ? evaluate_pools : evaluate_alone)(
+        model, &plan->sizing, (struct evaluation){.with_gap = true}, &worse);
     return worse.mean_access_seconds;
 }
 
@@ -190,6 +214,12 @@ static double miss_seconds(const struct model *model, const struct plan *plan, s
 
 double model_psi(const struct model *model, const struct plan *plan, size_t i, size_t j)
 {
+    struct plan part;
+
+    if (model->pool_count) {
+        model_plan_of_pool(model, plan, model->lead, &part);
+        return model_psi(&model->pools[model->lead], &part, i, j);
+    }
     return tier_psi(&model->tiers[i], miss_seconds(model, plan, i), &model->tiers[j],
                     miss_seconds(model, plan, j));
 }

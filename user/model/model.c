@@ -16,18 +16,19 @@
 static void resolve_backing(struct model *model, const struct observed *machine)
 {
     struct tier *backing = &model->tiers[model->cache_count];
+    bool flash = backing->flash == SAID_YES;
 
     if (backing->latency_seconds)
         return;
     backing->latency_seconds = observed_latency_seconds(machine);
     model->backing_source = backing->latency_seconds ? LATENCY_MEASURED : LATENCY_ASSUMED;
     if (!backing->latency_seconds)
-        backing->latency_seconds = ASSUMED_LATENCY_SECONDS;
+        backing->latency_seconds = flash ? ASSUMED_FLASH_LATENCY_SECONDS : ASSUMED_LATENCY_SECONDS;
     if (!backing->bandwidth)
         backing->bandwidth = observed_bandwidth(machine);
     model->bandwidth_assumed = !backing->bandwidth;
     if (model->bandwidth_assumed)
-        backing->bandwidth = ASSUMED_BANDWIDTH;
+        backing->bandwidth = flash ? ASSUMED_FLASH_BANDWIDTH : ASSUMED_BANDWIDTH;
 }
 
 static int resolve_ram(struct tier *ram, const struct config *config,
@@ -163,6 +164,20 @@ static int resolve_tables(struct model *model, const struct curve_source *curves
     return 0;
 }
 
+/* A cache that runs today has room. Tiers that leave the RAM out say nothing against any. */
+static uint64_t metadata_room(const struct model *model, const struct observed *machine)
+{
+    uint64_t bytes = 0;
+
+    if (!model->tiers[0].kind->is_ram)
+        return machine->page_cache_bytes ? machine->page_cache_bytes : UINT64_MAX;
+    for (size_t i = 0; i < model->cache_count; i++)
+        bytes += cache_layout(model->tiers[i].kind, model->tiers[i].in_use_bytes,
+                              model_first_block_size(model, i))
+                     .metadata_ram_bytes;
+    return bytes;
+}
+
 int model_init(struct model *model, const struct curve_source *curves,
                const struct observed *machine, const struct config *config, struct error *err)
 {
@@ -171,11 +186,15 @@ int model_init(struct model *model, const struct curve_source *curves,
         .units = config->units ? config->units : 1,
         .reads = curve_source_references(curves, CLASSES_READS),
         .writes = curve_source_references(curves, CLASSES_WRITES),
+        .share = 1,
+        .ram_share = curves->share,
     };
     for (size_t i = 0; i < config->tier_count; i++) {
         model->tiers[i] = config->tiers[i];
         model->times_writes |= config->tiers[i].write_policy != WRITE_UNSET;
     }
+    if (config->writes_timed)
+        model->times_writes = config->writes_timed == SAID_YES;
     resolve_backing(model, machine);
 
     model->offered_writes = model->writes / fmax(model->reads, 1);
@@ -184,10 +203,12 @@ int model_init(struct model *model, const struct curve_source *curves,
     if (resolve_ram(&model->tiers[0], config, machine, err))
         return -1;
     model->storage = xcalloc(TABLE_COUNT, sizeof(*model->storage));
-    if (resolve_tables(model, curves, machine, config->built_in, err) == 0)
-        return 0;
-    model_free(model);
-    return -1;
+    if (resolve_tables(model, curves, machine, config->built_in, err)) {
+        model_free(model);
+        return -1;
+    }
+    model->metadata_room_bytes = metadata_room(model, machine);
+    return 0;
 }
 
 void model_free(struct model *model)
@@ -195,6 +216,9 @@ void model_free(struct model *model)
     for (size_t i = 0; model->storage && i < TABLE_COUNT; i++)
         miss_table_free(&model->storage[i]);
     free(model->storage);
+    for (size_t i = 0; i < model->pool_count; i++)
+        model_free(&model->pools[i]);
+    free(model->pools);
     *model = (struct model){0};
 }
 
@@ -205,63 +229,6 @@ uint64_t model_first_block_size(const struct model *model, size_t index)
     if (model->table_count[index])
         return model->tables[index][0]->block_size;
     return tier->block_size ? tier->block_size : cache_usual_block(tier->kind);
-}
-
-static double entry_cost(const struct model *model, const struct tier *tier)
-{
-    return tier->owned_bytes ? 0 : tier_overhead(tier, model->units);
-}
-
-double model_cost(const struct model *model, size_t index, uint64_t size_bytes)
-{
-    const struct tier *tier = &model->tiers[index];
-
-    if (size_bytes <= tier->owned_bytes)
-        return 0;
-    return (double)(size_bytes - tier->owned_bytes) * tier->price_per_byte +
-           entry_cost(model, tier);
-}
-
-uint64_t model_least_size(const struct model *model, size_t index)
-{
-    const struct tier *tier = &model->tiers[index];
-    uint64_t step = tier->step_bytes ? tier->step_bytes : 1;
-
-    if (!tier->kind->is_ram || tier->reserved_bytes <= tier->owned_bytes)
-        return tier->owned_bytes;
-    return tier->owned_bytes + (tier->reserved_bytes - tier->owned_bytes + step - 1) / step * step;
-}
-
-uint64_t model_size_for(const struct model *model, size_t index, double money)
-{
-    const struct tier *tier = &model->tiers[index];
-    uint64_t step = tier->step_bytes ? tier->step_bytes : cache_size_unit(tier->kind, PAGE_BYTES);
-    double bytes = (money * (1 + 1e-14) - entry_cost(model, tier)) / tier->price_per_byte;
-    uint64_t bought = (uint64_t)fmin(fmax(bytes, 0), 0x1p61);
-    uint64_t room = tier->max_bytes > tier->owned_bytes ? tier->max_bytes - tier->owned_bytes : 0;
-
-    if (tier->max_bytes && bought > room)
-        bought = room;
-    return tier->owned_bytes + bought / step * step;
-}
-
-void plan_setup(struct cache_setup *setup, const struct model *model, const struct plan *plan,
-                size_t index)
-{
-    const struct tier *tier = &model->tiers[index], *backing = &model->tiers[model->cache_count];
-    const struct plan_tier *planned = &plan->tiers[index];
-    const struct cache_site site = {
-        .size_bytes = planned->size_bytes,
-        .block_size = planned->block_size,
-        .write_back = tier->write_policy == WRITE_BACK,
-        .device = tier->device,
-        .backing_device = backing->device,
-        .backing_volume = backing->volume,
-    };
-
-    *setup = (struct cache_setup){0};
-    if (planned->cache_bytes && planned->size_bytes > tier->owned_bytes && tier->kind->set_up)
-        tier->kind->set_up(setup, &site);
 }
 
 uint64_t kernel_page_bytes(const struct observed *machine)

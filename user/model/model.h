@@ -15,6 +15,10 @@
 /* A 7,200 rpm disk, for a backing store that was neither configured nor measured. */
 #define ASSUMED_LATENCY_SECONDS 8e-3
 #define ASSUMED_BANDWIDTH (150.0 * MIB)
+/* A SATA SSD, for one that is known to be flash. */
+#define ASSUMED_FLASH_LATENCY_SECONDS 200e-6
+#define ASSUMED_FLASH_BANDWIDTH (500.0 * MIB)
+
 enum latency_source {
     LATENCY_CONFIGURED,
     LATENCY_MEASURED,
@@ -22,8 +26,12 @@ enum latency_source {
 };
 
 /*
- * A configuration applied to a workload's curves; it refers to neither. A plain copy shares the
- * miss tables, and may be given other prices for as long as the original lives.
+ * A configuration applied to a workload's curves; it refers to neither, only to `ram_share`. A
+ * plain copy shares the miss tables, and may be given other prices for as long as the original
+ * lives.
+ *
+ * With several pools, each has a model of its own, and plans are the sums of theirs. The tiers here
+ * then hold the prices and the totals, and are otherwise those of the leading pool.
  */
 struct model {
     size_t cache_count;           /* tiers[cache_count] is the backing store */
@@ -47,6 +55,15 @@ struct model {
     size_t table_count[MAX_CACHES];
     const struct miss_table *tables[MAX_CACHES][MAX_LEVELS];
     struct miss_table *storage;
+    uint64_t metadata_room_bytes; /* RAM that the caches' metadata is known to fit in */
+
+    size_t pool_count; /* 0 unless there are several */
+    struct model *pools;
+    size_t lead; /* the pool that a cache is likeliest to help */
+    /* These are for one of several pools. */
+    double share;    /* of all read references; 0 for a pool that is gone */
+    double crowding; /* the load on its disks over its own part of that; 0 if they are its own */
+    const struct ram_share *ram_share;
 };
 
 struct plan_tier {
@@ -76,8 +93,10 @@ struct plan {
     /* What the searches minimise: both, per read reference. If the plan saturates, it is only a
      * rank. */
     double total_seconds;
-    double hit_ratio; /* the share of reads that never reach the backing store */
-    bool saturated;   /* a tier cannot keep up with the queueing rate */
+    double hit_ratio;            /* the share of reads that never reach the backing store */
+    uint64_t metadata_ram_bytes; /* of all its caches */
+    bool overfills_ram;          /* with that metadata */
+    bool saturated;              /* a tier cannot keep up with the queueing rate */
 };
 
 /*
@@ -87,6 +106,38 @@ struct plan {
 int model_init(struct model *model, const struct curve_source *curves,
                const struct observed *machine, const struct config *config, struct error *err);
 void model_free(struct model *model);
+
+/* Makes `model` that of these pools, which it takes over. It was made for all their references. */
+void model_join_pools(struct model *model, struct model *pools, size_t count, size_t lead);
+
+static inline size_t model_pool_count(const struct model *model)
+{
+    return model->pool_count ? model->pool_count : 1;
+}
+
+static inline const struct model *model_of_pool(const struct model *model, size_t pool)
+{
+    return model->pool_count ? &model->pools[pool] : model;
+}
+
+/* The tiers before this one are shared by all pools: the RAM, if the tiers begin with it. */
+static inline size_t first_pool_tier(const struct model *model)
+{
+    return model->tiers[0].kind->is_ram;
+}
+
+static inline uint64_t sizing_in_pool(const struct model *model, const struct sizing *sizing,
+                                      size_t pool, size_t tier)
+{
+    return model->pool_count && tier >= first_pool_tier(model) ? sizing->pool_bytes[pool][tier]
+                                                               : sizing->size_bytes[tier];
+}
+
+/* Sets one pool's part of a tier, and keeps the total right. */
+void sizing_set_in_pool(const struct model *model, struct sizing *sizing, size_t pool, size_t tier,
+                        uint64_t bytes);
+/* What is owned. With `in_use`, a cache that was found has the size that it was found with. */
+struct sizing model_owned_sizes(const struct model *model, bool in_use);
 
 /* The read references a second that loads are for: the queueing rate, or else the measured one. */
 static inline double model_rate(const struct model *model)
@@ -99,6 +150,9 @@ uint64_t kernel_page_bytes(const struct observed *machine);
 
 /* Takes the sizes as they are, whatever the steps and limits. */
 void model_evaluate(const struct model *model, const struct sizing *sizing, struct plan *plan);
+/* One pool's part in a plan. Its times and ratios are for that pool's reads. */
+void model_plan_of_pool(const struct model *model, const struct plan *plan, size_t pool,
+                        struct plan *part);
 /* How much slower a plan is than another: 0.1 for 10%. NAN if either saturates. */
 double plan_slowdown(const struct plan *plan, const struct plan *other);
 /* mean_access_seconds if each tier that has no miniatures loses its policy_gap of LRU's hits. */
@@ -111,11 +165,11 @@ double model_psi(const struct model *model, const struct plan *plan, size_t i, s
 uint64_t model_first_block_size(const struct model *model, size_t tier);
 /* What a cache tier costs at this size, less what is owned. */
 double model_cost(const struct model *model, size_t tier, uint64_t size_bytes);
+/* The bytes that have to be bought for that, not counting a mirror. */
+uint64_t tier_bought_bytes(const struct tier *tier, uint64_t size_bytes);
+/* The least size of the RAM that can be had with room for this much beside the programs. */
+uint64_t model_ram_for(const struct model *model, uint64_t bytes);
 /* The smallest size that a tier may have: above 0 if it is owned or holds programs. */
 uint64_t model_least_size(const struct model *model, size_t tier);
 /* The largest size that `money` buys, in whole steps and within the tier's limit. */
 uint64_t model_size_for(const struct model *model, size_t tier, double money);
-
-/* The commands for a tier. There are none if the plan does not buy it, or its kind needs none. */
-void plan_setup(struct cache_setup *setup, const struct model *model, const struct plan *plan,
-                size_t tier);

@@ -18,8 +18,10 @@ struct stage stage_first(const struct model *model)
 
 struct traffic stage_as_page_cache(const struct model *model, uint64_t disk_bytes)
 {
-    return miss_table_at(model->page_cache,
-                         (uint64_t)least((double)disk_bytes / model->density, 0x1p61));
+    return miss_table_at(
+        model->page_cache,
+        (uint64_t)least(ram_share_whole(model->ram_share, (double)disk_bytes / model->density),
+                        0x1p61));
 }
 
 /*
@@ -113,7 +115,7 @@ struct stage stage_through(const struct model *model, size_t tier, const struct 
 
     if (table == model->page_cache) {
         below.traffic = misses;
-        below.ram_bytes = (double)cache_bytes;
+        below.ram_bytes = ram_share_own(model->ram_share, (double)cache_bytes);
         return below;
     }
     if (model->page_cache)
@@ -166,9 +168,14 @@ struct stage_time stage_time(const struct model *model, const struct stage *stag
         return time;
 
     /* Requests wait side by side, but they share the bandwidth. */
-    double busy = (read_wait + write_wait) / (tier->parallelism ? tier->parallelism : 1) +
-                  read_transfer + write_transfer;
+    double busy =
+        (read_wait + write_wait) / (tier->parallelism ? tier->parallelism : 1) +
+        (tier->total_bandwidth
+             ? tier_busy_transfer_seconds(tier, (read_transfer + write_transfer) * tier->bandwidth)
+             : read_transfer + write_transfer);
 
+    if (model->crowding && index == model->cache_count)
+        busy *= model->crowding;
     time.utilisation = busy * model_rate(model);
     if (model->queue_rate) {
         time.read_seconds *= queueing_factor(time.utilisation);

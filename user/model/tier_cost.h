@@ -11,6 +11,14 @@ static inline double tier_transfer_seconds(const struct tier *tier, double bytes
     return tier->bandwidth ? bytes / tier->bandwidth : 0;
 }
 
+/* The time for which that keeps the whole tier busy. An array moves several requests at once. */
+static inline double tier_busy_transfer_seconds(const struct tier *tier, double bytes)
+{
+    return tier->total_bandwidth > tier->bandwidth && tier->bandwidth
+               ? bytes / tier->total_bandwidth
+               : tier_transfer_seconds(tier, bytes);
+}
+
 /* The mean time of an access. One that continues a sequential run pays no latency. */
 static inline double tier_seconds(const struct tier *tier, double block_size,
                                   double sequential_share)

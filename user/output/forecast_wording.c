@@ -7,7 +7,6 @@
 
 #include "base/alloc.h"
 
-#define WEEK (7 * DAY)
 /* A range that is narrower than this share of the time is not worth showing. */
 #define NARROW_RANGE 0.02
 
@@ -64,13 +63,15 @@ struct prose describe_parts(const struct advice *advice)
 
     if (!parts->known)
         return prose;
-    for (size_t i = 0; i < advice->model.cache_count; i++)
-        count += parts->tiers[i].count > 0;
-    for (size_t i = 0; i < advice->model.cache_count; i++) {
-        if (!parts->tiers[i].count)
+    for (size_t i = 0; i < parts->count; i++)
+        count += parts->list[i].count > 0;
+    for (const struct part *part = parts->list; part < parts->list + parts->count; part++) {
+        if (!part->count)
             continue;
         prose_add(&prose, "%s", list_separator(listed++, count, " and "));
-        add_part(&prose, &advice->model.tiers[i], &parts->tiers[i]);
+        add_part(&prose, &advice->model.tiers[part->tier], part);
+        if (advice->pool_count && part->tier >= first_pool_tier(&advice->model))
+            prose_add(&prose, " for %s", advice->pools[part->pool].name.text);
     }
     prose.text[0] = (char)toupper(prose.text[0]);
     prose_add(&prose, ", for about %s",

@@ -119,6 +119,29 @@ static const struct {
     [FINDING_ASSUMED_STORED] =
         {"assumed_stored",
          "The stored data is assumed to be up to {size}; give its size with --stored."},
+    [FINDING_METADATA_OVERFILLS] = {"metadata_does_not_fit",
+                                    "This plan would not work: its {size} of cache metadata does "
+                                    "not fit in {size} of RAM. Add RAM, or choose a smaller SSD."},
+    [FINDING_POOLS_AS_ONE] = {"pools_as_one",
+                              "The pools that are there now have been watched too briefly, so all "
+                              "disks are taken for one, and this plan is rough. Watch for a day."},
+    [FINDING_POOLS_MIXED] =
+        {"pool_limit",
+         "{count} mounts, with {share} of the time, have no pool of their own and get no SSD. "
+         "There is a pool for each 8M of --memory, up to {count}; choose with --path."},
+    [FINDING_ALL_MIXED] = {"pool_limit", "Several pools are taken for one, so this plan is rough. "
+                                         "Each needs 8M of --memory; or choose one with --path."},
+    [FINDING_NO_SUCH_POOL] =
+        {"no_such_pool", "The profile has no pool at {name}, so that [pool] section is not used."},
+    [FINDING_CACHE_DISAGREES] = {"cache_check",
+                                 "{name} was predicted to hit {share}, but hit {share}, so trust "
+                                 "the figures for a larger one less."},
+    [FINDING_CACHE_SKIPS_STREAMS] = {"cache_settings",
+                                     "bcache lets sequential reads pass it by, and the figures "
+                                     "assume that it does not. Set its sequential_cutoff to 0."},
+    [FINDING_CACHE_OFF] =
+        {"cache_settings",
+         "{name} is set to pass all reads through, and the figures assume that it caches them."},
     [FINDING_ASSUMED_LATENCY] = {"assumed_latency", "{name} was not measured: {time} is assumed."},
     [FINDING_ASSUMED_BANDWIDTH] =
         {"assumed_bandwidth", "The bandwidth of {name} was not measured: {size}/s is assumed."},
@@ -234,6 +257,10 @@ struct prose finding_text(const struct finding *finding, const char *currency)
     const double *number = finding->numbers;
     struct prose prose = {""};
 
+    if (finding->pool && finding->more_pools)
+        prose_add(&prose, "%s (and %u more): ", finding->pool, finding->more_pools);
+    else if (finding->pool)
+        prose_add(&prose, "%s: ", finding->pool);
     for (const char *field; (field = strchr(text, '{')); text = strchr(field, '}') + 1) {
         prose_add(&prose, "%.*s", (int)(field - text), text);
         if (is_field(field, "{name}"))

@@ -28,11 +28,10 @@ static json_t *cache_to_json(const struct existing_cache *cache, bool with_names
 {
     if (!cache->software)
         return json_null();
-    return json_pack("{ss ss so so sb ss* ss*}", "kind", software_names[cache->software], "mode",
+    return json_pack("{ss ss so so sb ss*}", "kind", software_names[cache->software], "mode",
                      mode_names[cache->mode], "size_bytes", json_count(cache->size_bytes),
                      "block_size", json_count(cache->block_size), "skips_streams",
-                     cache->skips_streams, "device", with_names ? cache->device : NULL, "set",
-                     with_names ? cache->set : NULL);
+                     cache->skips_streams, "device", with_names ? cache->device : NULL);
 }
 
 json_t *site_to_json(const struct pool_site *site, bool with_names)
@@ -143,7 +142,6 @@ static int read_cache(struct existing_cache *cache, const json_t *json, struct e
     cache->block_size = read_count(&reader, "block_size", UINT32_MAX);
     cache->skips_streams = read_flag(&reader, "skips_streams");
     read_text(&reader, "device", cache->device, sizeof(cache->device));
-    read_text(&reader, "set", cache->set, sizeof(cache->set));
     return reader.status ? error_context(err, "cache") : 0;
 }
 

@@ -16,7 +16,7 @@
     TIMES(X, small_reads) TIMES(X, large_reads) TIMES(X, queued_reads) TIMES(X, streamed_reads)
 /* clang-format on */
 
-#define ENOUGH_READS 30
+#define ENOUGH_TIMED_READS 30
 
 void observed_add_counters(struct observed *sum, const struct observed *other)
 {
@@ -43,7 +43,7 @@ void observed_subtract(struct observed *now, const struct observed *earlier)
 
 static bool enough(const struct read_times *times)
 {
-    return times->count >= ENOUGH_READS && times->ns;
+    return times->count >= ENOUGH_TIMED_READS && times->ns;
 }
 
 static double mean_seconds(const struct read_times *times)

@@ -50,7 +50,6 @@ struct existing_cache {
     uint64_t size_bytes;
     uint64_t block_size;           /* 0 if unknown */
     bool skips_streams;            /* bcache, with a sequential_cutoff */
-    char set[40];                  /* bcache's UUID for it */
     char device[DEVICE_NAME_SIZE]; /* its SSD, if it lies on just one */
 };
 

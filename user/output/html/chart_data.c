@@ -119,7 +119,7 @@ static json_t *splits_data(const struct advice *advice)
 
         if (money[i] != advice->answer.plan.tiers[0].cost)
             split_budget(&advice->model, &advice->answer, 0, money[i], &plan);
-        if (affordable(plan.cost, advice->answer.budget) &&
+        if (plan.total_seconds < INFINITY && affordable(plan.cost, advice->answer.budget) &&
             affordable(plan.tiers[0].cost, money[i]))
             json_array_append_new(splits, plan_data(advice, &plan, money[i]));
     }

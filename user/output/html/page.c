@@ -3,6 +3,7 @@
 #include "output/html/assets.h"
 #include "output/html/chart_data.h"
 #include "output/html/markup.h"
+#include "output/html/pool_summary.h"
 #include "output/html/summary.h"
 #include "output/html/traffic_chart.h"
 #include "output/text/advice_parts.h"

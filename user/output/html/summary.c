@@ -2,8 +2,10 @@
 
 #include <math.h>
 
+#include "advice/pool_advice.h"
 #include "output/html/forecast_summary.h"
 #include "output/html/markup.h"
+#include "output/html/pool_summary.h"
 #include "output/text/advice_parts.h"
 
 static struct short_text money_text(const struct advice *advice, double amount)
@@ -13,10 +15,7 @@ static struct short_text money_text(const struct advice *advice, double amount)
 
 static uint64_t bytes_to_buy(const struct advice *advice, size_t tier)
 {
-    uint64_t size = advice->answer.plan.tiers[tier].size_bytes;
-    uint64_t owned = advice->model.tiers[tier].owned_bytes;
-
-    return size > owned && !advice->answer.keep_today ? size - owned : 0;
+    return advice->answer.keep_today ? 0 : advice_bought_bytes(advice, tier);
 }
 
 static void write_headline(FILE *out, const struct advice *advice)
@@ -178,27 +177,9 @@ void html_write_advice(FILE *out, const struct advice *advice)
         write_plan(out, advice);
         html_write_effect(out, advice);
     }
+    html_write_pools(out, advice);
     write_notes(out, advice);
     fputs("</section>\n", out);
-}
-
-void html_write_setup(FILE *out, const struct advice *advice)
-{
-    for (size_t i = 0; i < advice->model.cache_count && !advice->answer.keep_today; i++) {
-        struct cache_setup setup;
-
-        plan_setup(&setup, &advice->model, &advice->answer.plan, i);
-        if (setup.count == 0)
-            continue;
-        markup(out,
-               "<section class='setup'><h2>Setting up {} with {}</h2>\n<p>{} Check every name, "
-               "then run them as root.</p>\n<pre>",
-               advice->model.tiers[i].name, advice->model.tiers[i].kind->name,
-               setup.caution ? setup.caution : "");
-        for (size_t line = 0; line < setup.count; line++)
-            markup(out, "{}\n", setup.commands[line]);
-        fputs("</pre></section>\n", out);
-    }
 }
 
 static void write_observed(FILE *out, const struct advice *advice)
@@ -268,7 +249,7 @@ static void write_tiers(FILE *out, const struct advice *advice)
            "<div class='scroll'><table id='tiers'><thead><tr><th>Tier<th>{} per "
            "GiB<th>Latency<th>Bandwidth<tbody>\n",
            advice->config->built_in ? "Assumed price" : "Price");
-    for (size_t i = 0; i <= model->cache_count; i++) {
+    for (size_t i = 0; i < model->cache_count + !advice->pool_count; i++) {
         const struct tier *tier = &model->tiers[i];
         bool cache = i < model->cache_count;
 

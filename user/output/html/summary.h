@@ -7,7 +7,5 @@
 
 /* What to buy, what it gives, and what casts doubt on it. */
 void html_write_advice(FILE *out, const struct advice *advice);
-/* The commands that set up the advised caches, if there are any. */
-void html_write_setup(FILE *out, const struct advice *advice);
 /* How much was seen, and the tiers that the advice assumes. */
 void html_write_basis(FILE *out, const struct advice *advice);

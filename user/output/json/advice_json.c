@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "output/json/forecast_json.h"
+#include "output/json/pools_advice_json.h"
 #include "output/json/traffic_json.h"
 #include "output/wording.h"
 
@@ -31,18 +32,6 @@ json_t *plan_to_json(const struct model *model, const struct plan *plan)
     return json;
 }
 
-static void add_setup(json_t *json, const struct advice *advice, size_t tier)
-{
-    json_t *commands = json_array();
-    struct cache_setup setup;
-
-    plan_setup(&setup, &advice->model, &advice->answer.plan, tier);
-    for (size_t i = 0; i < setup.count; i++)
-        json_array_append_new(commands, json_printable(setup.commands[i]));
-    json_object_update_new(
-        json, json_pack("{so ss?}", "setup_commands", commands, "setup_caution", setup.caution));
-}
-
 static void add_cache_members(json_t *json, const struct advice *advice, size_t i)
 {
     const struct tier *tier = &advice->model.tiers[i];
@@ -64,12 +53,17 @@ static void add_cache_members(json_t *json, const struct advice *advice, size_t 
                   json_number_or_null(advice->crossovers[i] >= 0, advice->crossovers[i]),
                   "near_best", near_best));
     json_object_update_new(json, tier_traffic_to_json(advice, i));
-    add_setup(json, advice, i);
 }
 
-static json_t *tiers_to_json(const struct advice *advice)
+json_t *latency_source_to_json(const struct model *model)
 {
     static const char *const sources[] = {"configured", "measured", "assumed"};
+
+    return json_string(sources[model->backing_source]);
+}
+
+json_t *tiers_to_json(const struct advice *advice)
+{
     const struct model *model = &advice->model;
     json_t *tiers = json_array();
 
@@ -89,8 +83,7 @@ static json_t *tiers_to_json(const struct advice *advice)
         if (i < model->cache_count)
             add_cache_members(json, advice, i);
         else
-            json_object_set_new(json, "latency_source",
-                                json_string(sources[model->backing_source]));
+            json_object_set_new(json, "latency_source", latency_source_to_json(model));
         json_array_append_new(tiers, json);
     }
     return tiers;
@@ -215,7 +208,9 @@ json_t *advice_to_json(const struct advice *advice)
         {"hit_ratio", json_real(plan->hit_ratio)},
         {"queue_rate", json_number_or_null(model->queue_rate > 0, model->queue_rate)},
         {"saturated", json_boolean(plan->saturated)},
-        {"tiers", tiers_to_json(advice)},
+        {"metadata_fits", json_boolean(!plan->overfills_ram)},
+        {"tiers", with_setups(tiers_to_json(advice), advice, ALL_POOLS)},
+        {"pools", pools_to_json(advice)},
         {"today", compared ? plan_to_json(model, &advice->today.plan) : json_null()},
         {"speedup", json_number_or_null(compared, advice_speedup(advice))},
         {"keep_today", json_boolean(advice->answer.keep_today)},

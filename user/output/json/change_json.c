@@ -41,16 +41,40 @@ static json_t *both_plans_to_json(const struct change *change)
     return advice_is_light(after) ? leave_out_hits(json) : json;
 }
 
+static json_t *outcome_to_json(const struct outcome *outcome)
+{
+    return json_pack("{so so so}", "cache_hit_ratio", json_finite(outcome->cache_hit_ratio),
+                     "disk_share", json_finite(outcome->disk_share), "wait_seconds",
+                     json_finite(outcome->seconds));
+}
+
+static json_t *upgrades_to_json(const struct change *change)
+{
+    json_t *list = json_array();
+
+    for (const struct upgrade *upgrade = change->upgrades;
+         upgrade < change->upgrades + change->upgrade_count; upgrade++)
+        json_array_append_new(
+            list, json_pack("{so s[II] s[II] so so so}", "pool", json_printable(upgrade->pool),
+                            "page_cache_bytes", (json_int_t)upgrade->ram_bytes[0],
+                            (json_int_t)upgrade->ram_bytes[1], "ssd_bytes",
+                            (json_int_t)upgrade->ssd_bytes[0], (json_int_t)upgrade->ssd_bytes[1],
+                            "before", outcome_to_json(&upgrade->before), "promised",
+                            outcome_to_json(&upgrade->promised), "came",
+                            outcome_to_json(&upgrade->came)));
+    return list;
+}
+
 json_t *change_to_json(const struct change *change)
 {
     json_t *rows = json_array();
 
     for (size_t i = 0; i < change->row_count; i++)
         json_array_append_new(rows, ratio_to_json(&change->rows[i]));
-    return json_pack("{s:i,s:b,s:I,s:o,s:o,s:o,s:o,s:o}", "version", CHANGE_JSON_VERSION, "changed",
-                     change->changed, "block_size", (json_int_t)change->block_size, "before",
-                     workload_to_json(&change->workloads[0]), "after",
+    return json_pack("{s:i,s:b,s:I,s:o,s:o,s:o,s:o,s:o,s:o}", "version", CHANGE_JSON_VERSION,
+                     "changed", change->changed, "block_size", (json_int_t)change->block_size,
+                     "before", workload_to_json(&change->workloads[0]), "after",
                      workload_to_json(&change->workloads[1]), "largest_change",
                      ratio_to_json(&change->largest), "miss_ratios", rows, "advice",
-                     both_plans_to_json(change));
+                     both_plans_to_json(change), "upgrades", upgrades_to_json(change));
 }

@@ -100,11 +100,15 @@ json_t *parts_to_json(const struct advice *advice)
 
     json_t *items = json_array();
 
-    for (size_t i = 0; i < advice->model.cache_count; i++)
-        if (parts->tiers[i].count)
-            json_array_append_new(
-                items, json_pack("{so sI sI}", "tier", json_printable(advice->model.tiers[i].name),
-                                 "count", (json_int_t)parts->tiers[i].count, "size_bytes",
-                                 (json_int_t)parts->tiers[i].bytes));
+    for (const struct part *part = parts->list; part < parts->list + parts->count; part++)
+        if (part->count)
+            json_array_append_new(items,
+                                  json_pack("{so sI sI so}", "tier",
+                                            json_printable(advice->model.tiers[part->tier].name),
+                                            "count", (json_int_t)part->count, "size_bytes",
+                                            (json_int_t)part->bytes, "pool",
+                                            part->tier < first_pool_tier(&advice->model)
+                                                ? json_null()
+                                                : json_integer((json_int_t)part->pool)));
     return json_pack("{so so}", "items", items, "plan", plan_to_json(&advice->model, &parts->plan));
 }

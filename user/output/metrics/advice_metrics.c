@@ -2,6 +2,7 @@
 
 #include "advice/advice.h"
 #include "curve/curve_point.h"
+#include "output/metrics/pool_metrics.h"
 
 static bool has_advice(const struct metrics_period *period)
 {
@@ -213,4 +214,5 @@ void advice_metrics_write(struct metric_writer *writer)
     write_self_check(writer);
     write_traffic(writer);
     write_tiers(writer);
+    pool_metrics_write(writer);
 }

@@ -1,6 +1,7 @@
 /* The top of the report: what to buy, how fast it is, and how much room for error there is. */
 #include <math.h>
 
+#include "advice/pool_advice.h"
 #include "advice/worthwhile.h"
 #include "output/text/advice_parts.h"
 
@@ -17,6 +18,9 @@ static void describe_absence(const struct report *report, size_t i, struct prose
     if (advice->model.tiers[i].owned_bytes)
         prose_add(prose, "the %s you own only adds time",
                   format_size((double)advice->model.tiers[i].owned_bytes).text);
+    else if (advice->model.tiers[i].barred &&
+             advice->model.tiers[advice->model.cache_count].flash == SAID_YES)
+        prose_add(prose, "the data is on flash already");
     else if (crossover < 0)
         prose_add(prose, advice->outlook.verdict == VERDICT_DECIDED
                              ? "no such cache pays, at any budget"
@@ -37,11 +41,13 @@ static void describe_tier(const struct report *report, size_t i, struct prose *p
         describe_absence(report, i, prose);
         return;
     }
-    if (tier->owned_bytes && planned->size_bytes > tier->owned_bytes)
-        prose_add(prose, "add %s, ",
-                  format_size((double)(planned->size_bytes - tier->owned_bytes)).text);
+    if (tier->owned_bytes && planned->cost > 0)
+        prose_add(prose, "%s %s, ", tier->replaced ? "buy" : "add",
+                  format_size((double)advice_bought_bytes(report->advice, i)).text);
     else if (tier->owned_bytes)
         prose_add(prose, "owned, ");
+    if (tier->mirrored && planned->cost > 0)
+        prose_add(prose, "mirrored, ");
     if (!planned->cache_bytes) {
         prose_add(prose, "for %s alone", tier->reserved_bytes ? "programs" : "cache metadata");
         return;
@@ -49,7 +55,10 @@ static void describe_tier(const struct report *report, size_t i, struct prose *p
     if (tier->reserved_bytes)
         prose_add(prose, "%s of cache, ", format_size((double)planned->cache_bytes).text);
     /* A block size is not worth a word where there is no choice of it. */
-    if (kind->least_block != planned->block_size || kind->most_block != planned->block_size) {
+    if (report->advice->pool_count && !kind->is_ram) {
+        prose_add(prose, "in all, ");
+    } else if (kind->least_block != planned->block_size ||
+               kind->most_block != planned->block_size) {
         if (!kind->is_ram || planned->block_size != PAGE_BYTES)
             prose_add(prose, "%s %s%s%s, ", format_size((double)planned->block_size).text,
                       kind->set_up ? kind->name : "", kind->set_up ? " " : "",

@@ -12,6 +12,10 @@ struct report {
 
 void write_purchase(const struct report *report);
 void write_speed(const struct report *report);
+/* With one pool there is no table. `most_rows` is at least 2. */
+void write_pools(const struct report *report, size_t most_rows);
+void write_caches(const struct report *report, size_t most);
+void write_setup(const struct report *report, bool commands);
 
 /* The tables that only --details shows. */
 void write_details(const struct report *report);

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/alloc.h"
 #include "output/forecast_wording.h"
 #include "output/text/advice_parts.h"
 #include "output/text/sketch.h"
@@ -19,6 +20,8 @@ struct room {
     bool commands;
     int sketch_rows;
     bool margins, budgets;
+    size_t pools; /* rows of their table; with fewer than all, only one cache is described */
+    bool why;
 };
 
 static void write_why(const struct report *report, int sketch_rows)
@@ -167,9 +170,11 @@ static void write_seen(const struct report *report)
         prose_add(&prose, ", %s events lost",
                   format_count((double)advice->profile->observed.lost_events).text);
     prose_add(&prose, ".");
-    if (model->backing_source == LATENCY_MEASURED) {
-        prose_add(&prose, " %s measured %s", backing->name,
-                  format_duration(backing->latency_seconds).text);
+    if (model->backing_source == LATENCY_MEASURED && !advice->pool_count) {
+        prose_add(&prose, " %s", backing->name);
+        if (advice->site->disks > 1)
+            prose_add(&prose, " (%u drives)", advice->site->disks);
+        prose_add(&prose, " measured %s", format_duration(backing->latency_seconds).text);
         if (observed_bandwidth(&advice->profile->observed) > 0)
             prose_add(&prose, " and %s/s",
                       format_size(observed_bandwidth(&advice->profile->observed)).text);
@@ -202,27 +207,6 @@ static void write_self_check(const struct report *report)
                   format_percent(check->predicted_with_readahead).text);
     report_paragraph(report->out, report->style, "Check", "%s, %s observed.", prose.text,
                      format_percent(check->observed).text);
-}
-
-static void write_setup(const struct report *report, bool commands)
-{
-    const struct advice *advice = report->advice;
-
-    for (size_t tier = 0; tier < advice->model.cache_count && !advice->answer.keep_today; tier++) {
-        struct cache_setup setup;
-
-        plan_setup(&setup, &advice->model, &advice->answer.plan, tier);
-        if (setup.count && !commands) {
-            report_paragraph(report->out, report->style, "Set up",
-                             "\"tierwise advise --details\" prints the commands.");
-            return;
-        }
-        if (setup.count)
-            report_paragraph(report->out, report->style, "Set up", "For %s, as root. %s",
-                             advice->model.tiers[tier].name, setup.caution);
-        for (size_t i = 0; i < setup.count; i++)
-            layout_command(report->out, setup.commands[i]);
-    }
 }
 
 static void write_prose(const struct report *report, const char *label, struct prose prose)
@@ -259,6 +243,8 @@ static void write_report(const struct report *report, struct room room)
 
     write_prose(report, "Idle", describe_idleness(advice));
     write_purchase(report);
+    write_pools(report, room.pools);
+    write_caches(report, room.pools < MAX_POOLS ? 1 : MAX_POOLS);
     write_prose(report, "Parts", describe_parts(advice));
     write_prose(report, "Later", describe_wait(advice));
     write_effect(report);
@@ -269,7 +255,8 @@ static void write_report(const struct report *report, struct room room)
         write_prose(report, "Wear", describe_wear(advice));
         write_prose(report, "Margin", describe_margins(advice));
     }
-    write_why(report, room.sketch_rows);
+    if (room.why)
+        write_why(report, room.sketch_rows);
     if (room.budgets)
         write_ladder(report);
     write_seen(report);
@@ -305,6 +292,8 @@ static void write_too_little(const struct report *report)
         report->out, report->style, "Wait", "%s %s", finding_text(advice->findings.list, "").text,
         advice->profile->source == PROFILE_LIVE ? "Watch for longer, while the server is busy."
                                                 : "Replay a longer trace.");
+    write_pools(report, MAX_POOLS);
+    write_caches(report, report->style->details ? MAX_POOLS : 1);
     write_seen(report);
     report_findings(report->out, report->style, &report->advice->findings,
                     report->advice->config->currency, 0);
@@ -313,19 +302,22 @@ static void write_too_little(const struct report *report)
 void advice_write_text(FILE *out, const struct advice *advice, const struct text_style *style)
 {
     static const struct room rooms[] = {
-        {MAX_FINDINGS, true, 4, true, true},
-        {MAX_FINDINGS, true, 3, true, true},
-        {1, true, 3, true, true},
-        {1, true, 2, true, true},
-        {1, false, 3, true, true},
-        {1, false, 2, true, true},
-        {0, false, 2, true, true},
-        {1, false, 3, true, false},
-        {0, false, 2, true, false},
-        {0, false, 2, false, false},
-        {0, false, 0, false, false},
+        {MAX_FINDINGS, true, 4, true, true, MAX_POOLS, true},
+        {MAX_FINDINGS, true, 3, true, true, MAX_POOLS, true},
+        {1, true, 3, true, true, MAX_POOLS, true},
+        {1, true, 2, true, true, MAX_POOLS, true},
+        {1, false, 3, true, true, MAX_POOLS, true},
+        {1, false, 2, true, true, MAX_POOLS, true},
+        {0, false, 2, true, true, MAX_POOLS, true},
+        {1, false, 3, true, false, MAX_POOLS, true},
+        {0, false, 2, true, false, MAX_POOLS, true},
+        {0, false, 2, false, false, MAX_POOLS, true},
+        {0, false, 0, false, false, MAX_POOLS, true},
+        {0, false, 0, false, false, 5, true},
+        {0, false, 0, false, false, 3, true},
+        {0, false, 0, false, false, 2, false},
     };
-    const size_t last = sizeof(rooms) / sizeof(rooms[0]) - 1;
+    const size_t last = ARRAY_LENGTH(rooms) - 1;
     struct report report = {out, advice, style};
     size_t room = 0;
 

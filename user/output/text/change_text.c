@@ -119,6 +119,39 @@ static void write_advice(FILE *out, const struct change *change)
                 format_duration(kept).text, format_duration(best).text);
 }
 
+static void write_outcomes(FILE *out, const char *label, formatter *format, double before,
+                           double promised, double came)
+{
+    const double values[] = {before, promised, came};
+
+    fprintf(out, "  %-30s", label);
+    for (size_t i = 0; i < 3; i++)
+        fprintf(out, " %14s", isfinite(values[i]) ? format(values[i]).text : "-");
+    fputc('\n', out);
+}
+
+static void write_upgrade(FILE *out, const struct upgrade *upgrade, bool with_name)
+{
+    const struct outcome *before = &upgrade->before, *promised = &upgrade->promised,
+                         *came = &upgrade->came;
+
+    fprintf(out, "\n%s", with_name ? upgrade->pool : "The hardware changed");
+    if (upgrade->ram_changed)
+        fprintf(out, ": page cache from %s to %s", size_or_none(upgrade->ram_bytes[0]).text,
+                size_or_none(upgrade->ram_bytes[1]).text);
+    if (upgrade->ssd_bytes[0] != upgrade->ssd_bytes[1])
+        fprintf(out, "%s SSD cache from %s to %s", upgrade->ram_changed ? ",\n  and" : ":",
+                size_or_none(upgrade->ssd_bytes[0]).text, size_or_none(upgrade->ssd_bytes[1]).text);
+    fprintf(out, "\n  %-30s %14s %14s %14s\n", "", "before", "promised", "came");
+    if (upgrade->ssd_bytes[0] || upgrade->ssd_bytes[1])
+        write_outcomes(out, "Hits in the SSD cache", format_percent, before->cache_hit_ratio,
+                       promised->cache_hit_ratio, came->cache_hit_ratio);
+    write_outcomes(out, "Read from the disks, of all", format_percent, before->disk_share,
+                   promised->disk_share, came->disk_share);
+    write_outcomes(out, "Wait for each page read", format_duration, before->seconds,
+                   promised->seconds, came->seconds);
+}
+
 void change_write_text(FILE *out, const struct change *change)
 {
     write_verdict(out, change);
@@ -128,4 +161,6 @@ void change_write_text(FILE *out, const struct change *change)
         write_advice(out, change);
     else
         fputs("\nThe advice is not compared, since too few reads were seen.\n", out);
+    for (size_t i = 0; i < change->upgrade_count; i++)
+        write_upgrade(out, &change->upgrades[i], change->advice[1]->pool_count);
 }

@@ -133,23 +133,37 @@ void report_paragraph(FILE *out, const struct text_style *style, const char *lab
 }
 
 /* A line is broken only before an option, and only if nothing quoted has come yet. */
-void layout_command(FILE *out, const char *command)
+/* The space to continue a command at, or NULL. It is never one inside quotes. */
+static const char *command_break(const char *command, int room)
 {
-    int indent = LABEL_COLUMNS + 2;
+    const char *option = NULL, *space = NULL, *at = command;
+    bool single = false, twice = false;
 
-    while (indent + text_columns(command) > SCREEN_COLUMNS) {
-        size_t plain = strcspn(command, "'\""), cut = 0;
-
-        for (size_t i = 1; i < plain && indent + (int)i + 2 <= SCREEN_COLUMNS; i++)
-            if (strncmp(command + i, " --", 3) == 0)
-                cut = i;
-        if (!cut)
+    for (; *at; at++) {
+        single ^= *at == '\'';
+        twice ^= *at == '"' && !single;
+        at += *at == '\\' && !single && at[1];
+        if (*at != ' ' || single || twice)
+            continue;
+        if (at - command + 2 > room && space)
             break;
-        fprintf(out, "%*s%.*s \\\n", indent, "", (int)cut, command);
-        command += cut + 1;
-        indent = LABEL_COLUMNS + 6;
+        if (at - command > 2 && strncmp(at - 3, " &&", 3) == 0)
+            return at;
+        option = strncmp(at, " --", 3) == 0 ? at : option;
+        space = at;
     }
-    fprintf(out, "%*s%s\n", indent, "", command);
+    return text_columns(command) <= room ? NULL : option ? option : space;
+}
+
+void layout_command(FILE *out, const char *command, int indent)
+{
+    int own = indent;
+
+    for (const char *cut; (cut = command_break(command, SCREEN_COLUMNS - own)); command = cut + 1) {
+        fprintf(out, "%*s%.*s \\\n", own, "", (int)(cut - command), command);
+        own = indent + (cut[-1] == '&' ? 2 : 4);
+    }
+    fprintf(out, "%*s%s\n", own, "", command);
 }
 
 void report_findings(FILE *out, const struct text_style *style, const struct findings *findings,

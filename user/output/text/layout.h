@@ -31,7 +31,7 @@ void report_findings(FILE *out, const struct text_style *style, const struct fin
 void layout_label(FILE *out, const struct text_style *style, const char *label);
 /* Printable text in `columns` columns: to the left if negative. Longer text ends in '~'. */
 void layout_cell(FILE *out, const char *text, int columns);
-/* A shell command, continued with backslashes where it is too long. */
-void layout_command(FILE *out, const char *command);
+/* A shell command, continued with backslashes at each && and where it is too long. */
+void layout_command(FILE *out, const char *command, int indent);
 void layout_bold(FILE *out, const struct text_style *style, bool on);
 int text_columns(const char *text);
