@@ -3,7 +3,7 @@ import json
 
 ACCESS, DISCARD, SKIPPED, RATE, TICK, RELEASE, ROUTE, END = range(8)
 REFERENCES, PAGE_CACHE, DISK = range(3)
-SEQUENTIAL, WRITE, DIRECT = 1, 2, 4
+SEQUENTIAL, WRITE, DIRECT, TO_END = 1, 2, 4, 8
 
 
 def varints(*values):
@@ -23,15 +23,19 @@ def framed(body, count, settings, period, version=2):
 
 
 class Recorder:
-    """Takes requests of any stream, all on one object."""
+    """Takes requests of any stream and pool. All are on one object, unless they name another."""
 
     def __init__(self):
-        self.body, self.count, self.stream, self.next_page = bytearray(), 0, REFERENCES, 0
+        self.body, self.count, self.route = bytearray(), 0, (REFERENCES, 0)
+        self.object, self.next_page = 0, 0
 
-    def add(self, stream, kind, page, pages=1, flags=0):
-        if stream != self.stream:
-            self.body += varints(ROUTE << 1, stream, 0)
+    def add(self, stream, kind, page, pages=1, flags=0, pool=0, object=0):
+        if (stream, pool) != self.route:
+            self.body += varints(ROUTE << 1, stream, pool)
+        self.body += varints(flags << 4 | kind << 1 | (object != self.object), 0)
+        if object != self.object:
+            self.body += object.to_bytes(8, "little")
+            self.object, self.next_page = object, 0
         step = page - self.next_page
-        self.body += varints(flags << 4 | kind << 1, 0, 2 * step if step >= 0 else -2 * step - 1,
-                             pages)
-        self.count, self.stream, self.next_page = self.count + 1, stream, page + pages
+        self.body += varints(2 * step if step >= 0 else -2 * step - 1, pages)
+        self.count, self.route, self.next_page = self.count + 1, (stream, pool), page + pages

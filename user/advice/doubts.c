@@ -93,11 +93,11 @@ struct findings find_doubts(const struct advice *advice)
         check_data(&findings, advice);
         check_ram(&findings, advice);
     }
-    find_doubts_of_pools(&findings, advice);
     find_blind_spots(&findings, advice->profile, advice->model.page_cache != NULL,
                      advice_rests_on_traffic(advice));
     find_traffic_doubts(&findings, advice);
     find_assumed_prices(&findings, advice->config);
+    find_doubts_of_pools(&findings, advice);
     if (!advice->pool_count)
         find_assumed_speeds(&findings, advice);
     return findings;

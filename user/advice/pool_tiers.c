@@ -186,8 +186,10 @@ static void take_software(struct tier *tier, const struct config *config,
 {
     bool wants_bcache =
         site->layout == LAYOUT_BCACHE || (site->layout == LAYOUT_BTRFS && config->built_in);
-    const struct cache_kind *kind =
-        cache_kind_of(wants_bcache ? SOFTWARE_BCACHE : site->cache.software);
+    bool on_lvm = site->cache.software == SOFTWARE_DM_WRITECACHE;
+    const struct cache_kind *kind = cache_kind_of(wants_bcache ? SOFTWARE_BCACHE
+                                                  : on_lvm     ? SOFTWARE_DM_CACHE
+                                                               : site->cache.software);
 
     if (!kind || kind == tier->kind || !has_blocks_for(kind, profile))
         return;

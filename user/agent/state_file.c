@@ -11,7 +11,7 @@
 
 #define MAGIC "tierwise state\n" /* 16 bytes, with its NUL */
 #define WORD_BYTES 8
-#define MAX_SNAPSHOT_BYTES (32 * MIB)
+#define MAX_SNAPSHOT_BYTES (16 * MIB)
 #define MAX_SECONDS 1e12
 
 /* After the snapshots come sections, each opened by its number. Version 1 has the engine alone. */

@@ -1,13 +1,14 @@
 /* The steps for bcache. A disk is formatted for it once; after that, only the SSD ever changes. */
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "cache/reformat.h"
 #include "cache/steps.h"
 
-#define NEEDS_FORMAT "bcache has to format the disk"
 /* Of a disk or an SSD, whose name fills the %s. */
 #define FOLDER "/sys/class/block/\"$(basename \"$(realpath %s)\")\"/bcache"
+#define REGISTER "echo %s > /sys/fs/bcache/register_quiet"
 #define RULES_FILE "/etc/udev/rules.d/99-tierwise-bcache.rules"
 
 struct disk_walk {
@@ -35,30 +36,30 @@ static bool next_disk(struct disk_walk *walk)
 }
 
 /* Returns the device that bcache is to use. It cannot mirror by itself. */
-static struct shell_word prepare_ssd(struct shell_text *chain, const struct cache_site *site)
+static struct shell_word prepare_ssd(struct cache_setup *setup, const struct cache_site *site)
 {
     struct shell_word ssd = cache_device_word(site, false);
-    struct shell_text array = {0};
+    char array[64];
 
-    shell_chain(chain, "modprobe bcache");
-    if (site->mirrored) {
-        /* A name that the array of an earlier cache does not have. */
-        shell_add(&array, "/dev/md/cache%u_%ju", site->ordinal,
-                  (uintmax_t)(site->size_bytes >> 20));
-        shell_chain(chain,
-                    "{ [ -e %s ] || mdadm --create %s --run --level=1 --raid-devices=2 %s %s; }",
-                    array.text, array.text, ssd.text, cache_device_word(site, true).text);
-        ssd = shell_word(array.text, "");
-        free(array.text);
-    }
-    /* make-bcache refuses a device that holds anything. The test lets a first try be repeated. */
+    cache_setup_add(setup, "modprobe bcache");
+    if (!site->mirrored)
+        return ssd;
+    /* A name that the array of an earlier cache does not have. */
+    snprintf(array, sizeof(array), "/dev/md/cache%u_%ju", site->ordinal,
+             (uintmax_t)(site->size_bytes >> 20));
+    cache_setup_add(setup, "mdadm --create %s --run --level=1 --raid-devices=2 %s %s", array,
+                    ssd.text, cache_device_word(site, true).text);
+    return shell_word(array, "");
+}
+
+/* make-bcache refuses a device that holds anything. The test lets a first try be repeated. */
+static void format_ssd(struct shell_text *chain, const struct cache_site *site, const char *ssd)
+{
     if (site->is_cached)
-        shell_chain(chain, "make-bcache --cache %s", ssd.text);
+        shell_chain(chain, "make-bcache --cache %s", ssd);
     else
-        shell_chain(chain, "{ [ -e " FOLDER "/set ] || make-bcache --cache %s; }", ssd.text,
-                    ssd.text);
-    shell_chain(chain, "echo %s > /sys/fs/bcache/register_quiet", ssd.text);
-    return ssd;
+        shell_chain(chain, "{ [ -e " FOLDER "/set ] || make-bcache --cache %s; }", ssd, ssd);
+    shell_chain(chain, REGISTER, ssd);
 }
 
 /* Unregistering an SSD first writes back all that is dirty on it. */
@@ -72,14 +73,16 @@ static void detach(struct shell_text *chain, const struct cache_site *site)
 }
 
 /* The prediction counts on every read being offered to the cache, however long or slow. */
-static void attach(struct shell_text *chain, const struct cache_site *site, const char *ssd)
+static void attach(struct shell_text *chain, const struct cache_site *site, const char *ssd,
+                   bool is_attached)
 {
     shell_chain(chain, "set=\"$(realpath " FOLDER "/set)\"", ssd);
     shell_chain(chain, "echo 0 > \"$set\"/congested_read_threshold_us");
     shell_chain(chain, "echo 0 > \"$set\"/congested_write_threshold_us");
     for (struct disk_walk walk = walk_disks(site); next_disk(&walk);) {
         shell_chain(chain, "disk=" FOLDER, walk.disk.text);
-        shell_chain(chain, "basename \"$set\" > \"$disk\"/attach");
+        if (!is_attached)
+            shell_chain(chain, "basename \"$set\" > \"$disk\"/attach");
         shell_chain(chain, "echo %s > \"$disk\"/cache_mode",
                     site->write_back ? "writeback" : "writethrough");
         shell_chain(chain, "echo 0 > \"$disk\"/sequential_cutoff");
@@ -90,7 +93,7 @@ static void format_disks(struct shell_text *chain, const struct cache_site *site
 {
     for (struct disk_walk walk = walk_disks(site); next_disk(&walk);) {
         shell_chain(chain, "make-bcache --bdev %s", walk.disk.text);
-        shell_chain(chain, "echo %s > /sys/fs/bcache/register_quiet", walk.disk.text);
+        shell_chain(chain, REGISTER, walk.disk.text);
     }
 }
 
@@ -121,10 +124,44 @@ static void make_settings_last(struct cache_setup *setup)
                      "The udev rule keeps the settings through a reboot, for every bcache device.");
 }
 
+/* Nothing here erases a file system, since make-bcache refuses a disk that still holds one. */
+static void set_up_blank_disk(struct cache_setup *setup, struct shell_text *chain,
+                              const struct cache_site *site, const char *ssd)
+{
+    struct disk_walk walk = walk_disks(site);
+
+    next_disk(&walk);
+    warn_of_reformat_by_hand(setup, site, "these erase BOTH devices");
+    cache_setup_add(setup, "make-bcache%s --cache %s --bdev %s",
+                    site->write_back ? " --writeback" : "", ssd, walk.disk.text);
+    cache_setup_add(setup, REGISTER, ssd);
+    cache_setup_add(setup, REGISTER, walk.disk.text);
+    attach(chain, site, ssd, true);
+}
+
+static void set_up_used_disks(struct cache_setup *setup, struct shell_text *chain,
+                              const struct cache_site *site, const char *ssd)
+{
+    format_ssd(chain, site, ssd);
+    reformat_begin(setup, chain, site, "bcache has to format the disks");
+    format_disks(chain, site);
+    attach(chain, site, ssd, false);
+    restore(chain, site);
+}
+
+static void change_ssd(struct cache_setup *setup, struct shell_text *chain,
+                       const struct cache_site *site, const char *ssd)
+{
+    cache_setup_warn(setup, "%sThe disks and their data stay as they are.",
+                     site->is_cached ? "The old SSD is written back and taken off. " : "");
+    format_ssd(chain, site, ssd);
+    if (site->is_cached)
+        detach(chain, site);
+    attach(chain, site, ssd, false);
+}
+
 void bcache_steps(struct cache_setup *setup, const struct cache_site *site)
 {
-    bool formatted = site->is_cached || site->pool->layout == LAYOUT_BCACHE;
-    bool restores = !formatted && can_reformat(site->pool);
     struct shell_text chain = {0};
 
     if (!site->size_bytes) {
@@ -135,24 +172,16 @@ void bcache_steps(struct cache_setup *setup, const struct cache_site *site)
         return;
     }
 
-    struct shell_word ssd = prepare_ssd(&chain, site);
+    struct shell_word ssd = prepare_ssd(setup, site);
 
-    if (restores)
-        reformat_begin(setup, &chain, site, NEEDS_FORMAT);
-    else if (!formatted) /* make-bcache refuses a disk that still holds a file system */
-        warn_of_reformat_by_hand(setup, site, NEEDS_FORMAT);
+    if (site->is_cached || site->pool->layout == LAYOUT_BCACHE)
+        change_ssd(setup, &chain, site, ssd.text);
+    else if (can_reformat(site->pool))
+        set_up_used_disks(setup, &chain, site, ssd.text);
+    else
+        set_up_blank_disk(setup, &chain, site, ssd.text);
+    cache_setup_add_chain(setup, &chain);
     cache_setup_warn_of_cache(setup, site);
     cache_setup_warn(setup, "The whole cache device is used.");
-    if (site->is_cached) {
-        cache_setup_warn(setup, "The old SSD is written back and taken off. The disks and their "
-                                "data stay as they are.");
-        detach(&chain, site);
-    }
-    if (!formatted)
-        format_disks(&chain, site);
-    attach(&chain, site, ssd.text);
-    if (restores)
-        restore(&chain, site);
-    cache_setup_add_chain(setup, &chain);
     make_settings_last(setup);
 }

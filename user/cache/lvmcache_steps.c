@@ -15,7 +15,6 @@ struct lvm_names {
     struct shell_text devices;
 };
 
-/* LVM reserves the ending _cvol, and a volume NAME_cache may be there for other reasons. */
 static struct lvm_names name_parts(const struct cache_site *site, const char *volume)
 {
     const char *slash = strchr(volume, '/');
@@ -23,7 +22,7 @@ static struct lvm_names name_parts(const struct cache_site *site, const char *vo
     struct lvm_names names = {.volume = shell_word(volume, "")};
 
     snprintf(group, sizeof(group), "%.*s", (int)(slash - volume), volume);
-    snprintf(cache, sizeof(cache), "%s_cachevol", slash + 1);
+    snprintf(cache, sizeof(cache), "%s_cache", slash + 1);
     names.group = shell_word(group, "");
     names.cache = shell_word(cache, "");
     for (int second = 0; second <= site->mirrored; second++)
@@ -36,16 +35,18 @@ static void add_cache(struct cache_setup *setup, const struct cache_site *site,
                       const struct lvm_names *names)
 {
     const char *old = site->is_cached && !site->mirrored ? site->pool->cache.device : "";
+    /* LVM asks before it erases the new volume. That is left to it where the names were not seen.
+     */
+    const char *yes = site->pool->disks ? " --yes" : "";
 
-    cache_setup_add(setup, "lvcreate --yes%s --name %s --size %" PRIu64 "m %s %s%s%s",
+    cache_setup_add(setup, "lvcreate%s%s --name %s --size %" PRIu64 "m %s %s%s%s", yes,
                     site->mirrored ? " --type raid1 --mirrors 1" : "", names->cache.text,
                     site->size_bytes / MIB, names->group.text, names->devices.text, *old ? " " : "",
                     shell_word(old, "").text);
-    cache_setup_add(setup,
-                    "lvconvert --yes --type cache --cachevol %s --chunksize %" PRIu64
-                    "k --cachemode %s %s",
-                    names->cache.text, site->block_size / KIB,
-                    site->write_back ? "writeback" : "writethrough", names->volume.text);
+    cache_setup_add(
+        setup, "lvconvert --type cache%s --cachevol %s --chunksize %" PRIu64 "k --cachemode %s %s",
+        yes, names->cache.text, site->block_size / KIB,
+        site->write_back ? "writeback" : "writethrough", names->volume.text);
 }
 
 /* The new SSD joins first, so that a wrong name does not cost the cache that is there. */
@@ -62,7 +63,7 @@ static void replace_cache(struct cache_setup *setup, const struct cache_site *si
                     "vgextend %s %s; }",
                     device.text, names->group.text, names->group.text, device.text);
     }
-    shell_chain(&chain, "lvconvert --yes --uncache %s", names->volume.text);
+    shell_chain(&chain, "lvconvert --uncache --yes %s", names->volume.text);
     cache_setup_add_chain(setup, &chain);
     cache_setup_warn(
         setup,
@@ -77,7 +78,7 @@ static void cache_volume(struct cache_setup *setup, const struct cache_site *sit
     if (!site->size_bytes) {
         cache_setup_warn(setup,
                          "This writes back what is dirty, and removes the cache. The data stays.");
-        cache_setup_add(setup, "lvconvert --yes --uncache %s", names.volume.text);
+        cache_setup_add(setup, "lvconvert --uncache --yes %s", names.volume.text);
     } else {
         cache_setup_warn_of_cache(setup, site);
         if (site->is_cached)

@@ -15,7 +15,7 @@
 #include "profile/pools_json.h"
 #include "profile/profile_file.h"
 
-#define MAX_PROFILE_BYTES (32 << 20)
+#define MAX_PROFILE_BYTES (16 << 20)
 #define MAX_SECONDS 1e12
 
 static int get_seconds(const json_t *object, const char *name, double *seconds, struct error *err)

@@ -30,7 +30,7 @@ TEST(a_blind_spot_is_named_only_when_it_matters)
 TEST(every_code_has_a_key_and_a_whole_sentence)
 {
     for (enum finding_code code = 0; code < FINDING_CODE_COUNT; code++) {
-        struct finding finding = {code, SEVERITY_NOTE, {1, 2, 3, 4}, {"one", "two"}};
+        struct finding finding = {code, SEVERITY_NOTE, {1, 2, 3, 4}, {"one", "two"}, NULL, 0};
         struct prose prose = finding_text(&finding, "$");
 
         assert_non_null(finding_key(&finding));

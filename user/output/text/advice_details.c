@@ -26,12 +26,13 @@ static void write_tiers(const struct report *report)
     for (size_t i = 0; i <= model->cache_count; i++) {
         const struct tier *tier = &model->tiers[i];
         const struct plan_tier *planned = &report->advice->answer.plan.tiers[i];
+        bool differs = model->pool_count && i == model->cache_count; /* from pool to pool */
 
         start_row(report, "", tier->name);
         write_cells(report,
                     (const char *[]){
-                        format_duration(tier->latency_seconds).text,
-                        tier->bandwidth ? format_size(tier->bandwidth).text : "-",
+                        differs ? "-" : format_duration(tier->latency_seconds).text,
+                        tier->bandwidth && !differs ? format_size(tier->bandwidth).text : "-",
                         format_percent(planned->hit_ratio).text,
                         format_plan_time(planned->seconds).text,
                         planned->utilisation ? format_percent(planned->utilisation).text : "-"},
