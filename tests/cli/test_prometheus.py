@@ -121,6 +121,11 @@ def expected_panels():
         "References a second": {"read": 0, "write": 0},
         "Sampling rate": dict.fromkeys(both, 1),
         "Lost events": dict.fromkeys(both, 3),
+        "Share of the time, by pool": {f"{host} pool 1": 1 for host in both},
+        "Latency, by pool": {f"{host} pool 1": 8e-3 for host in both},
+        "SSD cache, by pool": {"small pool 1 today": 0, "small pool 1 ssd": 0,
+                               "large pool 1 today": 0, "large pool 1 ssd": 64 * MIB},
+        "Hits in today's SSD caches": {},  # neither has one; test_existing_cache.py checks these
     }
 
 

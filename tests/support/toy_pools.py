@@ -8,8 +8,8 @@ from collections import OrderedDict
 from dataclasses import dataclass, field
 
 from support.product import GIB, tierwise
-from support.recordings import (ACCESS, DISCARD, DISK, PAGE_CACHE, REFERENCES, RELEASE, TICK,
-                                TO_END, Recorder, framed)
+from support.recordings import (ACCESS, DISCARD, DISK, PAGE_CACHE, RATE, REFERENCES, RELEASE,
+                                TICK, TO_END, Recorder, framed)
 
 PAGE = 4096
 APART = 1 << 24  # pages between the data of one pool and the next
@@ -56,13 +56,15 @@ def of_pool(reads, number):
     return [read for read in reads if read[0] == number]
 
 
-def record(pools, reads, room, seconds, arrivals):
+def record(pools, reads, room, seconds, arrivals, shift):
     recorder, heard = Recorder(), [0]
 
     def add(stream, kind, number, page):
         if stream == REFERENCES:
             for late in [n for n, at in enumerate(arrivals) if at == heard[0]]:
                 recorder.add(DISK, DISCARD, 0, pools[late].pages * 4, TO_END, late, 2 * late + 1)
+            for sampled in (REFERENCES, PAGE_CACHE) if shift and not heard[0] else ():
+                recorder.add(sampled, RATE, 0, shift)
             if heard[0] % max(len(reads) // 600, 1) == 0:
                 recorder.add(REFERENCES, TICK, 0, int(1000 * seconds * heard[0] / len(reads)))
             heard[0] += 1
@@ -71,10 +73,13 @@ def record(pools, reads, room, seconds, arrivals):
     return recorder, misses(reads, room, add)
 
 
-def watch(profile, pools, reads, room, seconds=600, memory=0, arrivals=None, start=0):
-    """Writes the server's profile. A pool is announced before the read that `arrivals` numbers."""
+def watch(profile, pools, reads, room, seconds=600, shift=0, arrivals=None, start=0):
+    """Writes the server's profile, from a sample of 2^-shift.
+
+    A pool is announced before the read that `arrivals` numbers.
+    """
     arrivals = arrivals or [0] * len(pools)
-    recorder, missed = record(pools, reads, room, seconds, arrivals)
+    recorder, missed = record(pools, reads, room, seconds, arrivals, shift)
     machine = {"memory_bytes": room * PAGE, "page_cache_bytes": room * PAGE,
                "hears_page_cache": True}
     sightings = []
@@ -92,7 +97,7 @@ def watch(profile, pools, reads, room, seconds=600, memory=0, arrivals=None, sta
     whole = {name: sum(seen["observed"].get(name, 0) for seen in sightings) for name in names}
     period = {"start_time": start, "end_time": start and start + seconds, "seconds": seconds,
               "observed": {**whole, **machine}, "pools": sightings}
-    settings = {"block_sizes": [PAGE, 65536], "memory_bytes": memory, "seed": 1, "window": 0,
+    settings = {"block_sizes": [PAGE, 65536], "memory_bytes": 0, "seed": 1, "window": 0,
                 "disk_bytes": 64 * GIB}
     recording = profile.with_name("pools.recording")
     recording.write_bytes(framed(bytes(recorder.body), recorder.count, settings, period))
@@ -104,9 +109,10 @@ def describe(profile, pools):
     """A recording holds no names, so these go into the profile."""
     document = json.loads(profile.read_text())
     for listed, pool in zip(document["pools"], pools):
+        name = pool.mount[1:] or "root"
         listed["site"].update({
-            "mounts": [pool.mount], "layout": "lvm", "volume": "vg" + pool.mount, "disks": 1,
+            "mounts": [pool.mount], "layout": "lvm", "volume": f"vg/{name}", "disks": 1,
             "rotating_disks": int(pool.latency > 1e-3), "file_system": "ext4", "file_systems": 1,
-            "devices": ["/dev/mapper/vg-" + pool.mount[1:]], **pool.site})
+            "devices": [f"/dev/mapper/vg-{name}"], **pool.site})
     profile.write_text(json.dumps(document))
     return profile

@@ -123,7 +123,8 @@ void find_ram_doubts(struct findings *findings, const struct advice *advice)
     const struct plan *plan = &advice->answer.plan;
     const struct tier *ram = &advice->model.tiers[0];
     double room = ram->kind->is_ram
-                      ? (double)plan->tiers[0].size_bytes - (double)ram->reserved_bytes
+                      ? (double)plan->tiers[0].size_bytes - (double)ram->reserved_bytes +
+                            (double)advice->model.metadata_room_bytes
                       : (double)advice->model.metadata_room_bytes;
 
     if (plan->overfills_ram)

@@ -20,8 +20,9 @@ bool overfills_ram(const struct model *model, uint64_t ram_bytes, uint64_t metad
 {
     const struct tier *ram = &model->tiers[0];
 
-    return metadata_bytes > model->metadata_room_bytes &&
-           (!ram->kind->is_ram || ram->reserved_bytes + metadata_bytes > ram_bytes);
+    uint64_t taken = metadata_taken(model, metadata_bytes);
+
+    return taken && (!ram->kind->is_ram || ram->reserved_bytes + taken > ram_bytes);
 }
 
 /* Sizes, costs and metadata. It goes upwards, since the RAM holds the others' metadata. */
@@ -35,7 +36,8 @@ static void lay_out(const struct model *model, uint64_t metadata_ram, struct pla
 
         plan->tiers[i] = (struct plan_tier){
             .size_bytes = size,
-            .cache_bytes = stage_cache_bytes(tier, layout.data_bytes, metadata_ram),
+            .cache_bytes =
+                stage_cache_bytes(tier, layout.data_bytes, metadata_taken(model, metadata_ram)),
             .block_size = layout.block_size,
             .metadata_ram_bytes = layout.metadata_ram_bytes,
             .cost = model_cost(model, i, size),

@@ -139,6 +139,14 @@ static uint64_t nearest_block_size(const struct curve_source *curves, uint64_t l
     return curves->block_sizes[level];
 }
 
+static bool has_block_for(const struct cache_kind *kind, const struct curve_source *curves)
+{
+    for (size_t level = 0; level < curves->level_count; level++)
+        if (cache_allows_block(kind, curves->block_sizes[level]))
+            return true;
+    return false;
+}
+
 static int resolve_tables(struct model *model, const struct curve_source *curves,
                           const struct observed *machine, bool built_in, struct error *err)
 {
@@ -148,8 +156,7 @@ static int resolve_tables(struct model *model, const struct curve_source *curves
         if (tier->kind->block_rule == BLOCK_KERNEL_PAGE && !tier->block_size)
             tier->block_size = nearest_block_size(curves, kernel_page_bytes(machine));
         /* The built-in tiers make do with whatever was measured. */
-        if (built_in &&
-            !cache_allows_block(tier->kind, curves->block_sizes[curves->level_count - 1])) {
+        if (built_in && !has_block_for(tier->kind, curves)) {
             tier->kind = &cache_lru;
             tier->policy_gap = 0;
         }
@@ -164,7 +171,7 @@ static int resolve_tables(struct model *model, const struct curve_source *curves
     return 0;
 }
 
-/* A cache that runs today has room. Tiers that leave the RAM out say nothing against any. */
+/* Where the tiers leave the RAM out, metadata has to fit in today's, if that is known. */
 static uint64_t metadata_room(const struct model *model, const struct observed *machine)
 {
     uint64_t bytes = 0;

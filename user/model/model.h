@@ -55,7 +55,9 @@ struct model {
     size_t table_count[MAX_CACHES];
     const struct miss_table *tables[MAX_CACHES][MAX_LEVELS];
     struct miss_table *storage;
-    uint64_t metadata_room_bytes; /* RAM that the caches' metadata is known to fit in */
+    /* RAM for metadata beside the tiers: that of today's caches, which was measured as the
+     * programs'. */
+    uint64_t metadata_room_bytes;
 
     size_t pool_count; /* 0 unless there are several */
     struct model *pools;

@@ -15,6 +15,13 @@ void evaluate_alone(const struct model *model, const struct sizing *sizing, stru
                     struct plan *plan);
 void evaluate_pools(const struct model *model, const struct sizing *sizing, struct evaluation how,
                     struct plan *plan);
+/* The part of the caches' metadata that comes out of the RAM tier. */
+static inline uint64_t metadata_taken(const struct model *model, uint64_t metadata_bytes)
+{
+    return metadata_bytes > model->metadata_room_bytes ? metadata_bytes - model->metadata_room_bytes
+                                                       : 0;
+}
+
 bool overfills_ram(const struct model *model, uint64_t ram_bytes, uint64_t metadata_bytes);
 
 /* One pool's sizes, with the block sizes that were asked for. */

@@ -64,8 +64,8 @@ static double value_of(const struct pool_search *search, size_t pool, size_t n,
     struct plan plan;
 
     if (first_pool_tier(own))
-        choice->sizing.size_bytes[0] =
-            own->tiers[0].reserved_bytes + choice->metadata_bytes + cache_bytes;
+        choice->sizing.size_bytes[0] = own->tiers[0].reserved_bytes +
+                                       metadata_taken(own, choice->metadata_bytes) + cache_bytes;
     evaluate_alone(own, &choice->sizing, (struct evaluation){0}, &plan);
     return own->share * objective_value(&plan, search->objective);
 }
@@ -124,9 +124,7 @@ static bool trace_back(const struct pool_search *search, size_t point, uint64_t 
         point = sum->first;
     }
     if (first_pool_tier(model))
-        sizing->size_bytes[0] = ram_for(
-            model,
-            cache_bytes + (cache_bytes || metadata > model->metadata_room_bytes ? metadata : 0));
+        sizing->size_bytes[0] = ram_for(model, cache_bytes + metadata_taken(model, metadata));
     for (size_t i = 0; i < model->cache_count; i++)
         fits &= !model->tiers[i].max_bytes || sizing->size_bytes[i] <= model->tiers[i].max_bytes ||
                 sizing->size_bytes[i] <= model->tiers[i].owned_bytes;

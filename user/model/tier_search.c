@@ -233,10 +233,10 @@ static bool add_ram(const struct search *search, struct sizing *sizing)
     if (!*size)
         *size = model_least_size(model, 0);
     if (search->buys_metadata_ram)
-        *size += metadata;
+        *size += metadata_taken(model, metadata);
     if (!overfills_ram(model, *size, metadata))
         return true;
-    *size = model_ram_for(model, metadata);
+    *size = model_ram_for(model, metadata_taken(model, metadata));
     return !ram->max_bytes || *size <= ram->max_bytes;
 }
 
@@ -351,7 +351,8 @@ struct candidates tier_candidates(const struct model *model, enum objective obje
     open_search(&search, model, objective, precision);
     search.buys_metadata_ram = ram->kind->is_ram && !ram->step_bytes && !ram->owned_bytes &&
                                !ram->max_bytes && !ram->fixed_cost && !ram->startup_cost;
-    search.metadata_ram_bytes = search.buys_metadata_ram ? 0 : most_metadata_ram(model);
+    search.metadata_ram_bytes =
+        search.buys_metadata_ram ? 0 : metadata_taken(model, most_metadata_ram(model));
 
     struct tradeoff best = search_all(&search);
     struct candidates found = {0, xcalloc(best.count + 1, sizeof(*found.list))};

@@ -132,6 +132,22 @@ static unsigned read_pool_bits(struct site_reader *reader, const char *name)
     return bits;
 }
 
+/* Names end up in printed commands, where a leading '-' would be an option. */
+static bool are_paths(const char *lines)
+{
+    for (const char *at = lines; *at; at++)
+        if ((at == lines || at[-1] == '\n') && *at != '/')
+            return false;
+    return true;
+}
+
+static bool is_volume(const char *name)
+{
+    const char *slash = strchr(name, '/');
+
+    return !*name || (slash && slash > name && slash[1] && *name != '-' && slash[1] != '-');
+}
+
 static int read_cache(struct existing_cache *cache, const json_t *json, struct error *err)
 {
     struct site_reader reader = {json, err, 0};
@@ -142,6 +158,7 @@ static int read_cache(struct existing_cache *cache, const json_t *json, struct e
     cache->block_size = read_count(&reader, "block_size", UINT32_MAX);
     cache->skips_streams = read_flag(&reader, "skips_streams");
     read_text(&reader, "device", cache->device, sizeof(cache->device));
+    member(&reader, "device", are_paths(cache->device), "a full path");
     return reader.status ? error_context(err, "cache") : 0;
 }
 
@@ -163,10 +180,11 @@ int site_from_json(struct pool_site *site, const json_t *json, struct error *err
     site->file_systems = (unsigned)read_count(&reader, "file_systems", MOST_THINGS);
     site->mount_count = (unsigned)read_count(&reader, "mount_count", MOST_THINGS);
     read_text(&reader, "volume", site->volume, sizeof(site->volume));
-    member(&reader, "volume", !*site->volume || strchr(site->volume, '/'), "GROUP/VOLUME");
+    member(&reader, "volume", is_volume(site->volume), "GROUP/VOLUME");
     read_text(&reader, "file_system", site->file_system, sizeof(site->file_system));
     read_lines(&reader, "devices", site->devices, sizeof(site->devices), DEVICE_NAME_SIZE);
     read_lines(&reader, "mounts", site->mounts, sizeof(site->mounts), PATH_MAX);
+    member(&reader, "devices", are_paths(site->devices), "a list of full paths");
     if (site->mount_count < lines_count(site->mounts))
         site->mount_count = (unsigned)lines_count(site->mounts);
     member(&reader, "cache", json_is_object(cache) || json_is_null(cache), "an object or null");
