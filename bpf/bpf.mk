@@ -2,7 +2,7 @@
 
 BPF_FLAGS := -target bpf -mcpu=v3 -std=gnu11 -O2 -g -Wall -Wextra -Wno-unused-parameter -Werror \
 	-iquote . -fdebug-prefix-map=$(CURDIR)=. \
-	$(shell pkg-config --cflags-only-I libbpf 2>/dev/null)
+	$(shell $(PKG_CONFIG) --cflags-only-I libbpf 2>/dev/null)
 SKELETON := $(BUILD)/gen/tierwise.skel.h
 
 # Linking through bpftool keeps the BTF and drops the DWARF.

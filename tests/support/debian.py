@@ -4,6 +4,7 @@ Installing a kernel would change how the machine boots, and installing a server 
 The trees are kept in build/cache, or in the folder that TIERWISE_CACHE names.
 """
 import fcntl
+import hashlib
 import os
 import re
 import shutil
@@ -24,6 +25,11 @@ def output(*command, **options):
     if done.returncode:
         raise RuntimeError(f"{' '.join(done.args)} failed: {done.stderr}{done.stdout}")
     return done.stdout
+
+
+def digest(recipe):
+    """A part for a name in the cache, which changes when the recipe does."""
+    return hashlib.sha256(recipe).hexdigest()[:12]
 
 
 def cached(name, fill):

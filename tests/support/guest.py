@@ -20,15 +20,19 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from support import debian, guest_image
+from support import arm64, guest_image
 from support.product import GIB, MIB
 
 KERNELS = os.environ.get("TIERWISE_KERNELS", " ".join(guest_image.KERNEL_PACKAGES)).split()
 DISKS = [f"/dev/nvme{number}n1" for number in range(4)]
-KERNEL_OPTIONS = ("console=ttyS0 loglevel=5 panic=-1 oops=panic mitigations=off no_timer_check "
+# The emulator, and the console. The processor is the quickest that has pages of 16 KiB.
+X86 = "qemu-system-x86_64 -cpu max,la57=off", "ttyS0"
+ARM64 = "qemu-system-aarch64 -machine virt -cpu neoverse-n1", "ttyAMA0"
+KERNEL_OPTIONS = ("loglevel=5 panic=-1 oops=panic mitigations=off no_timer_check "
                   "tsc=reliable cryptomgr.notests nosoftlockup rcupdate.rcu_cpu_stall_suppress=1 "
                   "nvme_core.io_timeout=10 init_on_alloc=0")
-MKFS_OPTIONS = {"ext4": "-q -F -b 4096 -E lazy_itable_init=0", "xfs": "-q -f", "btrfs": "-q -f"}
+MKFS_OPTIONS = {"ext4": "-q -F -b 4096 -E lazy_itable_init=0", "xfs": "-q -f",
+                "btrfs": "-q -f -s 4096"}
 RESET = """
     echo 0 >/sys/fs/cgroup/cgroup.procs
     for group in /sys/fs/cgroup/*/; do
@@ -63,8 +67,9 @@ class Guest:
 
     def _command(self, memory, cpus, disk_bytes, control):
         image, initramfs = guest_image.boot_files(self.kernel)
+        emulator, console = ARM64 if guest_image.is_arm64(self.kernel) else X86
         # With room for only one CPU, QEMU 7.2 drops memory barriers, and NVMe requests get lost.
-        command = f"""qemu-system-x86_64 -accel tcg -cpu max,la57=off -m {memory // MIB}
+        command = f"""{emulator} -accel tcg -m {memory // MIB}
             -smp {cpus},maxcpus={max(cpus, 2)}
             -nodefaults -nic none -display none -no-reboot -serial stdio
             -chardev socket,id=control,fd={control} -device virtio-serial-pci,max_ports=2
@@ -75,7 +80,8 @@ class Guest:
             os.truncate(disk, disk_bytes)
             command += ["-drive", f"file={disk},id=disk{number},if=none,format=raw,cache=unsafe,"
                         "discard=unmap", "-device", f"nvme,drive=disk{number},serial={number}"]
-        return command + ["-kernel", image, "-initrd", initramfs, "-append", KERNEL_OPTIONS]
+        return command + ["-kernel", image, "-initrd", initramfs,
+                          "-append", f"console={console} {KERNEL_OPTIONS}"]
 
     def _exchange(self, request, doing, timeout):
         """Sends a request, and returns the words of the answer's first line."""
@@ -129,11 +135,16 @@ class Guest:
         target.write_bytes(self.read(path))
         return target
 
-    def install(self, *programs, tree=debian.HOST):
-        """Puts programs in the guest's PATH, once. Each is a path, or a name to find in `tree`."""
-        files = {}
+    def install(self, *programs, tree=None):
+        """Puts programs in the guest's PATH, once. Each is a path, or a name to find in `tree`.
+
+        An arm64 guest gets its own build of a program in the build folder.
+        """
+        files, tree = {}, tree or guest_image.programs(self.kernel)
         for program in programs:
             path = Path(program) if "/" in str(program) else tree.program(program)
+            if "/" in str(program) and guest_image.is_arm64(self.kernel):
+                path = arm64.built(path)
             target = Path("/usr/sbin" if path.parent.name == "sbin" else "/usr/bin", path.name)
             if target not in self._installed:
                 files[target] = path

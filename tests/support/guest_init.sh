@@ -24,11 +24,12 @@ printf 'root:x:0:\nnogroup:x:65534:\n' >/etc/group
 echo '127.0.0.1 localhost guest' >/etc/hosts
 hostname guest
 ip link set lo up
-modprobe -a virtio_pci virtio_console
+modprobe -a virtio_pci virtio_console nvme
 
 # The port's name arrives just before the news that the host is connected.
 until grep -qs control /sys/class/virtio-ports/*/name; do sleep 0.05; done
 for port in /dev/vport*; do exec 3<>"$port"; done
+until [ -b /dev/nvme3n1 ]; do sleep 0.05; done
 echo ready >&3
 
 receive() {
