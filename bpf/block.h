@@ -19,11 +19,12 @@ struct disk {
     __u64 completion_ns;
 };
 
+/* It has no padding, which older verifiers refuse to copy from the stack. */
 struct flight {
     __u64 issue_ns;
     __u32 bytes;
-    __u16 slot;
-    __u8 kind;   /* enum read_kind, or READ_KINDS for none */
+    __s32 slot;
+    __u32 kind;  /* enum read_kind, or READ_KINDS for none */
     __u32 timed; /* for a read that is timed, the flags of its device; otherwise 0 */
 };
 
@@ -41,10 +42,18 @@ INLINE __u32 disk_number(struct gendisk *disk)
     return disk->major << MINOR_BITS | disk->first_minor;
 }
 
-/* A watch on a whole disk covers its partitions. */
-INLINE __u32 device_flags(struct block_device *device)
+INLINE struct gendisk *disk_of(struct bio *bio)
 {
-    return watch_flags(device->bd_dev) | watch_flags(disk_number(device->bd_disk));
+    struct bio___on_disk *old = (void *)bio;
+
+    return bpf_core_field_exists(old->bi_disk) ? old->bi_disk : bio->bi_bdev->bd_disk;
+}
+
+INLINE __u32 request_disk_number(struct request *request)
+{
+    struct request___on_disk *old = (void *)request;
+
+    return disk_number(bpf_core_field_exists(old->rq_disk) ? old->rq_disk : request->q->disk);
 }
 
 INLINE __u8 classify_read(struct disk *disk, __u64 sector, __u32 bytes, int alone)
@@ -185,28 +194,26 @@ GLOBAL int count_traffic(__u32 watch, __u32 operation, __u32 bytes, int marked, 
  * Whether a file system reads into the page cache of its own device. That is metadata, though ext4
  * does not mark its readahead of inodes as such.
  */
-INLINE int fills_device_cache(struct bio *bio)
+INLINE int fills_device_cache(struct bio *bio, __u32 device)
 {
     struct folio *folio = (void *)BPF_CORE_READ(bio, bi_io_vec, bv_page);
-    struct inode *inode = BPF_CORE_READ(folio, mapping, host);
-    __u32 device = bio->bi_bdev->bd_dev;
+    struct address_space *mapping = folio_mapping_raw(folio);
+    struct inode *inode = BPF_CORE_READ(mapping, host);
 
     return watch_flags(device) & WATCH_FILES && BPF_CORE_READ(inode, i_rdev) == device &&
            (BPF_CORE_READ(inode, i_mode) & S_IFMT) == S_IFBLK;
 }
 
-INLINE void hear_bio(struct bio *bio, __u32 watch, __u32 number, __u32 operation, __u32 bytes)
+INLINE void count_bio(struct bio *bio, __u32 watch, __u32 device, __u64 sector)
 {
-    __u32 device = bio->bi_bdev->bd_dev;
-    __u64 sector = bio->bi_iter.bi_sector - bio->bi_bdev->bd_start_sect;
-    int cached = operation == REQ_OP_READ && fills_device_cache(bio);
+    __u32 operation = bio->bi_opf & REQ_OP_MASK, bytes = bio->bi_iter.bi_size;
+    int cached = operation == REQ_OP_READ && fills_device_cache(bio, device);
 
     count_traffic(watch, operation, bytes,
                   bio->bi_opf >> bpf_core_enum_value(enum req_flag_bits, __REQ_META) & 1, cached);
     if (cached && settings.traffic)
         pages_moved(metadata_object(device), sector << SECTOR_BITS >> PAGE_BITS, pages_in(bytes),
                     watch & POOL_BITS);
-    block_request(device, number, sector, bytes, operation);
 }
 
 /* A hit is the caller's own request, cloned. The cache's other reads bring their own pages. */
@@ -227,14 +234,12 @@ INLINE __u32 timing_of(__u32 operation, __u32 watch)
     return operation == REQ_OP_READ && watch & (WATCH_TRAFFIC | WATCH_BENEATH_CACHE) ? watch : 0;
 }
 
-/* Fires once for each bio on each layer, and not again for the rest of one that is split. */
-SEC("tp_btf/block_bio_queue")
-int BPF_PROG(bio_queued, struct bio *bio)
+/* `sector` counts from the start of `device`. A watch on a whole disk covers its partitions. */
+INLINE int queue_bio(struct bio *bio, __u32 device, __u64 sector)
 {
-    struct block_device *device = bio->bi_bdev;
-    __u32 number = disk_number(device->bd_disk), watch = device_flags(device);
+    struct gendisk *disk = disk_of(bio);
+    __u32 number = disk_number(disk), watch = watch_flags(device) | watch_flags(number);
     __u32 operation = bio->bi_opf & REQ_OP_MASK, bytes = bio->bi_iter.bi_size;
-    __u64 sector = bio->bi_iter.bi_sector;
 
     if (watch & (WATCH_CACHE_FRONT | WATCH_CACHE_DEVICE | WATCH_BENEATH_CACHE) &&
         operation == REQ_OP_READ)
@@ -242,40 +247,58 @@ int BPF_PROG(bio_queued, struct bio *bio)
     if (!(watch & WATCH_TIMING) || !bytes ||
         (operation > REQ_OP_WRITE && operation != REQ_OP_DISCARD))
         return 0;
-    if (watch & WATCH_TRAFFIC)
-        hear_bio(bio, watch, number, operation, bytes);
-    if (!device->bd_disk->queue->mq_ops)
-        flight_begin(address_of(bio), number, sector, bytes, timing_of(operation, watch));
+    if (watch & WATCH_TRAFFIC) {
+        count_bio(bio, watch, device, sector);
+        block_request(device, number, sector, bytes, operation);
+    }
+    if (!disk->queue->mq_ops)
+        flight_begin(address_of(bio), number, bio->bi_iter.bi_sector, bytes,
+                     timing_of(operation, watch));
     return 0;
+}
+
+/* Fires once for each bio on each layer, and not again for the rest of one that is split. */
+SEC("tp_btf/block_bio_queue")
+int BPF_PROG(bio_queued, struct bio *bio)
+{
+    struct block_device *device = bio->bi_bdev;
+
+    return queue_bio(bio, device->bd_dev, bio->bi_iter.bi_sector - device->bd_start_sect);
 }
 
 SEC("tp_btf/block_bio_complete")
 int BPF_PROG(bio_completed, struct request_queue *queue, struct bio *bio)
 {
-    __u32 number = disk_number(queue->disk);
+    __u32 number = disk_number(bpf_core_field_exists(queue->disk) ? queue->disk : disk_of(bio));
 
     if (watch_flags(number) & WATCH_TIMING)
         flight_end(address_of(bio), number, bio->bi_status);
     return 0;
 }
 
+INLINE int issue_request(struct request *request, __u32 device)
+{
+    __u32 number = request_disk_number(request), operation = request->cmd_flags & REQ_OP_MASK;
+    __u32 bytes = request->__data_len, watch = watch_flags(number);
+
+    if (watch & WATCH_TIMING && bytes && operation <= REQ_OP_DISCARD)
+        flight_begin(address_of(request), number, request->__sector, bytes,
+                     timing_of(operation, watch | watch_flags(device)));
+    return 0;
+}
+
 SEC("tp_btf/block_rq_issue")
 int BPF_PROG(request_issued, struct request *request)
 {
-    __u32 number = disk_number(request->q->disk), operation = request->cmd_flags & REQ_OP_MASK;
-    __u32 bytes = request->__data_len;
+    struct bio *bio = request->bio;
 
-    if (!(watch_flags(number) & WATCH_TIMING) || !bytes || operation > REQ_OP_DISCARD)
-        return 0;
-    flight_begin(address_of(request), number, request->__sector, bytes,
-                 timing_of(operation, device_flags(request->bio->bi_bdev)));
-    return 0;
+    return bio ? issue_request(request, bio->bi_bdev->bd_dev) : 0;
 }
 
 SEC("tp_btf/block_rq_complete")
 int BPF_PROG(request_completed, struct request *request, __u8 status, unsigned int bytes)
 {
-    __u32 number = disk_number(request->q->disk);
+    __u32 number = request_disk_number(request);
 
     if (watch_flags(number) & WATCH_TIMING && bytes >= request->__data_len)
         flight_end(address_of(request), number, status);

@@ -4,6 +4,8 @@
 #include "bpf/state.h"
 
 #define NO_CALL 0xffffffffU
+#define LEAST_STACK_BYTES (16U << 10)
+#define REGISTER(registers, field) FIELD(HAS_HELPER(task_pt_regs), registers, field)
 
 /* Only valid for a thread that runs a program of its own. */
 INLINE __u32 call_number(const void *registers)
@@ -12,8 +14,8 @@ INLINE __u32 call_number(const void *registers)
     const struct pt_regs___x86 *x86 = registers;
 
     if (bpf_core_field_exists(x86->orig_ax))
-        return x86->orig_ax;
-    return bpf_core_field_exists(arm64->syscallno) ? (__u32)arm64->syscallno : NO_CALL;
+        return REGISTER(x86, orig_ax);
+    return bpf_core_field_exists(arm64->syscallno) ? (__u32)REGISTER(arm64, syscallno) : NO_CALL;
 }
 
 #define ARGUMENT(name, x86_field, arm64_field)                                                     \
@@ -23,8 +25,8 @@ INLINE __u32 call_number(const void *registers)
         const struct pt_regs___x86 *x86 = registers;                                               \
                                                                                                    \
         if (bpf_core_field_exists(x86->orig_ax))                                                   \
-            return x86->x86_field;                                                                 \
-        return bpf_core_field_exists(arm64->syscallno) ? arm64->arm64_field : 0;                   \
+            return REGISTER(x86, x86_field);                                                       \
+        return bpf_core_field_exists(arm64->syscallno) ? REGISTER(arm64, arm64_field) : 0;         \
     }
 
 ARGUMENT(argument_1, di, orig_x0)
@@ -34,7 +36,14 @@ ARGUMENT(argument_4, r10, regs[3])
 
 INLINE const void *registers_of(struct task_struct *task)
 {
-    return (const void *)bpf_task_pt_regs(task);
+    __u64 page_bytes = 1ULL << PAGE_BITS << settings.kernel_page_bits;
+
+    if (HAS_HELPER(task_pt_regs))
+        return (const void *)bpf_task_pt_regs(task);
+    /* Before Linux 5.15: they lie at the top of the thread's kernel stack. */
+    return (const char *)BPF_CORE_READ(task, stack) +
+           (page_bytes > LEAST_STACK_BYTES ? page_bytes : LEAST_STACK_BYTES) -
+           bpf_core_type_size(struct pt_regs___x86);
 }
 
 /* Whether the thread is in a call that the kernel serves through a pipe, a piece at a time. */
@@ -78,7 +87,7 @@ INLINE struct file *open_file(struct task_struct *task, __u32 descriptor)
 GLOBAL int decode_call(struct call *call, __u64 file_pages)
 {
     const volatile struct call_numbers *numbers = &settings.calls;
-    struct task_struct *task = bpf_get_current_task_btf();
+    struct task_struct *task = current_task();
     const void *registers = registers_of(task);
     __u32 number = call_number(registers), descriptor = argument_1(registers), kind = CALL_READ;
     __u64 position = -1, pointer = 0;

@@ -10,7 +10,7 @@
 
 INLINE int discard(__u64 object, __u64 first, __u64 end, __u32 pool)
 {
-    if (first < end && !is_ignored(bpf_get_current_task_btf()))
+    if (first < end && !is_ignored(current_task()))
         emit(object, first, end - first, pool | EVENT_DISCARD | EVENT_TO_END, 0);
     return 0;
 }
@@ -21,7 +21,7 @@ INLINE int discard(__u64 object, __u64 first, __u64 end, __u32 pool)
  */
 GLOBAL int cut(__u64 object, __u64 size, __u64 page, __u64 until, __u32 pool)
 {
-    struct task_struct *task = bpf_get_current_task_btf();
+    struct task_struct *task = current_task();
     struct thread *thread = thread_of(task);
     __u64 call = call_of(task) ^ size << 16;
 
@@ -42,13 +42,14 @@ GLOBAL int cut(__u64 object, __u64 size, __u64 page, __u64 until, __u32 pool)
 SEC("tp_btf/mm_filemap_delete_from_page_cache")
 int BPF_PROG(page_removed, struct folio *folio)
 {
-    struct inode *inode = folio->mapping->host;
-    __u64 page = folio->index << settings.kernel_page_bits;
-    int deleted = !inode->i_nlink && !inode->i_count.counter;
+    struct inode *inode = folio_mapping(folio)->host;
+    __u64 page = folio_first(folio);
+    int unused = !inode->i_count.counter, deleted = unused && !inode->i_nlink;
     struct file_info file;
 
     note_release(folio, inode);
-    if ((!deleted && page < pages_in(inode->i_size)) || !identify(&file, inode))
+    /* ZFS sets the size of an unused inode to zero as it lets it go, which is no truncation. */
+    if ((!deleted && (unused || page < pages_in(inode->i_size))) || !identify(&file, inode))
         return 0;
     if (!deleted) /* The old size is gone, so the range doubles until it covers every page. */
         cut(file.object, file.pages, page, 2 * page - file.pages + LEAST_CUT_PAGES, pool_of(&file));
@@ -82,7 +83,7 @@ int BPF_PROG(xfs_evicted, __u64 outer)
 /* ext4 and xfs tell of a truncation once the size has changed, so note it beforehand. */
 INLINE int note_size(struct inode *inode)
 {
-    struct thread *thread = thread_of(bpf_get_current_task_btf());
+    struct thread *thread = thread_of(current_task());
     struct file_info file;
 
     if (thread && identify_raw(&file, inode)) {
@@ -95,7 +96,7 @@ INLINE int note_size(struct inode *inode)
 /* With no size noted, `stored_pages` bounds what a file without holes has lost. */
 INLINE int truncated(struct inode *inode, __u64 stored_pages)
 {
-    struct thread *thread = thread_of(bpf_get_current_task_btf());
+    struct thread *thread = thread_of(current_task());
     struct file_info file;
 
     if (!thread || !BPF_CORE_READ(inode, i_count.counter) || !identify_raw(&file, inode))

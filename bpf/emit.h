@@ -33,7 +33,7 @@ INLINE void throttle(__u64 used_bytes, __u32 stream)
 /* Boyer and Moore's majority vote. Races between CPUs only blur it. */
 INLINE void vote_for_cgroup(void)
 {
-    struct task_struct *task = bpf_get_current_task_btf();
+    struct task_struct *task = current_task();
     struct cgroup_subsys_state *state = 0;
     struct css_set *set;
     __u64 id;

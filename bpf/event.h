@@ -100,6 +100,13 @@ enum watch_flag {
 #define WATCH_PROBES 16
 #define WATCH_HOME(device) ((__u32)((device)*0x9e3779b1U) >> (32 - WATCH_SLOT_BITS))
 
+/* Two views of a file system's buffered writes. Pages staged with none reported show a blind spot.
+ */
+struct write_signs {
+    __u32 reported; /* a write hook has fired */
+    __u32 staged_pages;
+};
+
 /* Memory that both sides map. What every event reads lies apart from what is often written. */
 struct control {
     __u32 shift[EVENT_STREAMS]; /* in force: the agent's, or more while the ring is nearly full */
@@ -117,7 +124,8 @@ struct control {
     __u64 unused_2[13];
 
     __u64 watches[WATCH_SLOTS];
-    __u32 keys[WATCH_SLOTS]; /* of the watches that are WATCH_RENUMBERED */
+    __u32 keys[WATCH_SLOTS];                     /* of the watches that are WATCH_RENUMBERED */
+    struct write_signs write_signs[WATCH_SLOTS]; /* by WATCH_HOME */
 };
 
 enum read_kind {

@@ -11,7 +11,7 @@
  */
 GLOBAL int fault_pages(__u64 object, __u64 file_pages, __u64 index, __u64 last, __u32 how)
 {
-    struct task_struct *task = bpf_get_current_task_btf();
+    struct task_struct *task = current_task();
     struct counters *count = counters_of(how);
     struct thread *thread = thread_of(task);
     __u64 base = sample_address(object, 0), first = index << settings.kernel_page_bits;

@@ -3,6 +3,7 @@
 
 #include "bpf/calls.h"
 #include "bpf/emit.h"
+#include "bpf/folios.h"
 #include "bpf/streams.h"
 
 #define FILE_STREAM_BITS 12
@@ -18,12 +19,18 @@ struct file_info {
     __u64 object;
     __u64 pages; /* its size */
     __u32 watch; /* enum watch_flag */
+    __u32 device;
 };
 
 /* Every request for a file has these among its flags. */
 INLINE __u32 pool_of(const struct file_info *file)
 {
     return file->watch & POOL_BITS;
+}
+
+INLINE struct write_signs *write_signs_of(const struct file_info *file)
+{
+    return &control.write_signs[WATCH_HOME(file->device)];
 }
 
 INLINE __u64 object_of(__u32 device, __u64 number, __u32 generation)
@@ -47,6 +54,7 @@ INLINE int identify(struct file_info *file, struct inode *inode)
 {
     __u32 device = inode->i_sb->s_dev;
 
+    file->device = device;
     file->watch = watch_flags(device);
     if (!(file->watch & WATCH_FILES))
         return 0;
@@ -60,6 +68,7 @@ INLINE int identify_raw(struct file_info *file, struct inode *inode)
 {
     __u32 device = BPF_CORE_READ(inode, i_sb, s_dev);
 
+    file->device = device;
     file->watch = watch_flags(device);
     if (!(file->watch & WATCH_FILES))
         return 0;
@@ -69,22 +78,9 @@ INLINE int identify_raw(struct file_info *file, struct inode *inode)
     return !(file->watch & WATCH_BTRFS) || add_subvolume(file, inode);
 }
 
-INLINE __u32 folio_order(struct folio *folio)
-{
-    struct folio___order_in_flags *in_flags = (void *)folio;
-    struct folio___order_field *field = (void *)folio;
-
-    /* The flags come first in every version, whatever their type. */
-    if (!(read_word((__u64)folio) >> bpf_core_enum_value(enum pageflags, PG_head) & 1))
-        return 0;
-    if (bpf_core_field_exists(field->_folio_order))
-        return field->_folio_order;
-    return in_flags->_flags_1 & 0xff;
-}
-
 INLINE int is_ignored(struct task_struct *task)
 {
-    return ((__u32)task->tgid == control.agent_tgid) != settings.own_io_only;
+    return ((__u32)TASK_FIELD(task, tgid) == control.agent_tgid) != settings.own_io_only;
 }
 
 INLINE struct streams *streams_of(__u64 object)
@@ -134,7 +130,7 @@ INLINE void reference_inline(struct thread *thread, __u64 object, __u64 file_pag
 
 GLOBAL int reference(__u64 object, __u64 file_pages, __u64 first, __u64 end, __u32 flags)
 {
-    struct task_struct *task = bpf_get_current_task_btf();
+    struct task_struct *task = current_task();
     struct thread *thread = thread_of(task);
 
     if (thread && first < end && !is_ignored(task))

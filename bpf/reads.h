@@ -1,6 +1,7 @@
 /*
  * Buffered reads: read, readv, sendfile, splice, copy_file_range, io_uring and the NFS server.
- * Either the tracepoint or the two function hooks are loaded, never both.
+ * Either the tracepoint or the two function hooks are loaded, never both. The tracepoint counts in
+ * the kernel's pages, so it is used only where those are as small as ours.
  *
  * The tracepoint fires for each batch of a read, with that batch's first page and the last page of
  * the whole request. It stays silent for a batch that stops at a page still on its way from the
@@ -89,7 +90,7 @@ INLINE struct page_range swap_span(struct task_struct *task, struct thread *thre
 /* `how` is the pool's bits, plus 1 if the range comes from the tracepoint and so is not exact. */
 GLOBAL int read_pages(__u64 object, __u64 file_pages, __u64 first, __u64 last, __u32 how)
 {
-    struct task_struct *task = bpf_get_current_task_btf();
+    struct task_struct *task = current_task();
     struct thread *thread = thread_of(task);
     __u64 base = sample_address(object, 0), end = smaller(last + 1, file_pages);
     struct page_range before, now = {call_of(task), base + first, base + last};
@@ -138,17 +139,15 @@ INLINE int is_pread_of(struct task_struct *task, __u64 page)
 SEC("tp_btf/mm_filemap_get_pages")
 int BPF_PROG(read_batch, struct address_space *mapping, unsigned long index, unsigned long last)
 {
-    __u32 bits = settings.kernel_page_bits;
     struct task_struct *task;
     struct file_info file;
     struct thread *thread;
 
     if (!identify(&file, mapping->host))
         return 0;
-    task = bpf_get_current_task_btf();
-    if (index != last || bits || !is_pread_of(task, index)) {
-        read_pages(file.object, file.pages, index << bits, ((last + 1) << bits) - 1,
-                   pool_of(&file) | 1);
+    task = current_task();
+    if (index != last || !is_pread_of(task, index)) {
+        read_pages(file.object, file.pages, index, last, pool_of(&file) | 1);
         return 0;
     }
     thread = thread_of(task);
@@ -157,30 +156,38 @@ int BPF_PROG(read_batch, struct address_space *mapping, unsigned long index, uns
     return 0;
 }
 
-INLINE void read_bytes(struct file *opened, __u64 end, long bytes)
+/* A read whose bytes are known exactly, and lie within the file. */
+INLINE int read_bytes(const struct file_info *file, __u64 position, __u64 end)
+{
+    __u64 first = position >> PAGE_BITS, last = (end - 1) >> PAGE_BITS;
+
+    if (position >= end)
+        return 0;
+    if (in_piped_call(current_task()))
+        read_pages(file->object, file->pages, first, last, pool_of(file));
+    else
+        reference(file->object, file->pages, first, last + 1, pool_of(file));
+    return 0;
+}
+
+INLINE int read_ended(struct file *opened, __u64 end, long bytes)
 {
     struct file_info file;
-    __u64 first = (end - bytes) >> PAGE_BITS, last = (end - 1) >> PAGE_BITS;
 
-    if (bytes <= 0 || !identify(&file, opened->f_mapping->host))
-        return;
-    if (in_piped_call(bpf_get_current_task_btf()))
-        read_pages(file.object, file.pages, first, last, pool_of(&file));
-    else
-        reference(file.object, file.pages, first, last + 1, pool_of(&file));
+    if (bytes > 0 && identify(&file, opened->f_mapping->host))
+        read_bytes(&file, end - bytes, end);
+    return 0;
 }
 
 SEC("fexit/filemap_read")
 int BPF_PROG(read_done, struct kiocb *iocb, struct iov_iter *iter, long already_read, long result)
 {
-    read_bytes(iocb->ki_filp, iocb->ki_pos, result - already_read);
-    return 0;
+    return read_ended(iocb->ki_filp, iocb->ki_pos, result - already_read);
 }
 
 SEC("fexit/filemap_splice_read")
 int BPF_PROG(splice_done, struct file *in, void *position, void *pipe, unsigned long length,
              unsigned int flags, long result)
 {
-    read_bytes(in, read_word((__u64)position), result);
-    return 0;
+    return read_ended(in, read_word((__u64)position), result);
 }

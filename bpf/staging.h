@@ -23,7 +23,7 @@ GLOBAL int pages_moved(__u64 object, __u64 first, __u64 pages, __u32 flags)
     if (!count)
         return 0;
     if (!(flags & (EVENT_RELEASE | EVENT_WRITE))) {
-        struct thread *thread = thread_of(bpf_get_current_task_btf());
+        struct thread *thread = thread_of(current_task());
 
         if (!thread)
             return 0;
@@ -40,9 +40,7 @@ GLOBAL int pages_moved(__u64 object, __u64 first, __u64 pages, __u32 flags)
 
 INLINE void folio_moved(struct folio *folio, __u64 object, __u32 flags)
 {
-    __u32 bits = settings.kernel_page_bits;
-
-    pages_moved(object, folio->index << bits, 1ULL << bits << folio_order(folio), flags);
+    pages_moved(object, folio_first(folio), folio_pages(folio), flags);
 }
 
 /* Unlike the references, the traffic includes btrfs's own trees. */
@@ -63,21 +61,26 @@ INLINE int is_being_written(struct inode *inode)
 SEC("tp_btf/mm_filemap_add_to_page_cache")
 int BPF_PROG(page_added, struct folio *folio)
 {
-    struct inode *inode = folio->mapping->host;
+    struct inode *inode = folio_mapping(folio)->host;
     struct file_info file;
+    int written;
 
-    if (identify_any(&file, inode))
-        folio_moved(folio, file.object,
-                    pool_of(&file) | (is_being_written(inode) ? EVENT_WRITE : 0));
+    if (!identify_any(&file, inode))
+        return 0;
+    written = is_being_written(inode);
+    if (written && (inode->i_mode & S_IFMT) == S_IFREG && !write_signs_of(&file)->reported)
+        write_signs_of(&file)->staged_pages += folio_pages(folio);
+    folio_moved(folio, file.object, pool_of(&file) | (written ? EVENT_WRITE : 0));
     return 0;
 }
 
 /* Only reclaim lets a page go for lack of room. More RAM would not stop any other removal. */
 INLINE void note_release(struct folio *folio, struct inode *inode)
 {
+    struct task_struct *task = current_task();
     struct file_info file;
 
-    if (!settings.traffic || !(bpf_get_current_task_btf()->flags & PF_MEMALLOC))
+    if (!settings.traffic || !(TASK_FIELD(task, flags) & PF_MEMALLOC))
         return;
     if (identify_any(&file, inode))
         folio_moved(folio, file.object, pool_of(&file) | EVENT_RELEASE);

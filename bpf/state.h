@@ -17,6 +17,12 @@
 #define unlikely(condition) __builtin_expect(!!(condition), 0)
 #define ONCE(place) (*(volatile typeof(place) *)&(place))
 
+#define HAS_HELPER(name) bpf_core_enum_value_exists(enum bpf_func_id, BPF_FUNC_##name)
+/* A load is faster than a call, but takes a pointer whose type the verifier knows. */
+#define FIELD(is_typed, pointer, field)                                                            \
+    ((is_typed) ? (pointer)->field : BPF_CORE_READ(pointer, field))
+#define TASK_FIELD(task, field) FIELD(HAS_HELPER(get_current_task_btf), task, field)
+
 #define PAGE_BITS 12
 #define SECTOR_BITS 9
 #define STREAM_WAYS 4
@@ -98,9 +104,17 @@ INLINE struct counters *counters_of(__u32 flags)
     return table_at(&counters, flags >> POOL_SHIFT);
 }
 
+/* Programs that --light loads must read it with TASK_FIELD, since Linux 5.10 gives no type. */
+INLINE struct task_struct *current_task(void)
+{
+    if (HAS_HELPER(get_current_task_btf))
+        return bpf_get_current_task_btf();
+    return (struct task_struct *)bpf_get_current_task();
+}
+
 INLINE struct thread *thread_of(struct task_struct *task)
 {
-    return table_at(&threads, task->pid & (THREAD_SLOTS - 1));
+    return table_at(&threads, TASK_FIELD(task, pid) & (THREAD_SLOTS - 1));
 }
 
 /* Differs between threads, and between one thread's read and write system calls. */
@@ -109,8 +123,8 @@ INLINE __u64 call_of(struct task_struct *task)
     __u32 calls = 0;
 
     if (bpf_core_field_exists(task->ioac.syscr))
-        calls = task->ioac.syscr + task->ioac.syscw;
-    return (__u64)task->pid << 32 | calls;
+        calls = TASK_FIELD(task, ioac.syscr) + TASK_FIELD(task, ioac.syscw);
+    return (__u64)TASK_FIELD(task, pid) << 32 | calls;
 }
 
 /* The device's place in the watch table, or -1. */

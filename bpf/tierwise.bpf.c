@@ -1,9 +1,13 @@
-/* The BPF object. user/capture/hooks.c chooses which of its programs load. */
+/* The BPF object. user/capture/hook_choice.c chooses which of its programs load. */
 #include "bpf/block.h"
 #include "bpf/deletes.h"
 #include "bpf/faults.h"
+#include "bpf/iomap.h"
+#include "bpf/kprobes.h"
+#include "bpf/old_block.h"
 #include "bpf/reads.h"
 #include "bpf/writes.h"
+#include "bpf/zfs.h"
 
 char licence[] SEC("license") = "Dual MIT/GPL";
 

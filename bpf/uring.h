@@ -47,7 +47,7 @@ INLINE __u64 vector_bytes(__u64 vectors, __u32 count)
 SEC("tp_btf/io_uring_submit_req")
 int BPF_PROG(uring_submit, struct io_kiocb *request)
 {
-    __u32 opcode = request->opcode, bits = settings.kernel_page_bits;
+    __u32 opcode = request->opcode;
     int vectored = opcode == IORING_OP_READV || opcode == IORING_OP_READV_FIXED;
     struct io_rw *read = (void *)request; /* which starts with its operation's data */
     __u64 position, bytes, first, key;
@@ -59,8 +59,8 @@ int BPF_PROG(uring_submit, struct io_kiocb *request)
     bytes = BPF_CORE_READ(read, len);
     if (vectored)
         bytes = vector_bytes(BPF_CORE_READ(read, addr), bytes);
-    first = position >> PAGE_BITS >> bits << bits;
-    key = uring_key((position + bytes - 1) >> PAGE_BITS | ((1 << bits) - 1));
+    first = position >> PAGE_BITS;
+    key = uring_key((position + bytes - 1) >> PAGE_BITS);
     slot = uring_slot(key);
     if (!slot || !bytes || position == -1ULL)
         return 0;

@@ -29,6 +29,11 @@ check-live: SUITES = tests/live tests/service
 check-offline check-live: test-programs
 	$(Q)TIERWISE_BUILD=$(abspath $(BUILD)) $(PYTHON) -m pytest -q $(SUITES) $(PYTEST_ARGS)
 
+# Libraries that a test preloads.
+$(BUILD)/tests/%.so: tests/%.c
+	$(call say,CC,$<)
+	$(Q)mkdir -p $(@D) && $(CC) -std=c11 -D_GNU_SOURCE $(WARNINGS) -O2 -shared -fPIC -o $@ $<
+
 $(BUILD)/tests/unit/support.a: $(UNIT_SUPPORT)
 	$(Q)mkdir -p $(@D) && rm -f $@ && $(AR) qcs $@ $^
 

@@ -41,8 +41,14 @@ enum {
 #define PF_KTHREAD 0x200000
 #define RWSEM_NONSPINNABLE 2ULL
 #define S_IFMT 0170000
+#define S_IFREG 0100000
 #define S_IFBLK 0060000
 #define VM_FAULT_NOPAGE 0x100
+#define ATTR_SIZE 0x08
+#define IOCB_NOWAIT 0x08
+#define IOCB_APPEND 0x10
+#define IOCB_DIRECT (1 << 17)
+#define IOCB_WAITQ (1 << 19)
 #define IOMAP_WRITE 0x01
 #define IOMAP_ZERO 0x02
 #define IOMAP_FAULT 0x08
@@ -57,6 +63,13 @@ enum {
 /* Read with bpf_core_enum_value, so these values are never used. */
 enum req_flag_bits {
     __REQ_META
+};
+enum bpf_func_id {
+    BPF_FUNC_get_current_task_btf,
+    BPF_FUNC_task_pt_regs
+};
+enum iter_type {
+    ITER_PIPE
 };
 enum pageflags {
     PG_head
@@ -102,6 +115,7 @@ struct files_struct {
 };
 
 struct task_struct {
+    void *stack;
     unsigned int flags;
     int pid;
     int tgid;
@@ -113,7 +127,7 @@ struct task_struct {
 };
 
 struct pt_regs___x86 {
-    unsigned long orig_ax, di, si, dx, r10;
+    unsigned long orig_ax, ax, di, si, dx, cx, r10;
 };
 
 struct pt_regs___arm64 {
@@ -124,6 +138,7 @@ struct pt_regs___arm64 {
 
 struct super_block {
     __u32 s_dev;
+    unsigned long s_blocksize;
 };
 
 typedef struct {
@@ -147,6 +162,15 @@ struct inode {
     atomic_t i_count;
 };
 
+struct dentry {
+    struct inode *d_inode;
+};
+
+struct iattr {
+    unsigned int ia_valid;
+    long long ia_size;
+};
+
 struct address_space {
     struct inode *host;
 };
@@ -160,10 +184,22 @@ struct file {
 struct kiocb {
     struct file *ki_filp;
     long long ki_pos;
+    void (*ki_complete)(struct kiocb *iocb, long result);
+    int ki_flags;
 };
 
 struct iov_iter {
+    _Bool data_source;
     unsigned long count;
+};
+
+struct pipe_inode_info {
+    unsigned int head, tail, max_usage;
+};
+
+struct iov_iter___piped {
+    __u8 iter_type;
+    struct pipe_inode_info *pipe;
 };
 
 struct io_rw {
@@ -179,6 +215,12 @@ struct io_cqe {
 struct io_kiocb {
     __u8 opcode;
     struct io_cqe cqe;
+};
+
+struct page {
+    struct address_space *mapping;
+    unsigned long index;
+    unsigned char compound_order;
 };
 
 struct folio {
@@ -222,6 +264,10 @@ struct iomap_iter___advanced_before {
     long long iter_start_pos;
 };
 
+struct iomap_dio_simple {
+    struct kiocb *iocb;
+};
+
 struct request_queue {
     const struct blk_mq_ops *mq_ops;
     struct gendisk *disk;
@@ -263,6 +309,24 @@ struct request {
     unsigned int __data_len;
     __u64 __sector;
     struct bio *bio;
+};
+
+struct bio___on_disk {
+    struct gendisk *bi_disk;
+    __u8 bi_partno;
+};
+
+struct device {
+    __u32 devt;
+};
+
+struct hd_struct {
+    struct device __dev;
+};
+
+struct request___on_disk {
+    struct gendisk *rq_disk;
+    struct hd_struct *part;
 };
 
 #pragma clang attribute pop

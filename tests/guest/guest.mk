@@ -3,6 +3,8 @@
 KERNELS ?= 6.1 6.12
 GUEST_CHECKS := $(KERNELS:%=check-guest-%)
 
+test-programs: $(BUILD)/tests/guest/no_fentry.so
+
 .PHONY: check-guests $(GUEST_CHECKS)
 check-guests: test-programs
 	$(Q)$(SUBMAKE) --output-sync=target $(GUEST_CHECKS)

@@ -6,6 +6,9 @@ from support.guest import DISKS
 from support.product import MIB
 from support.tally import guest_tally
 
+READ_HOOKS = {"6.1": "function", "6.12": "tracepoint", "newest": "kprobe", "6.1-arm64": "kprobe",
+              "6.12-arm64-16k": "function"}
+
 
 def test_mounts_and_modules_that_come_after_the_start(guest):
     guest.install("mkfs.xfs", "mkfs.btrfs", "mkfs.vfat")
@@ -47,4 +50,4 @@ def test_check_covers_every_mounted_file_system(guest):
         assert [entry[key] for key in ("pages_read", "pages_reported", "writes", "mmap", "device")
                 ] == [64, 64, "seen", "partly", "seen"], kind
         assert entry["direct_io"] == ("unseen" if kind == "vfat" else "seen")
-    assert report["read_hook"].startswith("function" if guest.kernel == "6.1" else "tracepoint")
+    assert report["read_hook"].split()[0] == READ_HOOKS[guest.kernel]

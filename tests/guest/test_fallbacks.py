@@ -1,24 +1,13 @@
 """The hooks that neither guest needs, on a 6.12 whose BTF hides the better ones."""
 import json
-from contextlib import contextmanager
 
 import pytest
 
 from support import btf, every_path
+from support.disguise import hiding
 from support.guest import DISKS
-from support.tally import guest_tally
 
 pytestmark = pytest.mark.only_on("6.12")
-
-
-@contextmanager
-def hiding(guest, *names):
-    guest.write("/tmp/vmlinux", btf.without(guest.read(btf.PATH), *names))
-    guest.run(f"mount -o bind /tmp/vmlinux {btf.PATH}")
-    try:
-        yield
-    finally:
-        guest.run(f"umount {btf.PATH}")
 
 
 def test_reads_as_from_6_5_to_6_11(guest):
@@ -26,9 +15,7 @@ def test_reads_as_from_6_5_to_6_11(guest):
     cases = [case for case in every_path.cases("ext4")
              if case.name == "a 16M write" or case.name.startswith("cold") or "send" in case.name]
     with hiding(guest, btf.READ_TRACEPOINT):
-        point = guest.mount()
-        steps = guest_tally(guest, [case.command for case in cases], "--path", point, folder=point)
-    assert not (faults := every_path.faults(cases, steps)), "\n".join(faults)
+        every_path.check_in(guest, guest.mount(), cases)
 
 
 def test_writes_with_no_function_hook(guest):

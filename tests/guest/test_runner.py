@@ -1,11 +1,14 @@
 """The guests themselves: every other test here trusts these properties."""
 import random
 
+from support import guest_image
 from support.guest import DISKS
 
 
 def test_it_is_the_kernel_asked_for_with_btf_and_no_network(guest):
-    assert guest.run("uname -r").stdout.startswith(guest.kernel + ".")
+    release = guest.run("uname -r").stdout.strip()
+    assert release == guest_image.release(guest_image.kernel_tree(guest.kernel))
+    assert guest.kernel == "newest" or release.startswith(guest.kernel + ".")
     assert guest.run("ls /sys/class/net").stdout.split() == ["lo"]
     guest.run(f"ls /sys/kernel/btf/vmlinux {' '.join(DISKS)}")
 

@@ -49,7 +49,7 @@ def test_a_full_file_system_is_only_read():
 def test_the_text_names_the_proof_and_the_blind_spots(ext4):
     text = tierwise("check", "--path", ext4).stdout
     assert f"{ext4} (ext4)\n  reads     seen: read 64 pages, and the hooks reported 64\n" in text
-    assert all(word in text for word in ("already mapped", "metadata", "tmpfs", "ARC"))
+    assert all(word in text for word in ("already mapped", "metadata", "tmpfs", "zvols"))
 
 
 def test_tmpfs_is_said_to_be_unseen():

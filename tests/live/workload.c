@@ -45,7 +45,8 @@ uint64_t job_offset(const struct job *job, uint64_t number)
 
 char *job_buffer(const struct job *job)
 {
-    char *buffer = aligned_alloc(PAGE, (job->size + PAGE - 1) / PAGE * PAGE);
+    size_t page = (size_t)sysconf(_SC_PAGESIZE);
+    char *buffer = aligned_alloc(page, (job->size + page - 1) / page * page);
 
     require(buffer, "aligned_alloc");
     if (!job->fresh)
@@ -69,6 +70,18 @@ static void by_readv(struct workload_thread *worker, off_t at, size_t size)
     struct iovec parts[] = {{worker->buffer, size / 3}, {worker->buffer, size - size / 3}};
 
     require(preadv(worker->job->fd, parts, 2, at) >= 0, "preadv");
+}
+
+/* As a server does that hands a read to another thread if it would have to wait. */
+static void by_read_nowait(struct workload_thread *worker, off_t at, size_t size)
+{
+    ssize_t got =
+        preadv2(worker->job->fd, &(struct iovec){worker->buffer, size}, 1, at, RWF_NOWAIT);
+
+    require(got >= 0 || errno == EAGAIN || errno == EOPNOTSUPP, "preadv2");
+    got = got < 0 ? 0 : got;
+    if ((size_t)got < size)
+        by_read(worker, at + got, size - (size_t)got);
 }
 
 /* The request, and then its last page alone: two reads that end on the same page. */
@@ -136,6 +149,7 @@ static const struct method {
     {
         {"read", by_read, false},
         {"readv", by_readv, false},
+        {"read-nowait", by_read_nowait, false},
         {"read-and-tail", by_read_and_tail, false},
         {"write", by_write, true},
         {"sendfile", by_sendfile, false},

@@ -9,7 +9,7 @@ from support.product import BUILD, ROOT
 from support.suites import Suite
 
 TRIPLET = "aarch64-linux-gnu"
-PROGRAMS = "busybox-static dash kmod e2fsprogs xfsprogs btrfs-progs dosfstools".split()
+PROGRAMS = "busybox-static dash kmod e2fsprogs xfsprogs btrfs-progs dosfstools dmsetup".split()
 CROSS_BUILD = BUILD.resolve() / "arm64"
 
 
@@ -53,6 +53,7 @@ def built(program):
     root, twin = tree().root, CROSS_BUILD / Path(program).resolve().relative_to(BUILD.resolve())
     settings = {"PKG_CONFIG_SYSROOT_DIR": str(root), "MAKEFLAGS": "",
                 "PKG_CONFIG_LIBDIR": f"{root}/usr/lib/{TRIPLET}/pkgconfig"}
-    debian.output("make", "-C", ROOT, f"-j{os.cpu_count()}", f"BUILD={CROSS_BUILD}",
-                  f"CC={TRIPLET}-gcc --sysroot={root}", twin, env={**os.environ, **settings})
+    debian.output("flock", f"{CROSS_BUILD}.lock", "make", "-C", ROOT, f"-j{os.cpu_count()}",
+                  f"BUILD={CROSS_BUILD}", f"CC={TRIPLET}-gcc --sysroot={root}", twin,
+                  env={**os.environ, **settings})
     return twin

@@ -6,6 +6,7 @@ a request overlaps within the file.
 from typing import NamedTuple
 
 from support.product import KIB, MIB
+from support.tally import guest_tally
 
 PAGE = 4 * KIB
 KINDS = ["ext4", "xfs", "btrfs", "overlay"]
@@ -56,6 +57,9 @@ def read_cases():
                    + "; dd if=big of=/dev/null bs=128k 2>/dev/null", {"reads": ALL + 1})
     yield reading("sub-page reads", "read", size=1000, length=200_000)
     yield reading("strided reads", "read", size=32 * KIB, stride=64 * KIB, cold=1)
+    yield reading("cold reads that try not to wait", "read-nowait", size=64 * KIB, length=2 * MIB,
+                  cold=1)
+    yield Case("reads at the end of the file", workload("read", offset=BIG, length=4 * PAGE), {})
     yield reading("io_uring 4K", "uring-read", length=MIB, shuffle=1, cold=1)
     yield reading("threads in sendfile", "sendfile", size=64 * KIB, length=2 * MIB, threads=4)
     yield reading("sendfile to a slow client", "slow-sendfile", size=2 * MIB, length=2 * MIB)
@@ -71,7 +75,8 @@ def read_cases():
                {"reads": 16, "device_read_bytes": (17 * PAGE, 2 * BIG)})
     yield Case("a 100-byte file", workload("write", "tiny", size=100, length=100) + "; "
                + workload("read", "tiny", size=128 * KIB, passes=50) + "; "
-               + workload("sendfile", "tiny", size=128 * KIB, passes=50),
+               + workload("sendfile", "tiny", size=128 * KIB, passes=50) + "; "
+               + workload("read", "tiny", offset=100, length=1),
                {"writes": 1, "reads": 100, "first_touches": 1})
     # A fault maps a whole large folio, of which the hook reports only a part.
     for state, cold in ("cold", 1), ("warm", 0):
@@ -79,17 +84,24 @@ def read_cases():
                    {"reads": (32, 1024), "mmap_references": (32, 1024), "first_touches": 0})
 
 
-def write_cases(kind):
+def write_cases(kind, block_bytes):
+    # btrfs serves O_DIRECT from the page cache if it asks for less than a block.
+    small_direct = "reads" if kind == "btrfs" and block_bytes > PAGE else "direct_reads"
     yield reading("rewrites of dirty pages", "write", "writes", length=MIB, passes=3)
     yield reading("unaligned writes", "write", "writes", offset=100, size=6000, length=600_000,
                   fresh=1)
+    yield Case("appends", "for i in 1 2 3; do dd if=/dev/zero bs=6000 count=1 status=none >>log; "
+               "done; rm log", {"writes": 2 + 2 + 3, "first_touches": 5, "growth": 0})
     yield reading("io_uring writes", "uring-write", "writes", size=256 * KIB, length=4 * MIB)
     yield reading("threads writing", "write", "writes", size=64 * KIB, length=MIB, threads=8)
     # From offset 100, so that no file system can share the blocks instead of copying them.
     yield Case("copy_file_range",
                workload("copy", offset=100, size=4 * MIB, length=1, target="copy"),
                {"reads": 1025, "writes": 1024, "first_touches": 1024})
-    yield reading("direct 4K reads", "read", "direct_reads", length=MIB, direct=1, cold=1)
+    yield reading("direct 4K reads", "read", small_direct, length=MIB, direct=1, cold=1)
+    yield reading("direct 4K io_uring", "uring-read", small_direct, length=MIB, direct=1)
+    yield Case("direct reads of a hole", f"truncate -s {MIB} hole; "
+               + workload("read", "hole", direct=1) + "; rm hole", {small_direct: 256})
     yield reading("a direct 16M read", "read", "direct_reads", size=BIG, direct=1)
     yield reading("direct io_uring", "uring-read", "direct_reads", size=MIB, direct=1)
     # btrfs may go through the page cache in spite of O_DIRECT, so only the sum is certain there.
@@ -120,10 +132,10 @@ def deletion_cases(kind):
                    {"reads": 256, "first_touches": 256})
 
 
-def cases(kind):
+def cases(kind, block_bytes=PAGE):
     first = Case("a 16M write", workload("write", size=BIG, length=BIG),
                  {"writes": ALL, "first_touches": ALL})
-    return [first, *read_cases(), *write_cases(kind), *deletion_cases(kind)]
+    return [first, *read_cases(), *write_cases(kind, block_bytes), *deletion_cases(kind)]
 
 
 def faults(all_cases, steps):
@@ -139,3 +151,20 @@ def faults(all_cases, steps):
             if not least <= getattr(step, name) <= most:
                 found.append(f"{case.name}: {name} is {getattr(step, name)}, not {wanted}")
     return found
+
+
+def mount_in(guest, kind):
+    """Makes a file system of one of the KINDS, and returns its mount point."""
+    point = guest.mount("ext4" if kind == "overlay" else kind)
+    if kind == "btrfs":
+        guest.install("btrfs")
+    if kind != "overlay":
+        return point
+    guest.run(f"cd {point}; mkdir lower upper work /mnt/overlay\nmount -t overlay -o "
+              "lowerdir=$PWD/lower,upperdir=$PWD/upper,workdir=$PWD/work overlay /mnt/overlay")
+    return "/mnt/overlay"
+
+
+def check_in(guest, point, all_cases):
+    steps = guest_tally(guest, [case.command for case in all_cases], "--path", point, folder=point)
+    assert not (found := faults(all_cases, steps)), "\n".join(found)

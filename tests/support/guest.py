@@ -31,12 +31,11 @@ ARM64 = "qemu-system-aarch64 -machine virt -cpu neoverse-n1", "ttyAMA0"
 KERNEL_OPTIONS = ("loglevel=5 panic=-1 oops=panic mitigations=off no_timer_check "
                   "tsc=reliable cryptomgr.notests nosoftlockup rcupdate.rcu_cpu_stall_suppress=1 "
                   "nvme_core.io_timeout=10 init_on_alloc=0")
-MKFS_OPTIONS = {"ext4": "-q -F -b 4096 -E lazy_itable_init=0", "xfs": "-q -f",
-                "btrfs": "-q -f -s 4096"}
+MKFS_OPTIONS = {"ext4": "-q -F -b 4096 -E lazy_itable_init=0", "xfs": "-q -f", "btrfs": "-q -f"}
 RESET = """
     echo 0 >/sys/fs/cgroup/cgroup.procs
     for group in /sys/fs/cgroup/*/; do
-        echo 1 >$group/cgroup.kill
+        echo 1 >$group/cgroup.kill || kill -9 $(cat $group/cgroup.procs) || true
         while grep -q 'populated 1' $group/cgroup.events; do sleep 0.05; done
         [ $group = /sys/fs/cgroup/scripts/ ] || rmdir $group
     done

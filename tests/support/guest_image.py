@@ -1,7 +1,7 @@
 """What a guest boots: one of Debian's kernels, and an initramfs with its modules.
 
 A kernel is named by a key of the two tables below. One that was built by hand is named by the path
-of a folder that holds its boot/vmlinuz-RELEASE and lib/modules/RELEASE.
+of a folder that holds its vmlinuz and lib/modules/RELEASE.
 """
 import lzma
 import re
@@ -139,4 +139,4 @@ def boot_files(kernel):
 
     recipe = Path(__file__).read_bytes() + INIT.read_bytes() + release(tree).encode()
     image = debian.cached(f"initramfs-{Path(kernel).name}-{debian.digest(recipe)}", fill)
-    return next(tree.glob("boot/vmlinuz-*")), image / "initramfs"
+    return next(tree.rglob("vmlinuz*")), image / "initramfs"

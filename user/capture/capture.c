@@ -132,10 +132,15 @@ static int start(struct capture *capture, const struct capture_config *config, s
     if (!capture->hooks || open_descriptors(capture, err) != 0 ||
         (files && hooks_use_for_files(capture->hooks, err) != 0))
         return -1;
+    if (capture->targets.names_zfs && !config->own_io_only &&
+        !hooks_use(capture->hooks, FEATURE_ZFS))
+        return hooks_explain_zfs(capture->hooks, err);
+    if (files && !config->path_count)
+        hooks_use_kprobes(capture->hooks);
     if (config->device_count && !hooks_use(capture->hooks, FEATURE_BLOCK_LAYER))
         return error_set(err, "--device needs the tracepoints block_bio_queue, block_bio_complete, "
                               "block_rq_issue and block_rq_complete, which this kernel does not "
-                              "offer; use --path, or Linux 6.1 or later");
+                              "offer; use --path, or Linux 5.10 or later");
     capture->targets.pools.limit = config->pool_limit;
     return config->pool_limit ? 0 : capture_rescan(capture, err);
 }

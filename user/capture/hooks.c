@@ -11,26 +11,26 @@
 #include <unistd.h>
 
 #include "base/alloc.h"
-#include "capture/hook_table.h"
+#include "capture/function_hooks.h"
+#include "capture/hook_choice.h"
 #include "capture/kernel.h"
 
 #include "tierwise.skel.h"
 
 #define BIT(feature) (1U << (feature))
-#define MODULE_FEATURES (BIT(FEATURE_EXT4) | BIT(FEATURE_XFS) | BIT(FEATURE_BTRFS))
 #define LOG_VARIABLE "TIERWISE_BPF_LOG"
 
 struct hooks {
     struct tierwise_bpf *object;
-    unsigned loaded;   /* features whose programs are in the kernel */
-    unsigned present;  /* features whose targets are */
-    unsigned attached; /* features in use */
-    unsigned failed;   /* features that are not worth another try */
-    int links[MOST_HOOKS];
+    struct hook_choice choice; /* its programs are in the kernel */
+    unsigned attached;         /* features in use */
+    unsigned failed;           /* features that are not worth another try */
+    int links[FEATURE_COUNT][MOST_HOOKS];
     struct module_layout layout;
-    int refusal; /* the errno with which the kernel last refused something */
+    unsigned found_modules; /* the features whose parts of that are known */
+    uint64_t zfs_identity;  /* of the module that its kprobes are on */
     bool need_privilege;
-    bool traffic, light; /* as in struct settings */
+    bool light;
 };
 
 static int print_if_asked(enum libbpf_print_level level, const char *format, va_list arguments)
@@ -41,109 +41,66 @@ static int print_if_asked(enum libbpf_print_level level, const char *format, va_
     return level != LIBBPF_DEBUG && getenv(LOG_VARIABLE) ? vfprintf(stderr, format, arguments) : 0;
 }
 
-static bool has_targets(const struct btf *types, enum feature feature)
-{
-    for (const struct hook *hook = hook_table; hook < hook_table + hook_count; hook++) {
-        if (hook->feature != feature)
-            continue;
-        if (hook->first_argument ? !kernel_has_tracepoint(types, hook->target, hook->first_argument)
-                                 : !kernel_has_function(types, hook->target, hook->arguments))
-            return false;
-    }
-    return true;
-}
-
-static void look_for(struct hooks *hooks, struct btf *vmlinux, enum feature feature)
-{
-    const char *name = feature_module(feature);
-    struct btf *module = name ? kernel_module_types(vmlinux, name) : NULL;
-    const struct btf *types = module ? module : vmlinux;
-
-    if (has_targets(types, feature) &&
-        (feature != FEATURE_XFS || kernel_xfs_layout(types, &hooks->layout)) &&
-        (feature != FEATURE_BTRFS || kernel_btrfs_layout(types, &hooks->layout)))
-        hooks->present |= BIT(feature);
-    btf__free(module);
-}
-
-static bool is_wanted(const struct hooks *hooks, const struct hook *hook)
-{
-    return !(hooks->light && hook->on_hits) &&
-           (hooks->traffic || hook->feature != FEATURE_ADDED_PAGES);
-}
-
-static unsigned wanted_features(const struct hooks *hooks)
-{
-    unsigned features = 0;
-
-    for (const struct hook *hook = hook_table; hook < hook_table + hook_count; hook++)
-        features |= is_wanted(hooks, hook) ? BIT(hook->feature) : 0;
-    return features;
-}
-
-/* Returns the features to load. A tracepoint wins over the function that tells the same. */
-static unsigned choose(struct hooks *hooks, struct btf *vmlinux)
-{
-    unsigned chosen;
-
-    for (enum feature feature = 0; feature < FEATURE_COUNT; feature++)
-        look_for(hooks, vmlinux, feature);
-    chosen = (hooks->present | MODULE_FEATURES) & wanted_features(hooks);
-    if (chosen & BIT(FEATURE_READ_TRACEPOINT))
-        chosen &= ~(BIT(FEATURE_READ_FUNCTION) | BIT(FEATURE_SPLICE_FUNCTION));
-    else
-        chosen &= ~BIT(FEATURE_IO_URING);
-    if (chosen & BIT(FEATURE_FAULT_TRACEPOINTS))
-        chosen &= ~BIT(FEATURE_FAULT_FUNCTIONS);
-    if (!kernel_allows_function_hooks(vmlinux))
-        for (const struct hook *hook = hook_table; hook < hook_table + hook_count; hook++)
-            if (!hook->first_argument)
-                chosen &= ~BIT(hook->feature);
-    return chosen;
-}
-
 static struct bpf_program *program_of(const struct tierwise_bpf *object, const struct hook *hook)
 {
     return bpf_object__find_program_by_name(object->obj, hook->program);
 }
 
-static struct tierwise_bpf *load(struct hooks *hooks, const struct settings *settings,
+/* Loads the chosen programs of these features. Returns NULL and errno if the kernel refuses one. */
+static struct tierwise_bpf *load(const struct hook_choice *choice, const struct settings *settings,
                                  unsigned features)
 {
     struct tierwise_bpf *object = tierwise_bpf__open();
+    struct bpf_program *program;
     int status;
 
-    if (!object) {
-        hooks->refusal = errno;
+    if (!object)
         return NULL;
-    }
     object->rodata->settings = *settings;
-    for (const struct hook *hook = hook_table; hook < hook_table + hook_count; hook++)
-        bpf_program__set_autoload(program_of(object, hook), false);
-    for (const struct hook *hook = hook_table; hook < hook_table + hook_count; hook++)
-        if (features & BIT(hook->feature) && is_wanted(hooks, hook))
-            bpf_program__set_autoload(program_of(object, hook), true);
+    object->rodata->zfs_has_direct_io = kernel_zfs_has_direct_io();
+    /* Only reads use task storage, which Linux 5.10 lacks. */
+    bpf_map__set_autocreate(object->maps.long_reads, choice->sets[FEATURE_READS].count > 0);
+    bpf_object__for_each_program(program, object->obj)
+    {
+        bpf_program__set_autoload(program, program == object->progs.note_agent);
+    }
+    for (enum feature feature = 0; feature < FEATURE_COUNT; feature++)
+        for (size_t i = 0; features & BIT(feature) && i < choice->sets[feature].count; i++)
+            bpf_program__set_autoload(program_of(object, choice->sets[feature].hooks[i]), true);
     status = tierwise_bpf__load(object);
     if (status == 0)
         return object;
-    hooks->refusal = -status;
     tierwise_bpf__destroy(object);
+    errno = -status;
     return NULL;
 }
 
-/* One program that the verifier refuses fails the whole object, so find out which they are. */
-static unsigned those_that_load(struct hooks *hooks, const struct settings *settings,
-                                unsigned features)
+/* 0 if they load, or else the errno. */
+static int try_loading(const struct hook_choice *choice, const struct settings *settings,
+                       unsigned features)
 {
-    for (enum feature feature = 0; feature < FEATURE_COUNT; feature++) {
-        struct tierwise_bpf *trial =
-            features & BIT(feature) ? load(hooks, settings, BIT(feature)) : NULL;
+    struct tierwise_bpf *trial = load(choice, settings, features);
+    int refusal = trial ? 0 : errno;
 
-        if (!trial)
-            features &= ~BIT(feature);
-        tierwise_bpf__destroy(trial);
-    }
-    return features;
+    tierwise_bpf__destroy(trial);
+    return refusal;
+}
+
+/*
+ * One program that the verifier refuses fails the whole object, so find out which they are. Returns
+ * false if none is to blame.
+ */
+static bool rule_out_refused(struct hook_choice *choice, const struct settings *settings)
+{
+    uint64_t before = choice->refused;
+    int refusal;
+
+    if (try_loading(choice, settings, 0) != 0)
+        return false;
+    for (enum feature feature = 0; feature < FEATURE_COUNT; feature++)
+        if (choice->sets[feature].method && (refusal = try_loading(choice, settings, BIT(feature))))
+            hook_choice_refuse(choice, feature, refusal);
+    return choice->refused != before;
 }
 
 static int note_agent(struct hooks *hooks, struct error *err)
@@ -153,29 +110,41 @@ static int note_agent(struct hooks *hooks, struct error *err)
     memset(&options, 0, sizeof(options));
     options.sz = sizeof(options);
     if (bpf_prog_test_run_opts(bpf_program__fd(hooks->object->progs.note_agent), &options) != 0)
-        return error_errno(err, errno, "cannot run a BPF program; use Linux 6.1 or later");
+        return error_errno(err, errno, "cannot run a BPF program; use Linux 5.10 or later");
     return 0;
+}
+
+static void look_for_modules(struct hooks *hooks, struct btf *vmlinux, unsigned features)
+{
+    for (enum feature feature = 0; feature < FEATURE_COUNT; feature++) {
+        const struct hook_set *set = &hooks->choice.sets[feature];
+
+        if (features & BIT(feature) && set->count && set->hooks[0]->kind == HOOK_RAW_TRACEPOINT &&
+            hook_set_finds_module(set, vmlinux, &hooks->layout))
+            hooks->found_modules |= BIT(feature);
+    }
 }
 
 static int load_chosen(struct hooks *hooks, const struct settings *settings, bool files,
                        struct error *err)
 {
     struct btf *vmlinux = kernel_types(err);
+    int refusal;
 
     if (!vmlinux)
         return -1;
-    hooks->loaded = choose(hooks, vmlinux) & (files ? ~0U : BIT(FEATURE_BLOCK_LAYER));
+    do {
+        hook_choice_make(&hooks->choice, vmlinux, settings, files);
+        hooks->object = load(&hooks->choice, settings, ~0U);
+        refusal = errno;
+    } while (!hooks->object && rule_out_refused(&hooks->choice, settings));
+    look_for_modules(hooks, vmlinux, ~0U);
     hooks->need_privilege = !kernel_allows_open_objects(vmlinux);
     btf__free(vmlinux);
-    hooks->object = load(hooks, settings, hooks->loaded);
-    if (!hooks->object) {
-        hooks->loaded = those_that_load(hooks, settings, hooks->loaded);
-        hooks->object = load(hooks, settings, hooks->loaded);
-    }
     malloc_trim(0);
     if (!hooks->object)
-        return error_errno(err, hooks->refusal,
-                           "the kernel refused the BPF programs. Use Linux 6.1 or later, outside "
+        return error_errno(err, refusal,
+                           "the kernel refused the BPF programs. Use Linux 5.10 or later, outside "
                            "any container or lockdown that forbids tracing; " LOG_VARIABLE
                            "=1 shows the details. It said");
     return note_agent(hooks, err);
@@ -189,75 +158,89 @@ struct hooks *hooks_load(const struct settings *settings, bool files, struct err
         return NULL;
     libbpf_set_print(print_if_asked);
     hooks = xcalloc(1, sizeof(*hooks));
-    hooks->traffic = settings->traffic;
     hooks->light = settings->light;
-    for (size_t i = 0; i < hook_count; i++)
-        hooks->links[i] = -1;
     if (load_chosen(hooks, settings, files, err) == 0)
         return hooks;
     hooks_free(hooks);
     return NULL;
 }
 
-static void detach(struct hooks *hooks, unsigned features)
+static void detach(struct hooks *hooks, enum feature feature, size_t count)
 {
-    for (size_t i = 0; i < hook_count; i++) {
-        if (hooks->links[i] >= 0 && features & BIT(hook_table[i].feature)) {
-            close(hooks->links[i]);
-            hooks->links[i] = -1;
-        }
-    }
+    while (count)
+        close(hooks->links[feature][--count]);
+    hooks->attached &= ~BIT(feature);
 }
 
 void hooks_free(struct hooks *hooks)
 {
     if (!hooks)
         return;
-    detach(hooks, ~0U);
+    for (enum feature feature = 0; feature < FEATURE_COUNT; feature++)
+        if (hooks_in_use(hooks, feature))
+            detach(hooks, feature, hooks->choice.sets[feature].count);
     tierwise_bpf__destroy(hooks->object);
     free(hooks);
 }
 
-static void look_for_new_module(struct hooks *hooks, enum feature feature)
+static bool find_module(struct hooks *hooks, enum feature feature)
 {
     struct error ignored;
-    struct btf *vmlinux = kernel_types(&ignored);
+    struct btf *vmlinux = hooks->found_modules & BIT(feature) ? NULL : kernel_types(&ignored);
 
-    if (vmlinux)
-        look_for(hooks, vmlinux, feature);
-    btf__free(vmlinux);
-    malloc_trim(0);
+    if (vmlinux) {
+        look_for_modules(hooks, vmlinux, BIT(feature));
+        btf__free(vmlinux);
+        malloc_trim(0);
+    }
+    hooks_control(hooks)->layout = hooks->layout;
+    return hooks->found_modules & BIT(feature);
+}
+
+static int open_link(const struct hooks *hooks, const struct hook *hook)
+{
+    int program = bpf_program__fd(program_of(hooks->object, hook));
+
+    if (hook_is_kprobe(hook))
+        return kprobe_attach(hook->target, hook->kind == HOOK_KRETPROBE, program);
+    /* Only a raw tracepoint is named here. The other kinds were bound when they loaded. */
+    return bpf_raw_tracepoint_open(hook->kind == HOOK_RAW_TRACEPOINT ? hook->target : NULL,
+                                   program);
 }
 
 static bool attach(struct hooks *hooks, enum feature feature)
 {
-    const char *module = feature_module(feature);
+    const struct hook_set *set = &hooks->choice.sets[feature];
 
-    if (module && !(hooks->present & BIT(feature)))
-        look_for_new_module(hooks, feature);
-    if (!(hooks->present & BIT(feature)))
+    if (!set->count || (set->hooks[0]->kind == HOOK_RAW_TRACEPOINT && !find_module(hooks, feature)))
         return false;
-    hooks_control(hooks)->layout = hooks->layout;
-    for (size_t i = 0; i < hook_count; i++) {
-        const struct hook *hook = &hook_table[i];
-
-        if (hook->feature != feature || !is_wanted(hooks, hook))
-            continue;
-        /* Only a raw tracepoint is named here. The other kinds were bound when they loaded. */
-        hooks->links[i] = bpf_raw_tracepoint_open(module ? hook->target : NULL,
-                                                  bpf_program__fd(program_of(hooks->object, hook)));
-        if (hooks->links[i] < 0) {
-            hooks->refusal = errno;
-            detach(hooks, BIT(feature));
+    for (size_t i = 0; i < set->count; i++) {
+        if ((hooks->links[feature][i] = open_link(hooks, set->hooks[i])) < 0) {
+            hooks->choice.refusals[feature] = errno;
+            detach(hooks, feature, i);
             return false;
         }
     }
     return true;
 }
 
+/* A kprobe does not keep its module loaded, and stays dead when the module comes back. */
+static void follow_zfs_module(struct hooks *hooks)
+{
+    uint64_t identity = kernel_module_identity(feature_module(FEATURE_ZFS));
+
+    if (hooks_in_use(hooks, FEATURE_ZFS) && identity != hooks->zfs_identity) {
+        detach(hooks, FEATURE_ZFS, hooks->choice.sets[FEATURE_ZFS].count);
+        hooks->failed |= BIT(FEATURE_ZFS);
+    }
+    hooks->zfs_identity = identity;
+}
+
 bool hooks_use(struct hooks *hooks, enum feature feature)
 {
-    if (hooks->loaded & ~hooks->attached & ~hooks->failed & BIT(feature)) {
+    if (feature == FEATURE_ZFS)
+        follow_zfs_module(hooks);
+    if (!((hooks->attached | hooks->failed) & BIT(feature))) {
         if (attach(hooks, feature))
             hooks->attached |= BIT(feature);
         else
@@ -266,41 +249,47 @@ bool hooks_use(struct hooks *hooks, enum feature feature)
     return hooks_in_use(hooks, feature);
 }
 
-static bool use_read_functions(struct hooks *hooks)
+void hooks_use_kprobes(struct hooks *hooks)
 {
-    /* Where splice has a function of its own, it does not pass through filemap_read. */
-    return hooks_use(hooks, FEATURE_READ_FUNCTION) &&
-           (hooks_use(hooks, FEATURE_SPLICE_FUNCTION) ||
-            !(hooks->present & BIT(FEATURE_SPLICE_FUNCTION)));
+    for (enum feature feature = 0; feature < FEATURE_COUNT; feature++) {
+        const struct hook_set *set = &hooks->choice.sets[feature];
+
+        if (set->count && hook_is_kprobe(set->hooks[0]))
+            hooks_use(hooks, feature);
+    }
 }
 
 static int use_light_hooks(struct hooks *hooks, struct error *err)
 {
-    if (hooks_use(hooks, FEATURE_REMOVED_PAGES) && hooks_use(hooks, FEATURE_ADDED_PAGES))
+    if (hooks_use(hooks, FEATURE_REMOVED_PAGES) && hooks_use(hooks, FEATURE_ADDED_PAGES) &&
+        hooks->choice.sets[FEATURE_BLOCK_LAYER].count)
         return 0;
-    return error_set(err, "--light needs the tracepoints mm_filemap_add_to_page_cache and "
-                          "mm_filemap_delete_from_page_cache as Linux 6.1 has them (" LOG_VARIABLE
-                          "=1 shows why they were refused); watch the disks with --device");
+    return error_set(err,
+                     "--light needs the tracepoints mm_filemap_add_to_page_cache, "
+                     "mm_filemap_delete_from_page_cache and those of the block layer (" LOG_VARIABLE
+                     "=1 shows why they were refused); try --device");
+}
+
+static int explain_missing_reads(const struct hooks *hooks, struct error *err)
+{
+#define REMEDY "Use \"tierwise run --light\", which needs none, or watch the disks with --device"
+    if (hooks->choice.refusals[FEATURE_READS])
+        return error_errno(err, hooks->choice.refusals[FEATURE_READS],
+                           "this kernel has no usable tracepoint mm_filemap_get_pages, and refused "
+                           "every other hook for page-cache reads (" LOG_VARIABLE
+                           "=1 may show why). " REMEDY ". It said");
+    return error_set(err, "this kernel has no hook for page-cache reads: it lacks the tracepoint "
+                          "mm_filemap_get_pages and the function filemap_read. " REMEDY);
+#undef REMEDY
 }
 
 int hooks_use_for_files(struct hooks *hooks, struct error *err)
 {
     if (hooks->light)
         return use_light_hooks(hooks, err);
-    hooks_use(hooks, FEATURE_IO_URING);
-    if (!hooks_use(hooks, FEATURE_READ_TRACEPOINT) && !use_read_functions(hooks)) {
-        if (hooks->refusal)
-            return error_errno(err, hooks->refusal,
-                               "the kernel refused the hook for page-cache reads (" LOG_VARIABLE
-                               "=1 shows why). Watch the disks with --device instead. It said");
-        return error_set(
-            err, "this kernel has no usable hook for page-cache reads: it lacks the "
-                 "tracepoint mm_filemap_get_pages and allows no fexit program on "
-                 "filemap_read. Use --light, or Linux 6.12 or later, or watch the disks with "
-                 "--device");
-    }
-    if (!hooks_use(hooks, FEATURE_FAULT_TRACEPOINTS))
-        hooks_use(hooks, FEATURE_FAULT_FUNCTIONS);
+    if (!hooks_use(hooks, FEATURE_READS))
+        return explain_missing_reads(hooks, err);
+    hooks_use(hooks, FEATURE_FAULTS);
     hooks_use(hooks, FEATURE_IOMAP);
     if (hooks_use(hooks, FEATURE_REMOVED_PAGES))
         hooks_use(hooks, FEATURE_ADDED_PAGES);
@@ -310,6 +299,25 @@ int hooks_use_for_files(struct hooks *hooks, struct error *err)
 bool hooks_in_use(const struct hooks *hooks, enum feature feature)
 {
     return hooks->attached & BIT(feature);
+}
+
+int hooks_explain_zfs(const struct hooks *hooks, struct error *err)
+{
+    int refusal = hooks->choice.refusals[FEATURE_ZFS];
+
+    if (hooks->light)
+        return error_set(err, "--light follows the page cache, which ZFS does not use; leave it "
+                              "out, or watch the pool's disks with --device");
+    return error_errno(err, refusal ? refusal : ENOENT,
+                       "ZFS is watched through kprobes, which need CONFIG_KPROBE_EVENTS, "
+                       "CAP_SYS_ADMIN and the call perf_event_open. Without them, watch the pool's "
+                       "disks with --device. The kernel said");
+}
+
+const char *hooks_read_hook(const struct hooks *hooks)
+{
+    return hooks_in_use(hooks, FEATURE_READS) ? hooks->choice.sets[FEATURE_READS].method->name
+                                              : NULL;
 }
 
 struct control *hooks_control(const struct hooks *hooks)
@@ -345,9 +353,17 @@ int hooks_counters(const struct hooks *hooks, unsigned pool, struct counters *su
     return status;
 }
 
-static bool reports_references(const struct hook *hook)
+static bool reports_references(const struct hooks *hooks, const struct bpf_program *program)
 {
-    return hook->feature != FEATURE_BLOCK_LAYER || strcmp(hook->program, "bio_queued") == 0;
+    for (enum feature feature = 0; feature < FEATURE_COUNT; feature++) {
+        const struct hook_set *set = &hooks->choice.sets[feature];
+
+        for (size_t i = 0; hooks_in_use(hooks, feature) && i < set->count; i++)
+            if (program_of(hooks->object, set->hooks[i]) == program)
+                return feature != FEATURE_BLOCK_LAYER ||
+                       strncmp(set->hooks[i]->program, "bio_queued", strlen("bio_queued")) == 0;
+    }
+    return false;
 }
 
 uint64_t hooks_missed_runs(const struct hooks *hooks)
@@ -359,13 +375,10 @@ uint64_t hooks_missed_runs(const struct hooks *hooks)
     {
         struct bpf_prog_info info;
         __u32 size = sizeof(info);
-        bool counts = false;
 
-        for (size_t i = 0; i < hook_count; i++)
-            counts |= hooks->links[i] >= 0 && reports_references(&hook_table[i]) &&
-                      program_of(hooks->object, &hook_table[i]) == program;
         memset(&info, 0, sizeof(info));
-        if (counts && bpf_obj_get_info_by_fd(bpf_program__fd(program), &info, &size) == 0)
+        if (reports_references(hooks, program) &&
+            bpf_obj_get_info_by_fd(bpf_program__fd(program), &info, &size) == 0)
             missed += info.recursion_misses;
     }
     return missed;

@@ -1,14 +1,14 @@
 #include "capture/kernel.h"
 
-#include <bpf/bpf.h>
 #include <bpf/btf.h>
 #include <errno.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/capability.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
-#include "base/alloc.h"
+#include "capture/sysfs.h"
 
 #define BTF_DIRECTORY "/sys/kernel/btf/"
 /* From before btrfs put its extent bits in an enum, which BTF describes. */
@@ -39,7 +39,16 @@ bool kernel_allows_open_objects(const struct btf *vmlinux)
 {
     /* Since Linux 5.19 open maps need no privilege. Dynamic pointers came with it, so test for
      * those. */
-    return btf__find_by_name_kind(vmlinux, "bpf_dynptr", BTF_KIND_STRUCT) > 0;
+    return kernel_has_struct(vmlinux, "bpf_dynptr");
+}
+
+bool kernel_preempts_tracepoints(const struct btf *vmlinux)
+{
+    /* Since Linux 7.0 tracepoints run under fast SRCU. Up to 6.12 they had an SRCU of the older
+     * kind, which has no srcu_ctr, and turned preemption off as well. */
+    return btf__find_by_name_kind(vmlinux, "tracepoint_srcu_srcu_data", BTF_KIND_VAR) > 0 &&
+           kernel_has_struct(vmlinux, "srcu_ctr") &&
+           btf__find_by_name_kind(vmlinux, "preempt_schedule", BTF_KIND_FUNC) > 0;
 }
 
 struct btf *kernel_types(struct error *err)
@@ -62,11 +71,33 @@ struct btf *kernel_module_types(struct btf *vmlinux, const char *module)
     return access(path, R_OK) == 0 ? btf__parse_raw_split(path, vmlinux) : NULL;
 }
 
+uint64_t kernel_module_identity(const char *module)
+{
+    struct stat status;
+    char path[128];
+
+    snprintf(path, sizeof(path), "/sys/module/%s", module);
+    return stat(path, &status) == 0 ? status.st_ino : 0;
+}
+
+bool kernel_zfs_has_direct_io(void)
+{
+    char enabled[16];
+
+    return sysfs_text(enabled, sizeof(enabled), "/sys/module/zfs/parameters/zfs_dio_enabled") &&
+           strcmp(enabled, "0") != 0;
+}
+
 static const struct btf_type *find(const struct btf *types, const char *name, __u32 kind)
 {
     __s32 id = btf__find_by_name_kind(types, name, kind);
 
     return id > 0 ? btf__type_by_id(types, (__u32)id) : NULL;
+}
+
+bool kernel_has_struct(const struct btf *types, const char *name)
+{
+    return find(types, name, BTF_KIND_STRUCT);
 }
 
 /* What lies under any typedefs, qualifiers and pointers. */
@@ -79,48 +110,41 @@ static const struct btf_type *underlying(const struct btf *types, __u32 id)
     return type;
 }
 
+/* The prototype of a function, or of a typedef for a pointer to one. */
+static const struct btf_type *prototype(const struct btf *types, const char *name, __u32 kind)
+{
+    const struct btf_type *type = find(types, name, kind);
+
+    type = type ? underlying(types, type->type) : NULL;
+    return type && btf_is_func_proto(type) ? type : NULL;
+}
+
+static bool takes(const struct btf *types, const struct btf_type *function, unsigned place,
+                  const char *name)
+{
+    const struct btf_type *type = function && place < btf_vlen(function)
+                                      ? underlying(types, btf_params(function)[place].type)
+                                      : NULL;
+
+    return type && strcmp(btf__name_by_offset(types, type->name_off), name) == 0;
+}
+
 bool kernel_has_tracepoint(const struct btf *types, const char *name, const char *first_argument)
 {
-    const struct btf_type *type;
     char type_name[128];
 
     snprintf(type_name, sizeof(type_name), "btf_trace_%s", name);
-    type = find(types, type_name, BTF_KIND_TYPEDEF);
-    type = type ? underlying(types, type->type) : NULL;
     /* Parameter 0 is the tracer's own. */
-    if (!type || !btf_is_func_proto(type) || btf_vlen(type) < 2)
-        return false;
-    type = underlying(types, btf_params(type)[1].type);
-    return type && strcmp(btf__name_by_offset(types, type->name_off), first_argument) == 0;
+    return takes(types, prototype(types, type_name, BTF_KIND_TYPEDEF), 1, first_argument);
 }
 
-bool kernel_has_function(const struct btf *types, const char *name, unsigned arguments)
+bool kernel_has_function(const struct btf *types, const char *name, const char *first_argument,
+                         unsigned arguments)
 {
-    const struct btf_type *type = find(types, name, BTF_KIND_FUNC);
+    const struct btf_type *function = prototype(types, name, BTF_KIND_FUNC);
 
-    type = type ? underlying(types, type->type) : NULL;
-    return type && btf_vlen(type) == arguments;
-}
-
-bool kernel_allows_function_hooks(const struct btf *vmlinux)
-{
-    static const struct bpf_insn return_zero[] = {{.code = BPF_ALU64 | BPF_MOV | BPF_K},
-                                                  {.code = BPF_JMP | BPF_EXIT}};
-    __s32 target = btf__find_by_name_kind(vmlinux, "generic_perform_write", BTF_KIND_FUNC);
-    struct bpf_prog_load_opts options;
-    int program;
-
-    if (target <= 0)
-        return false;
-    memset(&options, 0, sizeof(options)); /* libbpf wants the padding zeroed too */
-    options.sz = sizeof(options);
-    options.expected_attach_type = BPF_TRACE_FENTRY;
-    options.attach_btf_id = (__u32)target;
-    program = bpf_prog_load(BPF_PROG_TYPE_TRACING, NULL, "Dual MIT/GPL", return_zero,
-                            ARRAY_LENGTH(return_zero), &options);
-    if (program >= 0)
-        close(program);
-    return program >= 0;
+    return takes(types, function, 0, first_argument) &&
+           (!arguments || btf_vlen(function) == arguments);
 }
 
 static bool offset_in(const struct btf *types, const struct btf_type *type, const char *member,

@@ -4,6 +4,7 @@
 
 #include "base/clock.h"
 #include "capture/capture_state.h"
+#include "capture/file_systems.h"
 #include "capture/stored.h"
 #include "capture/sysfs.h"
 
@@ -79,7 +80,8 @@ void capture_observe(struct capture *capture, struct observed *observed)
         .lost_events = hooks_missed_runs(capture->hooks),
         .cached_at_start_bytes = capture->cached_at_start_bytes,
         .blind_spots =
-            capture->targets.blind_spots &
+            (capture->targets.blind_spots |
+             (file_systems_hide_writes(capture->hooks) ? BLIND_WRITES : 0)) &
             ~(uint64_t)(capture->light ? BLIND_DIRECT_IO | BLIND_MMAP | BLIND_WRITES : 0),
         .cpu_budget_ppm = capture->exact ? 0 : (uint64_t)(capture->cpu_budget * 1e6 + 0.5),
         .stored_bytes = all_stored_bytes(capture),

@@ -14,7 +14,7 @@
 #define MOST_OVERLAY_DEPTH 2 /* as in the kernel */
 #define DEFAULT_READAHEAD_BYTES (128 * KIB)
 
-/* A walk over the file systems whose page cache holds a mount's files. */
+/* A walk over the file systems that hold a mount's files. */
 struct mount_walk {
     const struct mount_table *table;
     void (*visit)(void *context, const struct mount *mount);
@@ -39,10 +39,24 @@ static void walk_layer(void *context, const char *directory)
     free(real);
 }
 
+/* A source is "POOL", "POOL/DATASET" or either with "@SNAPSHOT". */
+static bool is_in_same_zpool(const struct mount *dataset, const struct mount *other)
+{
+    size_t length = strcspn(dataset->source, "/@");
+
+    return other->kind == MOUNT_ZFS && strcspn(other->source, "/@") == length &&
+           strncmp(dataset->source, other->source, length) == 0;
+}
+
 static void walk_mount(struct mount_walk *walk, const struct mount *mount)
 {
     if (mount->kind == MOUNT_DISK || mount->kind == MOUNT_REMOTE) {
         walk->visit(walk->context, mount);
+    } else if (mount->kind == MOUNT_ZFS) { /* datasets share their disks, so all go together */
+        walk->visit(walk->context, mount);
+        for (size_t i = 0; i < walk->table->count; i++)
+            if (is_in_same_zpool(mount, &walk->table->mounts[i]))
+                walk->visit(walk->context, &walk->table->mounts[i]);
     } else if (mount->kind == MOUNT_OVERLAY && walk->depth < MOST_OVERLAY_DEPTH) {
         walk->depth++;
         mount_layers(mount, walk_layer, walk);
@@ -73,9 +87,6 @@ int targets_check_mount(const struct mount_table *table, const struct mount *mou
     if (targets_backing_mount(table, mount))
         return 0;
     switch (mount->kind) {
-    case MOUNT_ZFS:
-        return error_set(err, "ZFS caches in its own ARC, which the page cache does not see; "
-                              "watch the pool's disks with --device");
     case MOUNT_MEMORY:
         return error_set(err, "%s keeps its files in memory, so it has no cache to size",
                          mount->type);
@@ -140,6 +151,7 @@ static int add_path(struct targets *targets, const struct mount_table *table, co
         return error_context(err, "cannot watch %s (--path takes a directory on a disk)", path);
     target->point_bytes = strlen(mount->point);
     target->mounted = true;
+    targets->names_zfs |= targets_backing_mount(table, mount)->kind == MOUNT_ZFS;
     for (size_t i = mount_devices(targets_backing_mount(table, mount), devices); i-- > 0;)
         if ((other = same_stack(targets, devices[i])))
             return error_set(err,
@@ -229,6 +241,10 @@ static void watch_file_system(void *context, const struct mount *mount)
     if (watch_list_flags(&targets->watched, mount->device) & WATCH_FILES)
         return;
     flags = file_system_attach(plan->hooks, mount);
+    if (!flags) {
+        targets->blind_spots |= file_system_blind_spots(plan->hooks, mount, flags);
+        return;
+    }
     watch_list_add(&targets->watched, mount->device, flags);
     describe(targets, mount->point, mount->type);
     count = mount_devices(mount, devices);
@@ -270,10 +286,8 @@ static void watch_path(struct watch_pass *plan, const struct mount_table *table,
 static void watch_every_disk(struct watch_pass *plan, const struct mount_table *table)
 {
     for (size_t i = 0; i < table->count; i++) {
-        if (table->mounts[i].kind == MOUNT_DISK)
+        if (table->mounts[i].kind == MOUNT_DISK || table->mounts[i].kind == MOUNT_ZFS)
             watch_file_system(plan, &table->mounts[i]);
-        else if (table->mounts[i].kind == MOUNT_ZFS)
-            plan->targets->blind_spots |= BLIND_ZFS;
     }
 }
 

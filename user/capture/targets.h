@@ -16,6 +16,7 @@ struct path_target {
 struct targets {
     struct path_target *paths;
     size_t path_count;
+    bool names_zfs; /* one of the paths is on ZFS */
     uint32_t *devices;
     char **device_names;
     size_t device_count;
@@ -39,7 +40,7 @@ int targets_follow(struct targets *targets, struct hooks *hooks, struct error *e
 uint64_t targets_blind_spots_of(const struct targets *targets, const struct hooks *hooks,
                                 const struct mount *mount);
 
-/* Fails, with the cause and the remedy, if the page cache tells nothing of this mount. */
+/* Fails, with the cause and the remedy, if no hook tells anything of this mount. */
 int targets_check_mount(const struct mount_table *table, const struct mount *mount,
                         struct error *err);
 /* The file system that caches an overlay's upper or only layer; any other mount itself. */

@@ -163,7 +163,8 @@ static const struct {
     [FINDING_UNMOUNTED] = {"blind_spot",
                            "A watched path is not mounted, so nothing is seen of it."},
     [FINDING_ZFS_UNSEEN] =
-        {"blind_spot", "ZFS is left out: it caches in its ARC. Watch its disks with --device."},
+        {"blind_spot", "ZFS is left out. It takes kprobes, and a run without --light that starts "
+                       "after its module is loaded; see \"tierwise check\"."},
     [FINDING_DIRECT_UNSEEN] =
         {"blind_spot", "O_DIRECT is not seen on some file systems; see \"tierwise check\"."},
     [FINDING_MMAP_UNSEEN] =

@@ -18,7 +18,7 @@ TEST(a_blind_spot_is_named_only_when_it_matters)
 {
     assert_warning((struct observed){.mmap_references = 1000}, NULL);
     assert_warning((struct observed){.mmap_references = 40000}, "40% of references are mmap");
-    assert_warning((struct observed){.blind_spots = BLIND_ZFS}, "ARC");
+    assert_warning((struct observed){.blind_spots = BLIND_ZFS}, "ZFS is left out");
     assert_warning((struct observed){.memory_bytes = 8 * GIB, .tmpfs_bytes = 100 * MIB}, NULL);
     assert_warning((struct observed){.memory_bytes = 8 * GIB, .tmpfs_bytes = 4 * GIB}, "tmpfs");
     assert_warning((struct observed){.device_read_bytes = MIB, .device_metadata_bytes = MIB}, NULL);

@@ -48,9 +48,9 @@ TEST(a_path_is_held_by_the_mount_that_a_lookup_reaches)
         assert_int_equal(mounts_holder(&table, cases[i].path)->id, cases[i].id);
         assert_int_equal(mounts_holder(&table, cases[i].path)->kind, cases[i].kind);
     }
-    assert_int_equal(targets_check_mount(&table, mounts_holder(&table, "/tank"), &err), -1);
-    assert_contains(err.text, "ARC");
-    assert_contains(err.text, "--device");
+    assert_int_equal(targets_check_mount(&table, mounts_holder(&table, "/tank"), &err), 0);
+    assert_int_equal(targets_check_mount(&table, mounts_holder(&table, "/pmem"), &err), -1);
+    assert_contains(err.text, "in memory");
     mounts_free(&table);
 }
 

@@ -25,7 +25,7 @@ static void add(struct survey *survey, struct site *sites, const struct mount_ta
     if (targets_check_mount(table, mount, &why) != 0) {
         entry->coverage = COVERAGE_NONE;
         entry->reason = xstrdup(why.text);
-    } else if (!named && mount->kind != MOUNT_DISK) {
+    } else if (!named && mount->kind != MOUNT_DISK && mount->kind != MOUNT_ZFS) {
         /* Not probed by default: a network server that is down would block us, and overlays can be
          * many. */
         entry->coverage = COVERAGE_INDIRECT;
@@ -66,6 +66,28 @@ static void add_all(struct survey *survey, struct site *sites, const struct moun
     }
 }
 
+static int probe_site(struct survey_entry *entry, const struct site *site,
+                      const struct mount_table *table, struct capture *capture,
+                      struct probe_counts *counts, struct error *err)
+{
+    const struct mount *backing = targets_backing_mount(table, site->mount);
+    uint64_t blind_spots = targets_blind_spots_of(&capture->targets, capture->hooks, backing);
+    struct error why;
+
+    if (blind_spots & BLIND_ZFS) {
+        hooks_explain_zfs(capture->hooks, &why);
+        entry->coverage = COVERAGE_NONE;
+        entry->reason = xstrdup(why.text);
+        return 0;
+    }
+    if (probe_directory(&entry->probe, capture, counts, site->directory, blind_spots, err) != 0)
+        return -1;
+    /* Nothing makes the ARC drop one file, so no read need have reached a disk. */
+    if (backing->kind == MOUNT_ZFS && entry->probe.sights[PROBE_DEVICE] == SIGHT_FAILED)
+        entry->probe.sights[PROBE_DEVICE] = SIGHT_UNTESTED;
+    return 0;
+}
+
 static int probe_all(struct survey *survey, const struct site *sites,
                      const struct mount_table *table, struct error *err)
 {
@@ -87,15 +109,9 @@ static int probe_all(struct survey *survey, const struct site *sites,
         status = -1;
     for (size_t i = 0; capture && status == 0 && i < survey->count; i++)
         if (survey->entries[i].coverage == COVERAGE_PROBED)
-            status = probe_directory(
-                &survey->entries[i].probe, capture, &counts, sites[i].directory,
-                targets_blind_spots_of(&capture->targets, capture->hooks,
-                                       targets_backing_mount(table, sites[i].mount)),
-                err);
+            status = probe_site(&survey->entries[i], &sites[i], table, capture, &counts, err);
     if (capture)
-        survey->read_hook = hooks_in_use(capture->hooks, FEATURE_READ_TRACEPOINT)
-                                ? "tracepoint mm_filemap_get_pages"
-                                : "function filemap_read";
+        survey->read_hook = hooks_read_hook(capture->hooks);
     capture_close(capture);
     free(paths);
     return status;

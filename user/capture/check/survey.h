@@ -14,7 +14,7 @@ enum unseen_io {
     UNSEEN_MMAP_RETOUCHES,
     UNSEEN_METADATA,
     UNSEEN_TMPFS,
-    UNSEEN_ZFS_ARC,
+    UNSEEN_ZVOLS,
     UNSEEN_COUNT,
 };
 

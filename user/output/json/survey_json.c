@@ -12,7 +12,7 @@ static const char *const never_seen[UNSEEN_COUNT] = {
     [UNSEEN_MMAP_RETOUCHES] = "mmap_retouches",
     [UNSEEN_METADATA] = "metadata",
     [UNSEEN_TMPFS] = "tmpfs",
-    [UNSEEN_ZFS_ARC] = "zfs_arc",
+    [UNSEEN_ZVOLS] = "zvols",
 };
 
 static json_t *entry_to_json(const struct survey_entry *entry)

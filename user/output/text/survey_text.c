@@ -26,7 +26,7 @@ static const char *const never_seen[UNSEEN_COUNT] = {
     [UNSEEN_METADATA] =
         "metadata: directories, inodes and journals (its bytes on disk are counted)",
     [UNSEEN_TMPFS] = "tmpfs and shared memory, which no disk backs",
-    [UNSEEN_ZFS_ARC] = "hits in ZFS's ARC (--device on the pool's disks sees its misses)",
+    [UNSEEN_ZVOLS] = "ZFS's zvols, scrubs and sends, which pass through no file",
 };
 
 static void write_sight(FILE *out, const struct probe *probe, enum probe_kind kind)
