@@ -11,11 +11,13 @@
 #define NOTABLE_TIME_SHARE 0.05
 
 /* Whether the tiers begin with the page cache that was heard, or with a cache beneath it. */
-static bool is_on_this_kernel(const struct tier *first, const struct observed *machine)
+static bool is_on_this_kernel(const struct tier *first, const struct profile *profile)
 {
+    uint64_t page = kernel_page_bytes(&profile->observed);
+
     if (!first->kind->is_ram)
         return first->kind->policy;
-    return (first->block_size ? first->block_size : kernel_page_bytes(machine)) == PAGE_BYTES;
+    return (!first->block_size || first->block_size == page) && profile_level(profile, page);
 }
 
 struct curve_source curves_for_advice(const struct forecast *forecast, int variant,
@@ -23,7 +25,7 @@ struct curve_source curves_for_advice(const struct forecast *forecast, int varia
 {
     if (config->ideal_lru)
         return forecast_curves(forecast, variant);
-    return is_on_this_kernel(&config->tiers[0], &forecast->profile->observed)
+    return is_on_this_kernel(&config->tiers[0], forecast->profile)
                ? heard_curves(forecast, variant)
                : unheard_curves(forecast, variant);
 }

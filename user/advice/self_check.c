@@ -16,13 +16,26 @@ static double tolerance(const struct curve *curve, double capacity, double ratio
            curve_error(curve, capacity);
 }
 
-static enum finding_code cause_of_excess(const struct curve_source *measured, double capacity,
+/* Each miss brings in a whole page of the kernel's. */
+static void get_delivered(struct curve *curve, const struct curve_source *measured,
+                          const struct observed *machine, unsigned classes)
+{
+    curve_get(curve, measured, curve_source_kernel_level(measured, machine), classes,
+              CURVE_PAGE_CACHE);
+
+    double references = curve->references;
+
+    curve_count_pages(curve);
+    curve->references = references;
+}
+
+static enum finding_code cause_of_excess(const struct curve_source *measured,
+                                         const struct observed *machine, double capacity,
                                          double misses)
 {
     struct curve random;
 
-    curve_get(&random, measured, 0, CLASSES_READS & CLASSES_RANDOM & CLASSES_BUFFERED,
-              CURVE_PAGE_CACHE);
+    get_delivered(&random, measured, machine, CLASSES_READS & CLASSES_RANDOM & CLASSES_BUFFERED);
     return curve_misses(&random, capacity) > misses / 2 ? FINDING_WASTED_READAHEAD
                                                         : FINDING_UNWATCHED_READS;
 }
@@ -47,7 +60,7 @@ struct self_check self_check_run(const struct curve_source *measured,
     struct observed_misses misses;
     struct curve curve;
 
-    curve_get(&curve, measured, 0, CLASSES_READS, CURVE_PAGE_CACHE);
+    get_delivered(&curve, measured, machine, CLASSES_READS);
 
     double predicted = curve_misses(&curve, capacity);
 
@@ -63,7 +76,7 @@ struct self_check self_check_run(const struct curve_source *measured,
     };
 
     if (misses.observed > misses.most + tolerance(&curve, capacity, misses.most))
-        check.likely_cause = cause_of_excess(measured, capacity, predicted);
+        check.likely_cause = cause_of_excess(measured, machine, capacity, predicted);
     else if (misses.observed < misses.least - tolerance(&curve, capacity, misses.least))
         check.likely_cause = cause_of_shortfall(machine, &curve, capacity);
     else

@@ -107,3 +107,17 @@ double curve_share_error(const struct curve *curve, double capacity_bytes)
 
     return bin < 0 ? 0 : NORMAL_QUANTILE * sqrt(curve->sampling.share_variance[bin]);
 }
+
+void curve_count_pages(struct curve *curve)
+{
+    double pages = (double)curve->block_size / PAGE_BYTES;
+
+    curve->references *= pages;
+    curve->first_touches *= pages;
+    for (unsigned bin = 0; pages > 1 && bin < BIN_COUNT; bin++) {
+        curve->misses[bin] *= pages;
+        curve->low[bin] *= pages;
+        curve->high[bin] *= pages;
+        curve->sampling.count_variance[bin] *= pages * pages;
+    }
+}

@@ -56,6 +56,9 @@ static inline double curve_capacity(const struct curve *curve, unsigned bin)
 /* The last bin whose capacity is at most this, or -1 if the first that is resolved is larger. */
 int curve_bin_within(const struct curve *curve, double capacity_bytes);
 
+/* Counts each missed block as the 4 KiB pages that it holds. */
+void curve_count_pages(struct curve *curve);
+
 /* Leaves smaller capacities unresolved, and takes the misses at this one for the references. */
 void curve_start_at(struct curve *curve, double capacity_bytes);
 

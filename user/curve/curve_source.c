@@ -36,3 +36,10 @@ struct block_size_list format_block_sizes(const struct curve_source *source)
     }
     return list;
 }
+
+size_t curve_source_kernel_level(const struct curve_source *source, const struct observed *machine)
+{
+    size_t level = curve_source_level(source, machine->kernel_page_bytes);
+
+    return level < source->level_count ? level : 0;
+}

@@ -6,6 +6,7 @@
 
 #include "curve/ram_share.h"
 #include "policy/miniatures.h"
+#include "stream/observed.h"
 
 /* Which references a cache is offered. */
 enum curve_view {
@@ -22,6 +23,7 @@ struct real_caches {
      * cache's view gives what it passes on, and the other what a cache beneath today's would.
      */
     uint64_t page_cache_bytes;
+    size_t page_cache_level; /* the one whose blocks are the kernel's pages */
     double density; /* the disks' pages for each of its own; below 1 with holes or compression */
     double written_pages;     /* to the disks */
     double requests_per_page; /* in the disks' sequential runs, after the first page */
@@ -55,6 +57,8 @@ static inline void curve_get(struct curve *curve, const struct curve_source *sou
 double curve_source_references(const struct curve_source *source, unsigned classes);
 /* The level with this block size, or level_count if there is none. */
 size_t curve_source_level(const struct curve_source *source, uint64_t block_size);
+/* The level whose blocks are the kernel's pages, or else the first. */
+size_t curve_source_kernel_level(const struct curve_source *source, const struct observed *machine);
 
 struct block_size_list {
     char text[MAX_LEVELS * 16];

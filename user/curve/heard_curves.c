@@ -143,6 +143,7 @@ struct curve_source heard_curves(const struct forecast *forecast, int variant)
         .offered_misses = true,
         .periods = periods,
     };
+    source.real.page_cache_level = curve_source_kernel_level(&source, &profile->observed);
     add_miniatures(&source, profile, &profile->heard.disk);
     return source;
 }

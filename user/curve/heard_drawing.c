@@ -180,6 +180,11 @@ struct heard_drawing *heard_drawing_new(const struct curve_source *source, size_
             ? drawing_disk_pages(drawing, classes) / drawing->today.read_pages
             : 1;
     get_references(drawing, level, view);
+    if (view == CURVE_PAGE_CACHE) {
+        curve_count_pages(&drawing->watched);
+        curve_count_pages(&drawing->future);
+        curve_count_pages(&drawing->trend);
+    }
     traffic_curve_get(&drawing->victims, &forecast->profile->heard.page_cache, 0, CLASSES_READS);
     return drawing;
 }

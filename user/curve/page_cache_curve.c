@@ -70,8 +70,11 @@ static void draw_below_today(struct curve *curve, struct heard_drawing *drawing,
 {
     const struct curve *ideal = &drawing->part;
 
-    curve_get(&drawing->part, &drawing->expected, 0, drawing->classes & CLASSES_BUFFERED,
-              CURVE_PAGE_CACHE);
+    curve_get(&drawing->part, &drawing->expected,
+              curve_source_level(&drawing->expected, curve->block_size),
+              drawing->classes & CLASSES_BUFFERED, CURVE_PAGE_CACHE);
+    if (drawing->classes & CLASSES_SEQUENTIAL) /* a miss is one seek, however large its page */
+        curve_count_pages(&drawing->part);
 
     double today = curve->misses[today_bin], density = drawing->today.density;
     double ideal_today = curve_misses_at_most(ideal, curve_capacity(curve, today_bin));

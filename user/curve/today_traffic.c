@@ -67,6 +67,9 @@ static void find_readahead(struct today_traffic *traffic, const struct profile *
 {
     const struct histograms *disk = &profile->heard.disk;
     double seeks = (double)disk->references[0];
+    /* Readahead works in the kernel's pages. */
+    double size = fmax((double)profile->observed.kernel_page_bytes / PAGE_BYTES, 1);
+    double read = traffic->read_pages / size;
 
     for (size_t i = 0; i < disk->level_count && !traffic->extent; i++)
         if (disk->levels[i]->block_size >= STRETCH_BYTES)
@@ -76,10 +79,10 @@ static void find_readahead(struct today_traffic *traffic, const struct profile *
 
     double expected = seeks * stray_readahead(traffic, (double)profile->observed.page_cache_bytes);
 
-    traffic->stray = expected > 0 ? fmin((traffic->read_pages - seeks) / expected, 1) : 0;
+    traffic->stray = expected > 0 ? size * fmin(fmax(read - seeks, 0) / expected, 1) : 0;
     /* It takes a miss of a page or two, so it counts for less where the runs are longer. */
-    if (traffic->read_pages > 2 * seeks)
-        traffic->stray *= 2 * seeks / traffic->read_pages;
+    if (read > 2 * seeks)
+        traffic->stray *= 2 * seeks / read;
 }
 
 struct today_traffic today_traffic_find(const struct profile *profile,

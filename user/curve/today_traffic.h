@@ -21,7 +21,7 @@ struct today_traffic {
     double dropped;   /* read again after something other than reclaim removed them */
     double density;   /* disk pages for each staged page; below 1 with holes or compression */
     double extent;    /* of the stretches of the disks that reads fell in */
-    double stray;     /* how far readahead is at work on random reads, from 0 to 1 */
+    double stray;     /* how far readahead is at work on random reads; at most one kernel page */
     double warm;      /* first touches among the references that were cached before the start */
     const struct ram_share *share;
 };

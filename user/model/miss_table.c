@@ -26,10 +26,10 @@ static size_t row_count(const struct miss_table *table)
 }
 
 /* A real page cache reads further ahead when it is larger, so this part alone can rise. */
-static void get_rest_of_reads(struct curve *rest, const struct curve_source *source,
+static void get_rest_of_reads(struct curve *rest, const struct curve_source *source, size_t level,
                               const struct curve *random)
 {
-    curve_get(rest, source, 0, CLASSES_READS, CURVE_PAGE_CACHE);
+    curve_get(rest, source, level, CLASSES_READS, CURVE_PAGE_CACHE);
     rest->references = fmax(rest->references - random->references, 0);
     for (unsigned bin = 0; bin < BIN_COUNT; bin++)
         rest->misses[bin] = fmax(rest->misses[bin] - random->misses[bin], 0);
@@ -45,7 +45,7 @@ void miss_table_build(struct miss_table *table, const struct curve_source *sourc
     *table = (struct miss_table){0};
     for (size_t part = 0; part < part_count; part++) {
         if (part == 1 && view == CURVE_PAGE_CACHE && source->real.page_cache_bytes)
-            get_rest_of_reads(&curves[1], source, &curves[0]);
+            get_rest_of_reads(&curves[1], source, level, &curves[0]);
         else
             curve_get(&curves[part], source, level, parts[part].classes, view);
         *part_of(&table->all, part) = curves[part].references / reads;

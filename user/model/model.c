@@ -105,7 +105,8 @@ static void add_tables(struct model *model, const struct curve_source *curves, s
 /* Tiers that do not begin with the RAM are offered what today's RAM passes on. */
 static void add_page_cache(struct model *model, const struct curve_source *curves)
 {
-    model->page_cache = shared_table(model, curves, 0, CURVE_PAGE_CACHE, false);
+    model->page_cache =
+        shared_table(model, curves, curves->real.page_cache_level, CURVE_PAGE_CACHE, false);
     model->today = miss_table_at(model->page_cache, curves->real.page_cache_bytes);
     model->all = model->tiers[0].kind->is_ram ? model->page_cache->all : model->today;
     model->density = curves->real.density;
