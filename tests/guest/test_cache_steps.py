@@ -89,7 +89,8 @@ def test_write_back_over_raid_is_a_mirrored_pair(guest):
 
 def test_a_write_cache_is_recognised_and_replaced(guest):
     guest.run(f"""vgcreate vg {DISK} {SSD}; lvcreate -n files -L 64m vg {DISK}
-        lvcreate -n fast -L 32m vg {SSD}; lvconvert -y --type writecache --cachevol fast vg/files
+        lvcreate -n fast -an -Zn -L 32m vg {SSD}
+        lvconvert -y --type writecache --cachevol fast vg/files
         dmsetup mknodes""")
     files = with_files(guest, "/dev/vg/files")
     assert cache_of(guest) == ("dm-writecache", 32, "writeback")

@@ -7,7 +7,7 @@ from support import storage
 from support.exhaustive import best_split_seconds
 from support.guest import DISKS
 from support.product import KIB, MIB, tierwise_json
-from support.storage import fill, pool_at, scattered, slow_disk, watch
+from support.storage import fill, kernel_account, pool_at, scattered, slow_disk, watch
 
 
 @pytest.fixture(autouse=True)
@@ -24,13 +24,17 @@ def test_a_fast_disk_and_two_slow_ones(guest, tmp_path):
     sizes = {"/mnt/fast": 16, "/mnt/near": 8, "/mnt/far": 4}
     for mount, size in sizes.items():
         fill(guest, mount, size)
+    earlier = {mount: kernel_account(guest, mount[5:]) for mount in delays}
     report = watch(guest, " & ".join([scattered("/mnt/fast", 16, 16 * KIB, 3),
                                       scattered("/mnt/near", 8, 128 * KIB, 3),
                                       scattered("/mnt/far", 4, 128 * KIB, 3)]) + "; wait")
     assert len(report["pools"]) == 3
     for mount, delay in delays.items():
-        # dm-delay counts in clock ticks of 4 ms, and rounds up.
-        assert pool_at(report, mount)["latency_seconds"] == pytest.approx((delay + 2) / 1000, 0.15)
+        # A busy host wakes the delayed reads late, which the kernel's own account shows.
+        reads, seconds = (now - then for now, then
+                          in zip(kernel_account(guest, mount[5:]), earlier[mount]))
+        latency = pool_at(report, mount)["latency_seconds"]
+        assert delay / 1000 * 0.85 < latency == pytest.approx(seconds / reads, rel=0.15)
     for mount, size in sizes.items():
         assert size * MIB < pool_at(report, mount)["stored_bytes"] < (size + 1) * MIB
     assert [pool_at(report, mount)["read_references"] for mount in sizes] == [3072, 192, 96]
@@ -122,7 +126,7 @@ def test_pools_keep_their_history_as_they_come_go_and_are_renumbered(guest):
 
 @pytest.mark.only_on("6.12")
 def test_a_hundred_mounts(guest):
-    guest.run("""modprobe loop; mkdir -p files; head -c 1M /dev/urandom >files/data
+    guest.run("""modprobe loop; mkdir -p files; head -c 1048576 /dev/urandom >files/data
         mkfs.ext4 -q -b 4096 -O ^has_journal -d files image 2M
         for n in $(seq 100); do
             cp image image$n; mkdir /mnt/m$n; [ -e /dev/loop$n ] || mknod /dev/loop$n b 7 $n

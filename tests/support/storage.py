@@ -39,6 +39,13 @@ def slow_disk(guest, name, disk, milliseconds, mebibytes=256, start=0, options="
     return f"/dev/mapper/{name}"
 
 
+def kernel_account(guest, name):
+    """The reads of a device-mapper device so far, and the seconds that they took."""
+    fields = guest.run(f"cat $(dirname $(grep -lx {name} /sys/block/*/dm/name))/../stat"
+                       ).stdout.split()
+    return int(fields[0]), int(fields[3]) / 1000
+
+
 def fill(guest, mount, mebibytes=4):
     """A large file, and the kinds of thing that a careless copy loses."""
     guest.run(f"""cd {mount}; dd if=/dev/urandom of=data bs=1M count={mebibytes} status=none

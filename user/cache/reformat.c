@@ -116,11 +116,9 @@ void reformat_begin(struct cache_setup *setup, struct shell_text *chain,
     lines_next(&(const char *){site->pool->devices}, first, sizeof(first));
     warn_of_reformat(setup, site, reason);
     shell_chain(chain, "mkdir -p -m 700 %s", source.text);
-    shell_chain(chain,
-                "{ [ \"$(df -Pk %s | awk 'END {print $4}')\" -gt \"$(df -Pk %s | awk 'END {print "
-                "$3}')\" ] || "
-                "! echo 'No room for the backup' >&2; }",
-                source.text, mount.text);
+    shell_chain(chain, "room=$(($(stat -f -c '%%a*%%S' %s)))", source.text);
+    shell_chain(chain, "used=$(($(stat -f -c '(%%b-%%f)*%%S' %s)))", mount.text);
+    shell_chain(chain, "{ [ $room -gt $used ] || ! echo 'No room for the backup' >&2; }");
     shell_chain(chain, "umount %s", mount.text);
     shell_chain(chain, "mount -o ro%s %s %s", is_btrfs(site->pool) ? ",subvolid=5" : "",
                 shell_word(first, "").text, source.text);

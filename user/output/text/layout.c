@@ -149,7 +149,7 @@ static const char *command_break(const char *command, int room)
             break;
         if (at - command > 2 && strncmp(at - 3, " &&", 3) == 0)
             return at;
-        option = strncmp(at, " --", 3) == 0 ? at : option;
+        option = strncmp(at, " --", 3) == 0 && at - command > room / 2 ? at : option;
         space = at;
     }
     return text_columns(command) <= room ? NULL : option ? option : space;
