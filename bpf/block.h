@@ -102,7 +102,7 @@ INLINE void record_read(const struct flight *flight, const struct disk *disk, __
 
     if (!count || ns > LONGEST_FLIGHT_NS)
         return;
-    if (flight->timed & WATCH_TRAFFIC) {
+    if (flight->timed & (WATCH_TRAFFIC | WATCH_STANDS_IN)) {
         count->device_reads++;
         count->device_read_ns += ns;
     }
@@ -136,7 +136,8 @@ GLOBAL int flight_end(__u64 key, __u32 number, int failed)
         __sync_fetch_and_add(&disk->in_flight, -1);
     else
         disk->uncounted_end_ns = now_ns;
-    if (flight.timed && !failed && watch_slot(number) == flight.slot)
+    if (flight.timed && !failed &&
+        (watch_slot(number) == flight.slot || watch_flags(number) & WATCH_STANDS_IN))
         record_read(&flight, disk, now_ns);
     disk->completion_ns = now_ns;
     return 0;
@@ -229,9 +230,12 @@ GLOBAL int count_cache_read(__u32 watch, __u32 bytes, int cloned)
     return 0;
 }
 
-INLINE __u32 timing_of(__u32 operation, __u32 watch)
+/* `also` names further kinds of device whose reads are timed. */
+INLINE __u32 timing_of(__u32 operation, __u32 watch, __u32 also)
 {
-    return operation == REQ_OP_READ && watch & (WATCH_TRAFFIC | WATCH_BENEATH_CACHE) ? watch : 0;
+    if (operation != REQ_OP_READ || watch & WATCH_NOT_TIMED)
+        return 0;
+    return watch & (WATCH_TRAFFIC | WATCH_BENEATH_CACHE | also) ? watch : 0;
 }
 
 /* `sector` counts from the start of `device`. A watch on a whole disk covers its partitions. */
@@ -253,7 +257,7 @@ INLINE int queue_bio(struct bio *bio, __u32 device, __u64 sector)
     }
     if (!disk->queue->mq_ops)
         flight_begin(address_of(bio), number, bio->bi_iter.bi_sector, bytes,
-                     timing_of(operation, watch));
+                     timing_of(operation, watch, 0));
     return 0;
 }
 
@@ -283,7 +287,7 @@ INLINE int issue_request(struct request *request, __u32 device)
 
     if (watch & WATCH_TIMING && bytes && operation <= REQ_OP_DISCARD)
         flight_begin(address_of(request), number, request->__sector, bytes,
-                     timing_of(operation, watch | watch_flags(device)));
+                     timing_of(operation, watch | watch_flags(device), WATCH_STANDS_IN));
     return 0;
 }
 

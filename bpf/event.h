@@ -89,6 +89,9 @@ enum watch_flag {
     WATCH_CACHE_FRONT = 1 << 18,  /* the device that the cache presents */
     WATCH_CACHE_DEVICE = 1 << 19, /* its SSD */
     WATCH_BENEATH_CACHE = 1 << 20,
+    /* bcache with no SSD hands each bio on to its disk, and is never seen to complete it. */
+    WATCH_STANDS_IN = 1 << 21, /* that disk */
+    WATCH_NOT_TIMED = 1 << 22, /* the device above, if the disk makes requests that are timed */
 };
 
 /*

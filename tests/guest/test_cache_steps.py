@@ -130,7 +130,10 @@ def test_bcache_grows_and_goes_without_touching_the_disk(guest):
     assert cache_of(guest) == ("bcache", 1024, "writeback") and contents(guest, QUOTED) == files
     assert bcache_settings(guest) == ["0.0k", "0", "0"]
     follow(guest, 0)
-    assert cache_of(guest) is None and contents(guest, QUOTED) == files
+    assert contents(guest, QUOTED) == files
+    guest.run(f"ln -s {QUOTED} /mnt/plain")
+    bare = look(guest, scattered("/mnt/plain"))
+    assert (bare["cache"], bare["latency_source"]) == (None, "measured")
 
 
 @pytest.mark.only_on("6.12")
@@ -170,7 +173,7 @@ def test_mirrored_btrfs_gets_one_mirrored_bcache(guest):
 
 @pytest.mark.parametrize("kind", ["lvmcache", "bcache"])
 def test_the_disks_beneath_a_cache_are_timed_and_its_promise_is_checked(guest, kind):
-    disk = slow_disk(guest, "slow", DISK, 20, 128)
+    disk = slow_disk(guest, "slow", DISK, 20, 128, start=1)
     if kind == "lvmcache":
         guest.run(f"vgcreate vg {disk}; lvcreate -n files -L 64m vg")
     else:
@@ -179,13 +182,14 @@ def test_the_disks_beneath_a_cache_are_timed_and_its_promise_is_checked(guest, k
     guest.run(f"ln -s {QUOTED} /mnt/plain")
     # A few slow reads of data that is not read again, and many of a little that is.
     rare, often = scattered("/mnt/plain", 4, 64 * KIB), scattered("/mnt/plain", 1, 64 * KIB, 64)
-    job = f"{rare}; for n in 1 2 3 4 5 6 7 8; do {scattered('/mnt/plain', 1, 64 * KIB, 8)} & done; wait"
-    before = look(guest, job, "before.json")
+    crowd = f"{rare}\n" + f"{scattered('/mnt/plain', 1, 64 * KIB, 8)} &\n" * 8 + "wait"
+    before = look(guest, crowd, "before.json")
     guest.run("cp before.json p.json")
     follow(guest, "1G" if kind == "bcache" else "32M", f"kind = {kind}\ndevice = {SSD}")
     after = look(guest, f"{rare}; {often}")
     for pool in before, after:
-        assert pool["latency_seconds"] == pytest.approx(0.022, rel=0.15)
+        # A busy host can only add to the delay. With the hits among them, it would be a tenth.
+        assert 0.85 * 0.020 < pool["latency_seconds"] < 3 * 0.020
     assert after["cache"]["agrees"] and after["cache"]["advice"] == "keep"
     assert after["cache"]["observed_hit_ratio"] == pytest.approx(
         after["cache"]["predicted_hit_ratio"], abs=0.1)

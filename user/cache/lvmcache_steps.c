@@ -35,14 +35,20 @@ static void add_cache(struct cache_setup *setup, const struct cache_site *site,
                       const struct lvm_names *names)
 {
     const char *old = site->is_cached && !site->mirrored ? site->pool->cache.device : "";
-    /* LVM asks before it erases the new volume. That is left to it where the names were not seen.
-     */
+    /* LVM asks before it erases the new volume. Where the names were not seen, it still should. */
     const char *yes = site->pool->disks ? " --yes" : "";
+    struct shell_text places = {0};
 
-    cache_setup_add(setup, "lvcreate%s%s --name %s --size %" PRIu64 "m %s %s%s%s", yes,
+    /* The two names may be of one SSD, which LVM refuses. */
+    if (*old && strcmp(old, site->device) != 0)
+        shell_add(&places, "$(realpath %s %s | uniq)", names->devices.text,
+                  shell_word(old, "").text);
+    else
+        shell_add(&places, "%s", names->devices.text);
+    cache_setup_add(setup, "lvcreate%s%s --name %s --size %" PRIu64 "m %s %s", yes,
                     site->mirrored ? " --type raid1 --mirrors 1" : "", names->cache.text,
-                    site->size_bytes / MIB, names->group.text, names->devices.text, *old ? " " : "",
-                    shell_word(old, "").text);
+                    site->size_bytes / MIB, names->group.text, places.text);
+    free(places.text);
     cache_setup_add(
         setup, "lvconvert --type cache%s --cachevol %s --chunksize %" PRIu64 "k --cachemode %s %s",
         yes, names->cache.text, site->block_size / KIB,

@@ -46,5 +46,7 @@ struct layer_text layer_kernel_name(uint32_t device);
 struct layer_text layer_identity(uint32_t device);
 /* A path under /dev that lasts through a reboot if there is one, and otherwise the kernel's. */
 struct layer_text layer_path(uint32_t device);
+/* Whether a whole disk turns bios into requests, as real ones do and dm and md do not. */
+bool layer_makes_requests(uint32_t disk);
 bool layer_rotates(uint32_t device);
 uint64_t layer_sectors_read(uint32_t device);

@@ -75,6 +75,13 @@ struct layer_text layer_path(uint32_t device)
     return path;
 }
 
+bool layer_makes_requests(uint32_t disk)
+{
+    char text[8];
+
+    return sysfs_text(text, sizeof(text), LAYER_FOLDER "/mq/0/nr_tags", LAYER_NUMBERS(disk));
+}
+
 bool layer_rotates(uint32_t device)
 {
     char text[8];

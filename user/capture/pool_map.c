@@ -185,6 +185,16 @@ static void watch_caches(struct watch_list *watched, const struct volume *volume
         watch_list_add(watched, part->slow, pool_bits | WATCH_BENEATH_CACHE);
         watch_list_add(watched, device_whole_disk(part->slow), WATCH_TIMING);
     }
+    for (size_t i = 0; i < volume->handed_to.count; i++) {
+        uint32_t slow = volume->handed_to.devices[i], disk = device_whole_disk(slow);
+        bool makes_requests = layer_makes_requests(disk);
+
+        watch_list_add(watched, makes_requests ? slow : disk,
+                       (makes_requests ? pool_bits : 0) | WATCH_STANDS_IN);
+        watch_list_add(watched, disk, WATCH_TIMING);
+        if (makes_requests)
+            watch_list_add(watched, volume->handed_by.devices[i], WATCH_NOT_TIMED);
+    }
 }
 
 static void mark_device(struct sorting *sorting, struct watch_list *watched,

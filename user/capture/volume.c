@@ -55,6 +55,10 @@ static void note_cache(struct volume *volume, const struct layer *layer, struct 
 {
     if (layer->is_bcache)
         device_set_add(&volume->bcache_disks, layer->lower[0]);
+    if (layer->is_bcache && !layer->cache.software && !descent->depth) {
+        device_set_add(&volume->handed_by, layer->device);
+        device_set_add(&volume->handed_to, layer->lower[0]);
+    }
     if (!place->taken) {
         move_place(place, layer,
                    layer->is_bcache                       ? LAYOUT_BCACHE
@@ -192,6 +196,8 @@ void volume_free(struct volume *volume)
     free(volume->members.devices);
     free(volume->disks.devices);
     free(volume->bcache_disks.devices);
+    free(volume->handed_to.devices);
+    free(volume->handed_by.devices);
     free(volume->caches);
 }
 

@@ -33,6 +33,8 @@ struct volume {
     bool redundant, encrypted;
     struct device_set disks;
     struct device_set bcache_disks;
+    struct device_set handed_to; /* those of them that get the bios of a member with no SSD */
+    struct device_set handed_by; /* those members, in the same order */
     struct cache_part *caches;
     size_t cache_count;
 };
