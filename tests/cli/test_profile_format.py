@@ -17,6 +17,7 @@ from support.product import ROOT, curve, tierwise, tierwise_json
 STORED = ROOT / "tests" / "fixtures" / "profiles"
 LIVE, REPLAYED = STORED / "live-v1.json", STORED / "replayed-v1.json"
 HEARD = STORED / "live-v2-traffic.json"
+POOLED = STORED / "live-v2-pools.json"
 MANUAL = (ROOT / "docs/reference/profile.md").read_text()
 either = pytest.mark.parametrize("path", [LIVE, REPLAYED], ids=lambda path: path.name)
 
@@ -50,7 +51,8 @@ def test_version_2_opens_whole(path):
 
 
 def test_the_manual_names_every_member():
-    profiles = [as_read(path) | {"observed": {}} for path in (LIVE, REPLAYED, HEARD)]
+    profiles = [as_read(path) | {"observed": {}} for path in (LIVE, REPLAYED, HEARD, POOLED)]
+    profiles[-1]["pools"] = [pool | {"observed": {}} for pool in profiles[-1]["pools"]]
     names = {name.removeprefix("direct_") for name in members(profiles)}
     assert {"buffered_level", "replicates"} < names <= set(re.findall(r"`(\w+)`", MANUAL))
 

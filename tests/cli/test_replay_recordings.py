@@ -53,6 +53,16 @@ def test_version_2_with_traffic_still_opens():
     assert sum(profile["page_cache_traffic"]["references"].values()) == 4000
 
 
+def test_version_2_with_pools_still_opens():
+    """It is of the run that wrote the stored profile: 1,500 and 500 pages on two disks, twice."""
+    pools = replayed(FIXTURES / "version2-pools.recording")["pools"]
+    live = json.loads((FIXTURES.parent / "profiles/live-v2-pools.json").read_text())["pools"]
+    assert [sum(pool["references"].values()) for pool in pools] == [3000, 1000]
+    for name in "levels", "in_ram", "disk_traffic", "miniatures", "observed":
+        assert [pool[name] for pool in pools] == [pool[name] for pool in live]
+    assert [pool["site"]["mounts"] for pool in pools] == [[], []]
+
+
 def test_options_override_what_was_recorded_unless_it_is_only_a_sample(tmp_path):
     assert replayed(STORED, "--block-sizes", "8K")["levels"][0]["block_size"] == 8192
     path = saved(tmp_path, recording([(RATE, 3), (ACCESS, 4096), (SKIPPED, 100)]))

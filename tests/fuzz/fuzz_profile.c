@@ -1,4 +1,5 @@
 /* Profiles. One that is accepted gives curves and a forecast, and can be written and read again. */
+#include "advice/advice.h"
 #include "fuzz.h"
 
 #include "curve/heard_curves.h"
@@ -28,6 +29,17 @@ static void forecast(const struct profile *profile)
     free(smq);
 }
 
+static void advise_on_pools(const struct profile *profile)
+{
+    static struct advice advice;
+    static struct config config;
+    struct error err;
+
+    config_default(&config);
+    if (profile->pool_count && advise(&advice, profile, &config, &err) == 0)
+        advice_free(&advice);
+}
+
 static void use(const struct profile *profile)
 {
     static struct curve curve;
@@ -41,6 +53,7 @@ static void use(const struct profile *profile)
         require(curve_miss_ratio(&curve, 1e6) >= 0 && curve_miss_ratio(&curve, 1e6) <= 1);
     }
     forecast(profile);
+    advise_on_pools(profile);
     require(text && profile_parse(&again, text, strlen(text), &err) == 0);
     profile_free(&again);
     free(text);

@@ -72,8 +72,9 @@ def test_compression_encodings_and_tables(tmp_path):
 
 def test_profile(tmp_path):
     profile = replay_pages(tmp_path / "p.json", [1, 2, 3, 1, 9, 2], "--block-sizes", "4K,16K")
-    heard = ROOT / "tests/fixtures/profiles/live-v2-traffic.json"
-    fuzz("profile", [profile.read_bytes(), heard.read_bytes()], tmp_path)
+    stored = [ROOT / f"tests/fixtures/profiles/live-v2-{name}.json"
+              for name in ("traffic", "pools")]
+    fuzz("profile", [path.read_bytes() for path in (profile, *stored)], tmp_path)
 
 
 def test_configuration(tmp_path):
