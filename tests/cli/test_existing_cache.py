@@ -1,4 +1,5 @@
 """A cache that is there today, and the steps. tests/guest/test_cache_steps.py runs those."""
+import json
 import subprocess
 
 import pytest
@@ -18,7 +19,8 @@ ERASING = ("wipefs", "mkfs", "--bdev", "pvcreate", "vgcreate")
 
 def server(folder, kind=None, size=512 * MIB, hits=0.0, reads=READS, name="p.json", **site):
     offered = len(misses(reads, ROOM)) * PAGE
-    cache = kind and {"kind": kind, "size_bytes": size, "mode": site.pop("mode", "writethrough")}
+    cache = kind and {"kind": kind, "size_bytes": size, "mode": site.pop("mode", "writethrough"),
+                      "device": site.pop("ssd", "/dev/sdc")}
     observed = {"cache_offered_bytes": offered, "cache_hit_bytes": int(hits * offered),
                 "beneath_cache_bytes": offered - int(hits * offered)} if kind else {}
     pools = [Pool(site.pop("mount", "/srv"), 8e-3, DATA, site={"cache": cache, **site},
@@ -80,9 +82,36 @@ def test_a_small_one_grows_at_the_price_of_the_addition(tmp_path):
     assert steps(advice).index("--uncache --yes vg/srv") < steps(advice).index("lvcreate")
 
 
+def test_one_on_several_ssds_is_bought_anew(tmp_path):
+    ssd = advise(server(tmp_path, "dm-cache", 16 * MIB, 0.2, ssd=""), "--add", "-b", 5)["tiers"][1]
+    assert 0 < ssd["cost"] == pytest.approx(ssd["size_bytes"] / GIB * 10)
+
+
+def test_a_volume_that_has_the_new_name_is_never_taken_for_the_cache(tmp_path):
+    [chain] = steps(advise(server(tmp_path, reads=READS[:3000]), "--sizes", "ssd=32M")).splitlines()
+    assert [command.split()[0] for command in chain.split(" && ")] == [
+        "vgextend", "lvcreate", "lvconvert"]
+
+
+def test_only_the_upper_of_two_ssd_tiers_gets_steps(tmp_path):
+    second = "kind = lvmcache\n[tier sata]\nprice = 1/GiB\nlatency = 200us\nkind = bcache"
+    tiers = advise(server(tmp_path, reads=READS[:3000]), "--sizes", "ram=1G,ssd=32M,sata=1G",
+                   ssd=second)["tiers"]
+    assert tiers[1]["setup_commands"] and not tiers[2]["setup_commands"]
+    assert "takes one cache" in tiers[2]["setup_caution"]
+
+
+def test_pools_with_like_names_get_different_backups(tmp_path):
+    pools = [Pool(mount, 8e-3, 1024, site={"layout": "plain", "volume": ""})
+             for mount in ("/a-b", "/a_b")]
+    profile = toy_pools.watch(tmp_path / "p.json", pools, mixed_reads(pools, 3000), ROOM)
+    words = steps(advise(profile, "--sizes", "ssd@/a-b=32M,ssd@/a_b=32M")).split()
+    assert len({word for word in words if word.endswith(".tar")}) == 2
+
+
 @pytest.mark.parametrize("hits, mode, verdict", [(0, "writethrough", "drop"),
                                                  (0.9, "writethrough", "keep"),
-                                                 (0, "writeback", "keep")])
+                                                 (0, "writeback", "keep"), (0, "unknown", "keep")])
 def test_it_is_dropped_only_if_the_real_one_does_no_good_either(tmp_path, hits, mode, verdict):
     once = [(0, 2 * (page * 7919 % DATA)) for page in range(5000)]
     profile = server(tmp_path, "bcache", hits=hits, reads=once, mode=mode, layout="bcache")
@@ -183,7 +212,13 @@ def test_diff_shows_what_was_promised_beside_what_came(tmp_path):
     share = len(TRAFFIC) / len(READS)
     assert [upgrade[when]["disk_share"] for when in ("before", "came")] == pytest.approx(
         [share, share / 2], rel=1e-4)
-    # The index takes all of this server's RAM, so the cache is offered every read.
     assert upgrade["promised"]["disk_share"] == pytest.approx(len(set(READS)) / len(READS), 0.03)
     assert "before       promised           came" in tierwise("diff", before, after).stdout
     assert tierwise_json("diff", before, before)["upgrades"] == []
+
+    for start, path in enumerate((before, after), 1):
+        path.write_text(json.dumps(json.loads(path.read_text()) | {
+            "start_time": 1000 * start, "end_time": 1000 * start + 600}))
+    tierwise("merge", before, after, "-o", tmp_path / "both.json")
+    assert tierwise_json("diff", before, tmp_path / "both.json")["upgrades"][0]["came"] == (
+        pytest.approx(upgrade["came"]))

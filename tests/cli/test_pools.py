@@ -180,6 +180,13 @@ def test_a_pool_that_is_gone_is_listed_and_gets_nothing(tmp_path):
     assert advice["backing_reads"] == advice["pools"][0]["backing_reads"]
 
 
+def test_a_pool_is_gone_at_once_when_another_has_its_mount_point(tmp_path):
+    pools = [Pool("/srv", 30e-3, 4096, absent_seconds=5), POOLS[1]]
+    advice = advise(toy_pools.watch(tmp_path / "p.json", pools, mixed_reads(pools, 8000), ROOM),
+                    "--sizes", "ssd@/srv=8M")
+    assert each(advice, "gone") == [True, False] and ssds(advice) == [0, 8 * MIB]
+
+
 def test_merging_adds_each_pool_to_itself(tmp_path):
     first = toy_pools.watch(tmp_path / "a.json", POOLS, READS[:9000], ROOM, start=1000)
     second = toy_pools.watch(tmp_path / "b.json", POOLS[:2], of_pool(READS[:9000], 1), ROOM,

@@ -48,7 +48,8 @@ def printed_steps(guest, size, ssd="", hdd=DISKS_ARE_SLOW):
 
 def follow(guest, size, ssd="", hdd=DISKS_ARE_SLOW):
     script, tier = printed_steps(guest, size, ssd, hdd)
-    guest.run(f"{{\n{script}\n}} || exit")
+    guest.run("\n".join(line if line.endswith("\\") else f"{line} || exit"
+                        for line in script.splitlines()))
     return tier
 
 
@@ -83,7 +84,7 @@ def test_write_back_over_raid_is_a_mirrored_pair(guest):
                                 f"mirror_device = {OTHER_SSD}")
     assert tier["cost"] == pytest.approx(2 * 32 / 1024 * 100)
     assert "a failed SSD can corrupt the whole file system" in tier["setup_caution"]
-    assert "raid1" in guest.run("dmsetup table vg-files_cache_cvol").stdout
+    assert "raid1" in guest.run("dmsetup table vg-files_cachevol_cvol").stdout
     assert cache_of(guest) == ("dm-cache", 32, "writeback") and contents(guest, QUOTED) == files
 
 
@@ -108,6 +109,12 @@ def test_a_plain_disk_is_erased_only_after_its_backup(guest, kind):
                   {"ssd": ssd, "hdd": f"{DISKS_ARE_SLOW}\nbackup = /mnt/full"}):
         guest.run("set +e\n" + printed_steps(guest, "512M", **wrong)[0], status=None)
         assert contents(guest, QUOTED) == files
+    # Since the profile was made, another disk has come to be mounted there.
+    guest.run(f"umount {QUOTED}")
+    guest.mount("ext4", QUOTED, OTHER_DISK)
+    refusal = guest.run("set +e\n" + printed_steps(guest, "512M", ssd)[0], status=None).stderr
+    assert "not the one that is mounted" in refusal
+    guest.run(f"umount {QUOTED}; mount -t ext4 {DISK} {QUOTED}")
     tier = follow(guest, "512M", ssd)
     assert tier["setup_caution"].startswith(f"ALL DATA ON {MOUNT} IS ERASED")
     assert contents(guest, QUOTED) == files
@@ -157,10 +164,10 @@ def test_the_settings_of_bcache_come_back_after_its_devices_do(guest):
 
 @pytest.mark.only_on("6.12")
 def test_mirrored_btrfs_gets_one_mirrored_bcache(guest):
-    guest.install("mkfs.btrfs")
+    guest.install("mkfs.btrfs", "btrfs", "findmnt", "blkid", "mountpoint")
     guest.run(f"""mkfs.btrfs -q -d raid1 -m raid1 {DISK} {OTHER_DISK}; mkdir {QUOTED}
-        mount -t btrfs -o device={DISK} {OTHER_DISK} {QUOTED}; mknod /dev/btrfs-control c 10 234 || :
-        """)
+        mount -t btrfs -o device={DISK} {OTHER_DISK} {QUOTED}
+        mknod /dev/btrfs-control c 10 234 || :""")
     fill(guest, QUOTED)
     files = contents(guest, QUOTED)
     look(guest)

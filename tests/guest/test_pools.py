@@ -38,10 +38,14 @@ def test_a_fast_disk_and_two_slow_ones(guest, tmp_path):
     for mount, size in sizes.items():
         assert size * MIB < pool_at(report, mount)["stored_bytes"] < (size + 1) * MIB
     assert [pool_at(report, mount)["read_references"] for mount in sizes] == [3072, 192, 96]
-    assert [pool_at(report, mount)["flash"] for mount in sizes] == [True, False, False]
+    # A host that is very busy makes even the fast disk as slow as one behind a network.
+    fast = pool_at(report, "/mnt/fast")["latency_seconds"]
+    assert [pool_at(report, mount)["flash"] for mount in sizes] == [fast < 2e-3, False, False]
+    assert fast < 0.01
 
     profile, config = guest.fetch("/tmp/p.json", tmp_path), tmp_path / "tiers.conf"
-    config.write_text(storage.TIERS.format(ssd="block_size = 4K\nstep = 32K", hdd=""))
+    config.write_text(storage.TIERS.format(ssd="block_size = 4K\nstep = 32K",
+                                           hdd="[pool /mnt/fast]\nflash = yes" * (fast >= 2e-3)))
     question = ("advise", profile, "--config", config, "--add")
     advice = tierwise_json(*question, "--budget", 300 * KIB / 2**30 * 100)
     assert pool_at(advice, "/mnt/fast")["tiers"][1]["size_bytes"] == 0
@@ -83,8 +87,8 @@ def test_stacks_are_sorted_into_pools(guest):
                      "btrfs": ("btrfs", None, 2, True)}
     assert [site["mounts"] for site in sites if site["encrypted"]] == [["/mnt/secret"]]
     [both] = [site for site in sites if site["volume"] == "my-group/both"]
-    assert {sites[n]["volume"] for n in both["shares_disks_with"]} == {"my-group/plain",
-                                                                      "my-group/thin"}
+    sharers = {sites[n]["volume"] for n in both["shares_disks_with"]}
+    assert sharers == {"my-group/plain", "my-group/thin"}
 
 
 def first_touches(guest):

@@ -61,7 +61,7 @@ static double crowding_of(const struct profile *profile, size_t pool)
 
     for (size_t other = 0; other < profile->pool_count; other++)
         if (profile->pools[pool].site.shares_disks >> other & 1 &&
-            !pool_is_gone(&profile->pools[other]))
+            !pool_is_gone(profile, &profile->pools[other]))
             all += (double)profile->pools[other].own.observed.device_reads;
     return all > own && own >= ENOUGH_READS ? all / own : 0;
 }
@@ -86,7 +86,7 @@ int forecast_model_open(struct model *model, const struct forecast *forecast, in
             model_free(model);
             return error_context(err, "%s", pool_name(&profile->pools[i].site, i).text);
         }
-        pools[i].share = !pool_is_gone(&profile->pools[i]);
+        pools[i].share = !pool_is_gone(profile, &profile->pools[i]);
         pools[i].crowding = crowding_of(profile, i);
     }
     model_join_pools(model, pools, profile->pool_count, leading_pool(config, profile));

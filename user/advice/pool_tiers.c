@@ -116,7 +116,7 @@ static struct tier backing_of(const struct config *config, const struct profile 
 static bool gets_no_cache(const struct config *config, const struct profile *profile, size_t pool)
 {
     return backing_of(config, profile, pool).flash == SAID_YES ||
-           (has_several_pools(profile) && (pool_is_gone(&profile->pools[pool]) ||
+           (has_several_pools(profile) && (pool_is_gone(profile, &profile->pools[pool]) ||
                                            profile->pools[pool].site.layout == LAYOUT_MIXED));
 }
 
@@ -131,7 +131,7 @@ size_t leading_pool(const struct config *config, const struct profile *profile)
                             (double)profile_references(own, CLASSES_READS));
 
         /* No logarithm of a count reaches 100. */
-        rank += (pool_is_gone(&profile->pools[pool]) ? 0 : 100) +
+        rank += (pool_is_gone(profile, &profile->pools[pool]) ? 0 : 100) +
                 (gets_no_cache(config, profile, pool) ? 0 : 100);
         lead = rank > most ? pool : lead;
         most = fmax(rank, most);
@@ -143,7 +143,7 @@ size_t leading_pool(const struct config *config, const struct profile *profile)
 static uint64_t found_bytes(const struct profile *profile, size_t pool)
 {
     const struct existing_cache *cache = &profile_site(profile, pool)->cache;
-    bool gone = has_several_pools(profile) && pool_is_gone(&profile->pools[pool]);
+    bool gone = has_several_pools(profile) && pool_is_gone(profile, &profile->pools[pool]);
 
     return cache_kind_of(cache->software) && !gone ? cache->size_bytes : 0;
 }
@@ -212,7 +212,8 @@ static void take_existing(struct tier *tier, const struct profile *profile, size
         return;
     if (!tier->write_policy && writes_back)
         tier->write_policy = WRITE_BACK;
-    tier->stays = writes_back || isnan(hits) || (hits >= FEW_HITS && !on_flash);
+    tier->stays = writes_back || !profile_site(profile, pool)->cache.mode || isnan(hits) ||
+                  (hits >= FEW_HITS && !on_flash);
 }
 
 static bool times_writes(const struct config *config)
@@ -237,6 +238,13 @@ static void fit_ssd(struct tier *tier, const struct config *config, const struct
     take_existing(tier, profile, pool, backing->flash == SAID_YES);
 }
 
+/* The steps can put a part of a larger cache on the old one's SSD only if that is just one. */
+static bool can_reuse_ssd(const struct tier *tier, const struct pool_site *site)
+{
+    return !tier->mirrored && !tier->kind->spans_no_devices &&
+           (*site->cache.device || !*site->volume);
+}
+
 void config_for_pool(struct config *own, const struct config *config, const struct profile *profile,
                      size_t pool)
 {
@@ -254,8 +262,10 @@ void config_for_pool(struct config *own, const struct config *config, const stru
             tier->barred = gets_no_cache(config, profile, pool);
             if (i == ssd_tier(config))
                 fit_ssd(tier, config, profile, pool, backing);
+            else if (tier->kind->set_up)
+                take_software(tier, config, profile, profile_site(profile, pool));
         }
         tier->mirrored = tier->write_policy == WRITE_BACK && backing->redundant == SAID_YES;
-        tier->replaced = tier->in_use_bytes && (tier->mirrored || tier->kind->spans_no_devices);
+        tier->replaced = tier->in_use_bytes && !can_reuse_ssd(tier, profile_site(profile, pool));
     }
 }

@@ -47,12 +47,22 @@ static struct cache_site site_for(const struct model *model, const struct plan *
         .write_back = tier->write_policy == WRITE_BACK,
         .mirrored = tier->mirrored,
         .is_cached =
-            is_known ? pool->cache.software && i == first_pool_tier(model) : tier->owned_bytes > 0,
+            is_known ? pool->cache.software && (i == first_pool_tier(model) ||
+                                                !model->tiers[first_pool_tier(model)].in_use_bytes)
+                     : tier->owned_bytes > 0,
         .pool = pool,
         .backing_device = backing->device,
         .backing_volume = backing->volume,
         .backup_folder = backing->backup,
     };
+}
+
+static bool has_cache_above(const struct model *model, const struct plan *plan, size_t tier)
+{
+    for (size_t i = first_pool_tier(model); i < tier; i++)
+        if (model->tiers[i].kind->set_up && plan->tiers[i].cache_bytes)
+            return true;
+    return false;
 }
 
 static bool changes(const struct cache_site *site, const struct tier *tier)
@@ -87,7 +97,12 @@ struct setups setups_find(const struct model *model, const struct plan *plan,
             give_devices(&site, &own->tiers[i], &section, &devices[i]);
             setups.list[setups.count] =
                 (struct pool_setup){.pool = pool, .tier = i, .removes = !site.size_bytes};
-            own->tiers[i].kind->set_up(&setups.list[setups.count++].steps, &site);
+            if (has_cache_above(own, &part, i))
+                cache_setup_warn(
+                    &setups.list[setups.count++].steps,
+                    "A volume takes one cache, so there are no commands for a second.");
+            else
+                own->tiers[i].kind->set_up(&setups.list[setups.count++].steps, &site);
         }
     }
     return setups;

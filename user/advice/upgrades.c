@@ -24,10 +24,25 @@ int earlier_pool(const struct change *change, size_t later)
     return found;
 }
 
-static struct outcome outcome_seen(const struct advice *pool)
+/* Two profiles of one run both count from its start. */
+static bool holds_period(const struct profile *later, const struct profile *earlier)
 {
-    const struct observed *observed = &pool->profile->observed;
-    double reads = fmax((double)profile_references(pool->profile, CLASSES_READS), 1);
+    return later->start_time > 0 && later->start_time <= earlier->start_time &&
+           later->end_time > earlier->end_time && later->seconds > earlier->seconds;
+}
+
+/* Leaves out the period of `earlier`, if the pool's holds it. That may be NULL. */
+static struct outcome outcome_seen(const struct advice *pool, const struct advice *earlier)
+{
+    struct observed counts = pool->profile->observed, *observed = &counts;
+    double reads = (double)profile_references(pool->profile, CLASSES_READS);
+
+    if (earlier && holds_period(pool->profile, earlier->profile)) {
+        observed_subtract(observed, &earlier->profile->observed);
+        reads -= (double)profile_references(earlier->profile, CLASSES_READS);
+    }
+    reads = fmax(reads, 1);
+
     /* What was read while there was no cache came from the disks too. */
     double uncached =
         fmax((double)observed->device_read_bytes - (double)observed->cache_offered_bytes, 0);
@@ -133,8 +148,8 @@ void compare_upgrades(struct change *change)
             .ram_bytes = {machines[0]->page_cache_bytes, machines[1]->page_cache_bytes},
             .ssd_bytes = {ssd_bytes(earlier), ssd_bytes(later)},
             .ram_changed = other_ram,
-            .before = outcome_seen(earlier),
-            .came = outcome_seen(later),
+            .before = outcome_seen(earlier, NULL),
+            .came = outcome_seen(later, earlier),
         };
         promise(upgrade, change, (size_t)number, later);
     }

@@ -310,7 +310,7 @@ static void take_counts(struct session *session)
 
     memcpy(pools, this_run, count * sizeof(*pools));
     for (size_t i = 0; i < count && i < session->earlier_pool_count; i++)
-        sighting_add(&pools[i], &session->earlier_pools[i]);
+        sighting_add(&pools[i], &session->earlier_pools[i], session->earlier_pool_count == 1);
     profile_take_counts(&session->state.total, &session->meter, pools, count);
     session->state.roster = *collector_roster(session->collector);
     free(pools);

@@ -6,8 +6,8 @@
 #include "cache/reformat.h"
 #include "cache/steps.h"
 
-/* Of a disk or an SSD, whose name fills the %s. */
-#define FOLDER "/sys/class/block/\"$(basename \"$(realpath %s)\")\"/bcache"
+/* Of a disk or an SSD, whose name fills the %s. begin() defines the function. */
+#define FOLDER "$(folder %s)"
 #define REGISTER "echo %s > /sys/fs/bcache/register_quiet"
 #define RULES_FILE "/etc/udev/rules.d/99-tierwise-bcache.rules"
 
@@ -15,6 +15,11 @@ struct disk_walk {
     const char *list;
     struct shell_word disk;
 };
+
+static bool is_formatted(const struct cache_site *site)
+{
+    return site->is_cached || site->pool->layout == LAYOUT_BCACHE;
+}
 
 static struct disk_walk walk_disks(const struct cache_site *site)
 {
@@ -33,6 +38,16 @@ static bool next_disk(struct disk_walk *walk)
         return false;
     walk->disk = shell_word(name, "");
     return true;
+}
+
+/* Registering goes on in the background if udev got there first, or if the kernel is built so. */
+static void begin(struct shell_text *chain)
+{
+    shell_chain(chain, "folder() { echo /sys/dev/block/$(printf %%d:%%d $(stat -L -c '0x%%t 0x%%T' "
+                       "\"$1\"))/bcache; }");
+    shell_chain(
+        chain,
+        "await() { for try in $(seq 60); do [ ! -e $1 ] || return 0; sleep 1; done; false; }");
 }
 
 /* Returns the device that bcache is to use. It cannot mirror by itself. */
@@ -55,11 +70,18 @@ static struct shell_word prepare_ssd(struct cache_setup *setup, const struct cac
 /* make-bcache refuses a device that holds anything. The test lets a first try be repeated. */
 static void format_ssd(struct shell_text *chain, const struct cache_site *site, const char *ssd)
 {
+    for (struct disk_walk walk = walk_disks(site); next_disk(&walk);)
+        shell_require(chain, "The SSD has larger sectors than the disk",
+                      is_formatted(site) ? "[ $(blockdev --getss %s) -le $(cat " FOLDER
+                                           "/dev/queue/logical_block_size) ]"
+                                         : "[ $(blockdev --getss %s) -le $(blockdev --getss %s) ]",
+                      ssd, walk.disk.text);
     if (site->is_cached)
         shell_chain(chain, "make-bcache --cache %s", ssd);
     else
         shell_chain(chain, "{ [ -e " FOLDER "/set ] || make-bcache --cache %s; }", ssd, ssd);
     shell_chain(chain, REGISTER, ssd);
+    shell_chain(chain, "await " FOLDER "/set", ssd);
 }
 
 /* Unregistering an SSD first writes back all that is dirty on it. */
@@ -67,8 +89,8 @@ static void detach(struct shell_text *chain, const struct cache_site *site)
 {
     for (struct disk_walk walk = walk_disks(site); next_disk(&walk);) {
         shell_chain(chain, "disk=" FOLDER, walk.disk.text);
-        shell_chain(chain, "{ [ ! -e \"$disk\"/cache ] || echo 1 > \"$disk\"/cache/unregister; }");
-        shell_chain(chain, "while [ -e \"$disk\"/cache ]; do sleep 1; done");
+        shell_chain(chain, "{ [ ! -e $disk/cache ] || echo 1 > $disk/cache/unregister; }");
+        shell_chain(chain, "while [ -e $disk/cache ]; do sleep 1; done");
     }
 }
 
@@ -76,16 +98,16 @@ static void detach(struct shell_text *chain, const struct cache_site *site)
 static void attach(struct shell_text *chain, const struct cache_site *site, const char *ssd,
                    bool is_attached)
 {
-    shell_chain(chain, "set=\"$(realpath " FOLDER "/set)\"", ssd);
-    shell_chain(chain, "echo 0 > \"$set\"/congested_read_threshold_us");
-    shell_chain(chain, "echo 0 > \"$set\"/congested_write_threshold_us");
+    shell_chain(chain, "set=$(realpath " FOLDER "/set)", ssd);
+    shell_chain(chain, "echo 0 > $set/congested_read_threshold_us");
+    shell_chain(chain, "echo 0 > $set/congested_write_threshold_us");
     for (struct disk_walk walk = walk_disks(site); next_disk(&walk);) {
         shell_chain(chain, "disk=" FOLDER, walk.disk.text);
         if (!is_attached)
-            shell_chain(chain, "basename \"$set\" > \"$disk\"/attach");
-        shell_chain(chain, "echo %s > \"$disk\"/cache_mode",
+            shell_chain(chain, "basename $set > $disk/attach");
+        shell_chain(chain, "echo %s > $disk/cache_mode",
                     site->write_back ? "writeback" : "writethrough");
-        shell_chain(chain, "echo 0 > \"$disk\"/sequential_cutoff");
+        shell_chain(chain, "echo 0 > $disk/sequential_cutoff");
     }
 }
 
@@ -94,6 +116,7 @@ static void format_disks(struct shell_text *chain, const struct cache_site *site
     for (struct disk_walk walk = walk_disks(site); next_disk(&walk);) {
         shell_chain(chain, "make-bcache --bdev %s", walk.disk.text);
         shell_chain(chain, REGISTER, walk.disk.text);
+        shell_chain(chain, "await " FOLDER "/dev", walk.disk.text);
     }
 }
 
@@ -103,11 +126,11 @@ static void restore(struct shell_text *chain, const struct cache_site *site)
     size_t count = 0;
 
     for (struct disk_walk walk = walk_disks(site); next_disk(&walk);) {
-        shell_chain(chain, "new%zu=/dev/\"$(basename \"$(realpath " FOLDER "/dev)\")\"", ++count,
+        shell_chain(chain, "new%zu=/dev/$(basename $(realpath " FOLDER "/dev))", ++count,
                     walk.disk.text);
-        shell_add(&devices, "\"$new%zu\"", count);
+        shell_add(&devices, "$new%zu", count);
     }
-    reformat_end(chain, site, devices.text, "\"$new1\"");
+    reformat_end(chain, site, devices.text, "$new1");
     free(devices.text);
 }
 
@@ -136,6 +159,7 @@ static void set_up_blank_disk(struct cache_setup *setup, struct shell_text *chai
                     site->write_back ? " --writeback" : "", ssd, walk.disk.text);
     cache_setup_add(setup, REGISTER, ssd);
     cache_setup_add(setup, REGISTER, walk.disk.text);
+    shell_chain(chain, "await " FOLDER "/cache", walk.disk.text);
     attach(chain, site, ssd, true);
 }
 
@@ -145,8 +169,8 @@ static void set_up_used_disks(struct cache_setup *setup, struct shell_text *chai
     format_ssd(chain, site, ssd);
     reformat_begin(setup, chain, site, "bcache has to format the disks");
     format_disks(chain, site);
-    attach(chain, site, ssd, false);
     restore(chain, site);
+    attach(chain, site, ssd, false);
 }
 
 static void change_ssd(struct cache_setup *setup, struct shell_text *chain,
@@ -164,6 +188,7 @@ void bcache_steps(struct cache_setup *setup, const struct cache_site *site)
 {
     struct shell_text chain = {0};
 
+    begin(&chain);
     if (!site->size_bytes) {
         cache_setup_warn(setup, "This writes back what is dirty, and takes the SSD off every disk "
                                 "that uses it. The data stays.");
@@ -174,7 +199,7 @@ void bcache_steps(struct cache_setup *setup, const struct cache_site *site)
 
     struct shell_word ssd = prepare_ssd(setup, site);
 
-    if (site->is_cached || site->pool->layout == LAYOUT_BCACHE)
+    if (is_formatted(site))
         change_ssd(setup, &chain, site, ssd.text);
     else if (can_reformat(site->pool))
         set_up_used_disks(setup, &chain, site, ssd.text);

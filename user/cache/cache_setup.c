@@ -32,12 +32,11 @@ struct shell_word shell_word(const char *text, const char *placeholder)
 
 struct shell_word cache_device_word(const struct cache_site *site, bool second)
 {
-    char placeholder[32] = "/dev/SSD";
+    char number[16] = "", placeholder[40];
 
     if (site->ordinal)
-        snprintf(placeholder, sizeof(placeholder), "/dev/SSD%u", site->ordinal + 1);
-    if (second)
-        strcpy(placeholder + strlen(placeholder), "-MIRROR");
+        snprintf(number, sizeof(number), "%u", site->ordinal + 1);
+    snprintf(placeholder, sizeof(placeholder), "/dev/SSD%s%s", number, second ? "-MIRROR" : "");
     return shell_word(second ? site->mirror_device : site->device, placeholder);
 }
 
@@ -77,6 +76,15 @@ void shell_chain(struct shell_text *line, const char *format, ...)
     APPEND(line, " && ", format);
 }
 
+void shell_require(struct shell_text *line, const char *message, const char *format, ...)
+{
+    struct shell_text test = {0};
+
+    APPEND(&test, "", format);
+    shell_chain(line, "{ %s || ! echo '%s' >&2; }", test.text, message);
+    free(test.text);
+}
+
 void cache_setup_add_chain(struct cache_setup *setup, struct shell_text *chain)
 {
     setup->commands = xreallocarray(setup->commands, setup->count + 1, sizeof(*setup->commands));
@@ -104,6 +112,10 @@ void cache_setup_warn_of_cache(struct cache_setup *setup, const struct cache_sit
         cache_setup_warn(setup,
                          "With write-back, a failed SSD can corrupt the whole file system%s.",
                          site->mirrored ? ", so the cache is a mirrored pair" : "");
+    if (site->is_cached && site->pool->cache.software && !site->pool->cache.mode &&
+        !site->write_back)
+        cache_setup_warn(setup,
+                         "The old cache's mode is not known, and the new one is write-through.");
     if (site->pool->encrypted)
         cache_setup_warn(setup, "The disks are encrypted, so encrypt the SSD first and name the "
                                 "opened device, or it will hold their data in the clear.");

@@ -30,6 +30,9 @@ struct shell_text {
 void shell_add(struct shell_text *line, const char *format, ...) PRINTF_LIKE(2, 3);
 /* Adds a command that runs only if all before it have worked. */
 void shell_chain(struct shell_text *line, const char *format, ...) PRINTF_LIKE(2, 3);
+/* Adds a test that stops the chain with a message, which holds no quote, if it fails. */
+void shell_require(struct shell_text *line, const char *message, const char *format, ...)
+    PRINTF_LIKE(3, 4);
 
 /* A zeroed struct has no step. */
 struct cache_setup {

@@ -15,6 +15,22 @@ struct lvm_names {
     struct shell_text devices;
 };
 
+/*
+ * Where the volume was seen, the steps are one chain that asks nothing. Otherwise they are separate
+ * commands to adapt, and LVM asks before it erases the cache volume.
+ */
+static bool is_seen(const struct cache_site *site)
+{
+    return site->pool->disks;
+}
+
+static void end_command(struct cache_setup *setup, struct shell_text *chain,
+                        const struct cache_site *site)
+{
+    if (!is_seen(site) && chain->text)
+        cache_setup_add_chain(setup, chain);
+}
+
 static struct lvm_names name_parts(const struct cache_site *site, const char *volume)
 {
     const char *slash = strchr(volume, '/');
@@ -22,7 +38,7 @@ static struct lvm_names name_parts(const struct cache_site *site, const char *vo
     struct lvm_names names = {.volume = shell_word(volume, "")};
 
     snprintf(group, sizeof(group), "%.*s", (int)(slash - volume), volume);
-    snprintf(cache, sizeof(cache), "%s_cache", slash + 1);
+    snprintf(cache, sizeof(cache), "%s_cache%s", slash + 1, is_seen(site) ? "vol" : "");
     names.group = shell_word(group, "");
     names.cache = shell_word(cache, "");
     for (int second = 0; second <= site->mirrored; second++)
@@ -31,12 +47,11 @@ static struct lvm_names name_parts(const struct cache_site *site, const char *vo
 }
 
 /* The old cache's SSD is in the group already, and can hold a part of the new one. */
-static void add_cache(struct cache_setup *setup, const struct cache_site *site,
-                      const struct lvm_names *names)
+static void add_cache(struct cache_setup *setup, struct shell_text *chain,
+                      const struct cache_site *site, const struct lvm_names *names)
 {
     const char *old = site->is_cached && !site->mirrored ? site->pool->cache.device : "";
-    /* LVM asks before it erases the new volume. Where the names were not seen, it still should. */
-    const char *yes = site->pool->disks ? " --yes" : "";
+    const char *yes = is_seen(site) ? " --yes" : "";
     struct shell_text places = {0};
 
     /* The two names may be of one SSD, which LVM refuses. */
@@ -45,32 +60,32 @@ static void add_cache(struct cache_setup *setup, const struct cache_site *site,
                   shell_word(old, "").text);
     else
         shell_add(&places, "%s", names->devices.text);
-    cache_setup_add(setup, "lvcreate%s%s --name %s --size %" PRIu64 "m %s %s", yes,
-                    site->mirrored ? " --type raid1 --mirrors 1" : "", names->cache.text,
-                    site->size_bytes / MIB, names->group.text, places.text);
+    end_command(setup, chain, site);
+    shell_chain(chain, "lvcreate%s%s --name %s --size %" PRIu64 "m %s %s", yes,
+                site->mirrored ? " --type raid1 --mirrors 1" : "", names->cache.text,
+                site->size_bytes / MIB, names->group.text, places.text);
+    end_command(setup, chain, site);
+    shell_chain(chain,
+                "lvconvert --type cache%s --cachevol %s --chunksize %" PRIu64 "k --cachemode %s %s",
+                yes, names->cache.text, site->block_size / KIB,
+                site->write_back ? "writeback" : "writethrough", names->volume.text);
+    cache_setup_add_chain(setup, chain);
     free(places.text);
-    cache_setup_add(
-        setup, "lvconvert --type cache%s --cachevol %s --chunksize %" PRIu64 "k --cachemode %s %s",
-        yes, names->cache.text, site->block_size / KIB,
-        site->write_back ? "writeback" : "writethrough", names->volume.text);
 }
 
 /* The new SSD joins first, so that a wrong name does not cost the cache that is there. */
-static void replace_cache(struct cache_setup *setup, const struct cache_site *site,
-                          const struct lvm_names *names)
+static void replace_cache(struct cache_setup *setup, struct shell_text *chain,
+                          const struct cache_site *site, const struct lvm_names *names)
 {
-    struct shell_text chain = {0};
-
     for (int second = 0; second <= site->mirrored; second++) {
         struct shell_word device = cache_device_word(site, second);
 
-        shell_chain(&chain,
+        shell_chain(chain,
                     "{ pvs --noheadings -o vg_name %s 2>/dev/null | tr -d ' ' | grep -qxF %s || "
                     "vgextend %s %s; }",
                     device.text, names->group.text, names->group.text, device.text);
     }
-    shell_chain(&chain, "lvconvert --uncache --yes %s", names->volume.text);
-    cache_setup_add_chain(setup, &chain);
+    shell_chain(chain, "lvconvert --uncache --yes %s", names->volume.text);
     cache_setup_warn(
         setup,
         "The cache that is there is written back and removed first. The new one starts empty.");
@@ -80,6 +95,7 @@ static void cache_volume(struct cache_setup *setup, const struct cache_site *sit
                          const char *volume)
 {
     struct lvm_names names = name_parts(site, volume);
+    struct shell_text chain = {0};
 
     if (!site->size_bytes) {
         cache_setup_warn(setup,
@@ -88,10 +104,10 @@ static void cache_volume(struct cache_setup *setup, const struct cache_site *sit
     } else {
         cache_setup_warn_of_cache(setup, site);
         if (site->is_cached)
-            replace_cache(setup, site, &names);
+            replace_cache(setup, &chain, site, &names);
         else if (!site->device_is_shared)
-            cache_setup_add(setup, "vgextend %s %s", names.group.text, names.devices.text);
-        add_cache(setup, site, &names);
+            shell_chain(&chain, "vgextend %s %s", names.group.text, names.devices.text);
+        add_cache(setup, &chain, site, &names);
     }
     if (site->pool->layout == LAYOUT_THIN && site->size_bytes)
         cache_setup_warn(setup, "The cache goes on the thin pool, and serves all of its volumes.");
@@ -110,15 +126,15 @@ static void move_under_lvm(struct cache_setup *setup, const struct cache_site *s
     struct shell_text chain = {0}, disks = pool_device_words(site->pool);
 
     shell_chain(&chain, "pvcreate %s", names.devices.text);
-    shell_chain(&chain, "! vgs %s >/dev/null 2>&1", names.group.text);
+    shell_require(&chain, "That group is there already", "! vgs %s >/dev/null 2>&1",
+                  names.group.text);
     reformat_begin(setup, &chain, site, NOT_UNDER_LVM);
     shell_chain(&chain, "vgcreate %s %s %s", names.group.text, disks.text, names.devices.text);
     shell_chain(&chain, "lvcreate --yes --name data --extents 100%%PVS %s %s", names.group.text,
                 disks.text);
     reformat_end(&chain, site, path, path);
-    cache_setup_add_chain(setup, &chain);
     cache_setup_warn_of_cache(setup, site);
-    add_cache(setup, site, &names);
+    add_cache(setup, &chain, site, &names);
     free(names.devices.text);
     free(disks.text);
 }

@@ -58,6 +58,10 @@ static void find_volumes(struct sorting *sorting, const struct mount_table *tabl
                           &sorting->map->mappings);
     }
     qsort(sorting->volumes, sorting->volume_count, sizeof(*sorting->volumes), largest_first);
+    for (size_t i = 0; i < sorting->volume_count; i++)
+        for (size_t j = 0; j < i; j++)
+            if (sorting->volumes[i].id == sorting->volumes[j].id)
+                sorting->volumes[i].is_twin = sorting->volumes[j].is_twin = true;
 }
 
 static struct roster_device *enrol(struct sorting *sorting, const struct volume *volume,

@@ -189,6 +189,7 @@ void volume_survey(struct volume *volume, uint32_t device, const struct mount *m
     volume->encrypted = all.encrypted;
     volume->redundant |= is_redundant_btrfs(volume);
     memcpy(volume->lvm_name, all.lvm_name, sizeof(volume->lvm_name));
+    volume->id = volume_id(volume, device);
 }
 
 void volume_free(struct volume *volume)
@@ -216,9 +217,10 @@ uint64_t volume_id(const struct volume *volume, uint32_t device)
     uint64_t hash = hash_text(0xcbf29ce484222325, name.text);
 
     /* A disk with no serial number is known by where it is mounted, and a remote one likewise. */
-    if (!*name.text && volume->mount)
+    if ((!*name.text || volume->is_twin) && volume->mount)
         hash = hash_text(hash, volume->mount->point);
-    if (!*name.text && is_member && (!volume->mount || volume->device != device))
+    if ((!*name.text || volume->is_twin) && is_member &&
+        (!volume->mount || volume->device != device))
         hash = hash_text(hash, layer_kernel_name(device).text);
     return hash >> 11 | 1; /* a JSON reader takes 53 bits exactly */
 }

@@ -24,6 +24,8 @@ struct volume {
     const struct mount *mount; /* its first; NULL for a --device */
     struct device_set members; /* the devices that it does its I/O on */
     uint64_t size_bytes;
+    uint64_t id;   /* volume_id() of `device` */
+    bool is_twin;  /* another has the same serial number, as in some USB enclosures */
     bool is_image; /* read-only and packed, such as a snap, so no cache is meant for it */
 
     /* Volumes with the same anchor would share a cache, and so are one pool. */

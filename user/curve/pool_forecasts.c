@@ -15,7 +15,7 @@ bool takes_pools_apart(const struct profile *profile)
         return false;
     for (const struct pool *pool = profile->pools; pool < profile->pools + profile->pool_count;
          pool++) {
-        if (pool_is_gone(pool))
+        if (pool_is_gone(profile, pool))
             continue;
         seconds = fmax(seconds, pool->own.seconds);
         reads += (double)profile_references(&pool->own, CLASSES_READS);
@@ -31,7 +31,7 @@ static uint64_t stored_in_pool(const struct profile *profile, size_t pool, uint6
     double all = 0;
 
     for (size_t i = 0; i < profile->pool_count; i++)
-        all += pool_is_gone(&profile->pools[i])
+        all += pool_is_gone(profile, &profile->pools[i])
                    ? 0
                    : (double)profile->pools[i].own.observed.stored_bytes;
     return all > 0 ? (uint64_t)((double)given_bytes *
@@ -59,7 +59,7 @@ static void forecast_pool(struct forecast *forecast, const struct forecast *whol
 }
 
 static struct ram_claim claim_of(const struct forecast *forecast, const struct pool *pool,
-                                 struct curve curves[2])
+                                 bool gone, struct curve curves[2])
 {
     const struct curve_source shared = histogram_curves(&pool->in_ram, false);
     unsigned in_ram = pool->own.observed.light ? CLASSES_ALL : CLASSES_BUFFERED;
@@ -69,7 +69,7 @@ static struct ram_claim claim_of(const struct forecast *forecast, const struct p
     curve_get(&curves[1], &shared, 0, CLASSES_READS & CLASSES_BUFFERED, CURVE_PAGE_CACHE);
 
     double block_size = (double)curves[0].block_size;
-    bool takes_room = profile_references(&pool->own, in_ram) && !pool_is_gone(pool);
+    bool takes_room = profile_references(&pool->own, in_ram) && !gone;
     double footprint = fmax(takes_room ? curves[0].footprint_bytes : 0, block_size);
     double stored = takes_room && forecast->active ? forecast->stored_bytes + block_size : 0;
 
@@ -91,7 +91,8 @@ void forecast_add_pools(struct forecast *whole, uint64_t stored_bytes)
     for (size_t i = 0; i < pools->count; i++) {
         forecast_pool(&pools->list[i], whole, i, stored_bytes);
         pools->list[i].share = &pools->shares[i];
-        claims[i] = claim_of(&pools->list[i], &profile->pools[i], &curves[2 * i]);
+        claims[i] = claim_of(&pools->list[i], &profile->pools[i],
+                             pool_is_gone(profile, &profile->pools[i]), &curves[2 * i]);
     }
     ram_shares_find(pools->shares, claims, pools->count);
     free(curves);

@@ -96,7 +96,10 @@ static double value_at(const double *values, uint64_t block_size, double bytes, 
     if (blocks >= (double)bin_edge(BIN_COUNT - 1))
         return values[BIN_COUNT - 1];
 
-    unsigned bin = bin_of((uint64_t)blocks + 1) - 1;
+    unsigned bin = bin_of((uint64_t)blocks);
+
+    bin -= bin && (double)bin_edge(bin) > blocks;
+
     double part =
         (floor(blocks) - (double)bin_edge(bin)) / (double)(bin_edge(bin + 1) - bin_edge(bin));
 

@@ -27,7 +27,7 @@ static double least_gain(const struct model *model)
 void frontier_build(struct frontier *frontier, const struct model *model, enum objective objective,
                     enum precision precision)
 {
-    struct candidates found =
+    struct sizings found =
         (model->pool_count ? pool_candidates : tier_candidates)(model, objective, precision);
     struct frontier_point *points = xcalloc(found.count, sizeof(*points));
     double gain = least_gain(model_of_pool(model, model->lead));

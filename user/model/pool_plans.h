@@ -32,18 +32,18 @@ double pool_cost(const struct model *model, size_t pool, size_t tier, uint64_t s
 void divide_among_pools(const struct model *model, struct sizing *sizing, size_t tier);
 
 /* Sizings that a search has found, before they are evaluated in full. The caller frees `list`. */
-struct candidates {
+struct sizings {
     size_t count;
     struct sizing *list;
 };
 
-struct candidates tier_candidates(const struct model *model, enum objective objective,
-                                  enum precision precision);
+struct sizings tier_candidates(const struct model *model, enum objective objective,
+                               enum precision precision);
 /* For one pool: every choice of the tiers beneath the RAM that is the best under some RAM. */
-struct candidates lower_candidates(const struct model *model, enum objective objective,
-                                   enum precision precision);
-struct candidates pool_candidates(const struct model *model, enum objective objective,
-                                  enum precision precision);
+struct sizings lower_candidates(const struct model *model, enum objective objective,
+                                enum precision precision);
+struct sizings pool_candidates(const struct model *model, enum objective objective,
+                               enum precision precision);
 /* An upgrade of less than 1/64 could only seem to gain, by rounding to the next point of the curve.
  */
 uint64_t smallest_upgrade_of(const struct tier *tier, uint64_t unit);

@@ -35,7 +35,7 @@ struct pool_search {
 static void list_choices(struct pool_search *search, size_t pool, enum precision precision)
 {
     const struct model *model = search->model, *own = &model->pools[pool];
-    struct candidates found = lower_candidates(own, search->objective, precision);
+    struct sizings found = lower_candidates(own, search->objective, precision);
 
     search->choice_count[pool] = found.count;
     search->choices[pool] = xcalloc(found.count, sizeof(struct pool_choice));
@@ -197,10 +197,9 @@ static int by_page_cache(const void *left, const void *right)
 }
 
 /* The sums are made again for the sizes that won, since keeping them all would take much memory. */
-static struct candidates trace_winners(struct pool_search *search, struct tradeoff *winners)
+static struct sizings trace_winners(struct pool_search *search, struct tradeoff *winners)
 {
-    struct candidates found = {winners->count + 1,
-                               xcalloc(winners->count + 1, sizeof(*found.list))};
+    struct sizings found = {winners->count + 1, xcalloc(winners->count + 1, sizeof(*found.list))};
 
     qsort(winners->points, winners->count, sizeof(*winners->points), by_page_cache);
     for (size_t i = 0; i < winners->count; i++) {
@@ -217,8 +216,8 @@ static struct candidates trace_winners(struct pool_search *search, struct tradeo
     return found;
 }
 
-struct candidates pool_candidates(const struct model *model, enum objective objective,
-                                  enum precision precision)
+struct sizings pool_candidates(const struct model *model, enum objective objective,
+                               enum precision precision)
 {
     struct pool_search search = {.model = model, .objective = objective};
     uint64_t caches[BIN_COUNT + 1];
@@ -243,7 +242,7 @@ struct candidates pool_candidates(const struct model *model, enum objective obje
     }
 
     struct tradeoff winners = sieve_take(&best);
-    struct candidates found = trace_winners(&search, &winners);
+    struct sizings found = trace_winners(&search, &winners);
 
     free(winners.points);
     for (size_t pool = 0; pool < model->pool_count; pool++) {

@@ -342,8 +342,8 @@ static void close_search(struct search *search)
     sieve_free(&search->sieve);
 }
 
-struct candidates tier_candidates(const struct model *model, enum objective objective,
-                                  enum precision precision)
+struct sizings tier_candidates(const struct model *model, enum objective objective,
+                               enum precision precision)
 {
     const struct tier *ram = &model->tiers[0];
     struct search search;
@@ -355,7 +355,7 @@ struct candidates tier_candidates(const struct model *model, enum objective obje
         search.buys_metadata_ram ? 0 : metadata_taken(model, most_metadata_ram(model));
 
     struct tradeoff best = search_all(&search);
-    struct candidates found = {0, xcalloc(best.count + 1, sizeof(*found.list))};
+    struct sizings found = {0, xcalloc(best.count + 1, sizeof(*found.list))};
 
     for (size_t i = 0; i < best.count; i++) {
         found.list[found.count] = sizing_of(&search, &best.points[i]);
@@ -370,10 +370,10 @@ struct candidates tier_candidates(const struct model *model, enum objective obje
     return found;
 }
 
-struct candidates lower_candidates(const struct model *model, enum objective objective,
-                                   enum precision precision)
+struct sizings lower_candidates(const struct model *model, enum objective objective,
+                                enum precision precision)
 {
-    struct candidates found = {0};
+    struct sizings found = {0};
     struct search search;
 
     open_search(&search, model, objective, precision);

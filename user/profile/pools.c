@@ -19,10 +19,15 @@ const struct profile *profile_of_pool(const struct profile *profile, size_t pool
     return has_several_pools(profile) ? &profile->pools[pool].own : profile;
 }
 
-bool pool_is_gone(const struct pool *pool)
+bool pool_is_gone(const struct profile *profile, const struct pool *pool)
 {
-    return pool->absent_seconds > 0 &&
-           (!pool->site.id || pool->absent_seconds > fmin(WEEK, pool->own.seconds / 2));
+    if (pool->absent_seconds == 0)
+        return false;
+    for (size_t i = 0; i < profile->pool_count; i++)
+        if (profile->pools[i].absent_seconds == 0 &&
+            same_pool(&profile->pools[i].site, &pool->site))
+            return true;
+    return !pool->site.id || pool->absent_seconds > fmin(WEEK, pool->own.seconds / 2);
 }
 
 int profile_find_pool(const struct profile *profile, const char *name)
@@ -96,9 +101,9 @@ size_t profile_sightings(const struct profile *profile, struct pool_sighting sig
     return count;
 }
 
-void sighting_add(struct pool_sighting *now, const struct pool_sighting *earlier)
+void sighting_add(struct pool_sighting *now, const struct pool_sighting *earlier, bool was_alone)
 {
-    if (earlier->site.id && earlier->site.id != now->site.id)
+    if ((earlier->site.id || !was_alone) && earlier->site.id != now->site.id)
         return;
     if (now->seconds == 0 && now->absent_seconds > 0) {
         now->site = earlier->site;
@@ -306,7 +311,7 @@ void pools_subtract(struct profile *now, const struct profile *earlier)
     for (size_t i = 0; i < now->pool_count && i < (only ? 1 : earlier->pool_count); i++) {
         const struct pool *before = only ? only : &earlier->pools[i];
 
-        if (before->site.id && before->site.id != now->pools[i].site.id)
+        if ((before->site.id || !only) && before->site.id != now->pools[i].site.id)
             continue;
         profile_subtract(&now->pools[i].own, &before->own);
         histograms_subtract(&now->pools[i].in_ram, &before->in_ram);
