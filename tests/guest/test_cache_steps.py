@@ -12,6 +12,8 @@ DISK, OTHER_DISK, SSD, OTHER_SSD = DISKS
 MOUNT = "/mnt/my files"
 QUOTED = f"'{MOUNT}'"
 DISKS_ARE_SLOW = "flash = no"
+# These take a minute each, so CI's two kernels share them out.
+on_older, on_newer = pytest.mark.only_on("6.1", "newest"), pytest.mark.only_on("6.12", "newest")
 
 
 @pytest.fixture(autouse=True)
@@ -58,6 +60,7 @@ def cache_of(guest):
     return cache and (cache["kind"], cache["size_bytes"] // MIB, cache["mode"])
 
 
+@on_older
 @pytest.mark.parametrize("layout", ["linear", "thin", "raid"])
 def test_lvm_gets_a_first_cache_then_a_larger_one_then_none(guest, kernel, layout):
     guest.run(f"vgcreate vg {DISK} {OTHER_DISK}\n" + {
@@ -76,6 +79,7 @@ def test_lvm_gets_a_first_cache_then_a_larger_one_then_none(guest, kernel, layou
     assert cache_of(guest) is None and contents(guest, QUOTED) == files
 
 
+@on_older
 def test_write_back_over_raid_is_a_mirrored_pair(guest):
     guest.run(f"vgcreate vg {DISK} {OTHER_DISK}; lvcreate -n files --type raid1 --nosync -L 64m vg")
     files = with_files(guest, "/dev/vg/files")
@@ -88,6 +92,7 @@ def test_write_back_over_raid_is_a_mirrored_pair(guest):
     assert cache_of(guest) == ("dm-cache", 32, "writeback") and contents(guest, QUOTED) == files
 
 
+@on_older
 def test_a_write_cache_is_recognised_and_replaced(guest):
     guest.run(f"""vgcreate vg {DISK} {SSD}; lvcreate -n files -L 64m vg {DISK}
         lvcreate -n fast -an -Zn -L 32m vg {SSD}
@@ -99,6 +104,7 @@ def test_a_write_cache_is_recognised_and_replaced(guest):
     assert cache_of(guest) == ("dm-cache", 48, "writethrough") and contents(guest, QUOTED) == files
 
 
+@on_older
 @pytest.mark.parametrize("kind", ["lvmcache", "bcache"])
 def test_a_plain_disk_is_erased_only_after_its_backup(guest, kind):
     files = with_files(guest, DISK)
@@ -126,6 +132,7 @@ def bcache_settings(guest):
                      ).stdout.split()
 
 
+@on_older
 def test_bcache_grows_and_goes_without_touching_the_disk(guest):
     small = slow_disk(guest, "small", SSD, 0, 300)
     guest.run(f"""modprobe bcache; make-bcache --writeback --cache {small} --bdev {DISK}
@@ -143,7 +150,7 @@ def test_bcache_grows_and_goes_without_touching_the_disk(guest):
     assert (bare["cache"], bare["latency_source"]) == (None, "measured")
 
 
-@pytest.mark.only_on("6.12")
+@on_newer
 def test_the_settings_of_bcache_come_back_after_its_devices_do(guest):
     files = with_files(guest, DISK)
     look(guest)
@@ -162,7 +169,7 @@ def test_the_settings_of_bcache_come_back_after_its_devices_do(guest):
     assert contents(guest, QUOTED) == files
 
 
-@pytest.mark.only_on("6.12")
+@on_newer
 def test_mirrored_btrfs_gets_one_mirrored_bcache(guest):
     guest.install("mkfs.btrfs", "btrfs", "findmnt", "blkid", "mountpoint")
     guest.run(f"""mkfs.btrfs -q -d raid1 -m raid1 {DISK} {OTHER_DISK}; mkdir {QUOTED}
@@ -178,6 +185,7 @@ def test_mirrored_btrfs_gets_one_mirrored_bcache(guest):
     assert contents(guest, QUOTED) == files
 
 
+@on_newer
 @pytest.mark.parametrize("kind", ["lvmcache", "bcache"])
 def test_the_disks_beneath_a_cache_are_timed_and_its_promise_is_checked(guest, kind):
     disk = slow_disk(guest, "slow", DISK, 20, 128, start=1)

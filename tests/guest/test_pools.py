@@ -16,6 +16,7 @@ def tools(guest):
     guest.run(f"for disk in {' '.join(DISKS)}; do blkdiscard $disk; done")
 
 
+@pytest.mark.only_on("6.12", "newest")
 def test_a_fast_disk_and_two_slow_ones(guest, tmp_path):
     delays = {"/mnt/near": 30, "/mnt/far": 60}
     guest.mount(at="/mnt/fast")
@@ -53,7 +54,7 @@ def test_a_fast_disk_and_two_slow_ones(guest, tmp_path):
         question, delays, range(0, 289 * KIB, 32 * KIB), 300 * KIB)
 
 
-@pytest.mark.only_on("6.12")
+@pytest.mark.only_on("6.12", "newest")
 def test_stacks_are_sorted_into_pools(guest):
     guest.install("mkfs.btrfs")
     guest.run(f"""modprobe loop; modprobe -a dm-crypt xts
@@ -100,6 +101,7 @@ def first_touches(guest):
             for pool in json.loads(guest.read("/tmp/p.json"))["pools"]}
 
 
+@pytest.mark.only_on("6.1", "newest")
 def test_pools_keep_their_history_as_they_come_go_and_are_renumbered(guest):
     def attach(name, disk, minor):
         return slow_disk(guest, name, disk, 0, 64, options=f"-j {major} -m {minor}")
@@ -128,7 +130,7 @@ def test_pools_keep_their_history_as_they_come_go_and_are_renumbered(guest):
         assert references == before[mount][0] and disk <= before[mount][1] + 40
 
 
-@pytest.mark.only_on("6.12")
+@pytest.mark.only_on("6.12", "newest")
 def test_a_hundred_mounts(guest):
     guest.run("""modprobe loop; mkdir -p files; head -c 1048576 /dev/urandom >files/data
         mkfs.ext4 -q -b 4096 -O ^has_journal -d files image 2M
