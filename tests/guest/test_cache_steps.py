@@ -171,7 +171,7 @@ def test_the_settings_of_bcache_come_back_after_its_devices_do(guest):
 
 @on_newer
 def test_mirrored_btrfs_gets_one_mirrored_bcache(guest):
-    guest.install("mkfs.btrfs", "btrfs", "findmnt", "blkid", "mountpoint")
+    guest.install("mkfs.btrfs", "btrfs")
     guest.run(f"""mkfs.btrfs -q -d raid1 -m raid1 {DISK} {OTHER_DISK}; mkdir {QUOTED}
         mount -t btrfs -o device={DISK} {OTHER_DISK} {QUOTED}
         mknod /dev/btrfs-control c 10 234 || :""")

@@ -26,6 +26,7 @@ def install_lvm(guest):
 def install_tools(guest):
     install_lvm(guest)
     guest.install(PROGRAMS / "workload", "wipefs", "tar", "mkfs.ext4")
+    guest.install("findmnt", "blkid", "mountpoint")
     guest.install("make-bcache", tree=debian.unpack("bcache-tools"))
     guest.install("mdadm", tree=debian.unpack("mdadm"))
 

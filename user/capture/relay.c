@@ -4,11 +4,13 @@
 
 _Static_assert((int)EVENT_SEQUENTIAL == REQUEST_SEQUENTIAL && (int)EVENT_WRITE == REQUEST_WRITE &&
                    (int)EVENT_DIRECT == REQUEST_DIRECT && (int)EVENT_TO_END == REQUEST_TO_END &&
-                   EVENT_CLASSES == CLASS_COUNT && EVENT_POOLS == MAX_POOLS &&
-                   EVENT_STREAMS == STREAM_COUNT &&
+                   EVENT_CLASSES == CLASS_COUNT,
+               "events and requests share their flags");
+_Static_assert(EVENT_STREAMS == STREAM_COUNT &&
                    EVENT_PAGE_CACHE >> EVENT_STREAM_SHIFT == STREAM_PAGE_CACHE &&
                    EVENT_DISK >> EVENT_STREAM_SHIFT == STREAM_DISK,
-               "events and requests share their flags");
+               "events and requests number their streams alike");
+_Static_assert(EVENT_POOLS == MAX_POOLS, "events and requests number their pools alike");
 
 static int deliver(struct relay *relay, const struct request *requests, size_t count,
                    struct error *err)

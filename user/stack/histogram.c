@@ -19,10 +19,9 @@ void level_histograms_fill(struct level_histograms *to, const struct level_histo
 
 static struct level_histograms *level_copy(const struct level_histograms *from)
 {
-    struct level_histograms *copy = from ? xcalloc(1, sizeof(*from)) : NULL;
+    struct level_histograms *copy = xcalloc(1, sizeof(*from));
 
-    if (copy)
-        level_histograms_fill(copy, from);
+    level_histograms_fill(copy, from);
     return copy;
 }
 
@@ -40,7 +39,7 @@ void histograms_copy(struct histograms *to, const struct histograms *from)
 
     for (size_t i = 0; i < from->level_count; i++)
         copy.levels[i] = level_copy(from->levels[i]);
-    copy.buffered = level_copy(from->buffered);
+    copy.buffered = from->buffered ? level_copy(from->buffered) : NULL;
     histograms_free(to);
     *to = copy;
 }

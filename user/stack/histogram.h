@@ -32,7 +32,7 @@ static inline uint64_t bin_edge(unsigned bin)
 {
     unsigned shift = bin < BINS_PER_OCTAVE ? 0 : bin / BINS_PER_OCTAVE - 1;
 
-    return (uint64_t)(bin - shift * BINS_PER_OCTAVE + 1) << shift;
+    return (uint64_t)(bin - shift * BINS_PER_OCTAVE + 1) << (shift % 64);
 }
 
 struct histogram {

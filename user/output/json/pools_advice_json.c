@@ -17,8 +17,8 @@ static void add_setups(json_t *json, const struct advice *advice, size_t pool, s
     bool erases = false;
 
     for (size_t n = 0; n < 2 * setups->count; n++) {
-        const struct pool_setup *setup = &setups->list[n % setups->count];
         bool first_pass = n < setups->count;
+        const struct pool_setup *setup = &setups->list[first_pass ? n : n - setups->count];
 
         if (setup->tier != tier || (pool != ALL_POOLS && setup->pool != pool))
             continue;
