@@ -50,8 +50,10 @@ int read_probe(void *context)
     if (!describe(&transfer, iocb, (void *)piped) || !is_new(&transfer, iocb))
         return 0;
     end = read_end(&transfer);
+    /* Here a large folio takes only one slot. A piped call goes on to read the rest in any case. */
     if (bpf_core_field_exists(piped->pipe) && bpf_core_field_exists(piped->iter_type) &&
-        BPF_CORE_READ(piped, iter_type) == bpf_core_enum_value(enum iter_type, ITER_PIPE))
+        BPF_CORE_READ(piped, iter_type) == bpf_core_enum_value(enum iter_type, ITER_PIPE) &&
+        !in_piped_call(current_task()))
         end = smaller(end, pipe_end(BPF_CORE_READ(piped, pipe), transfer.position));
     return read_bytes(&transfer.file, transfer.position, end);
 }
