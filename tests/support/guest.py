@@ -67,8 +67,10 @@ class Guest:
     def _command(self, memory, cpus, disk_bytes, control):
         image, initramfs = guest_image.boot_files(self.kernel)
         emulator, console = ARM64 if guest_image.is_arm64(self.kernel) else X86
+        # With a thread for each CPU, QEMU 7.2 may run code that the newest kernel has patched away.
+        threads = ",thread=single" if self.kernel == "newest" else ""
         # With room for only one CPU, QEMU 7.2 drops memory barriers, and NVMe requests get lost.
-        command = f"""{emulator} -accel tcg -m {memory // MIB}
+        command = f"""{emulator} -accel tcg{threads} -m {memory // MIB}
             -smp {cpus},maxcpus={max(cpus, 2)}
             -nodefaults -nic none -display none -no-reboot -serial stdio
             -chardev socket,id=control,fd={control} -device virtio-serial-pci,max_ports=2
