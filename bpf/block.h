@@ -261,13 +261,18 @@ INLINE int queue_bio(struct bio *bio, __u32 device, __u64 sector)
     return 0;
 }
 
-/* Fires once for each bio on each layer, and not again for the rest of one that is split. */
-SEC("tp_btf/block_bio_queue")
-int BPF_PROG(bio_queued, struct bio *bio)
+INLINE int queue_on_its_device(struct bio *bio)
 {
     struct block_device *device = bio->bi_bdev;
 
     return queue_bio(bio, device->bd_dev, bio->bi_iter.bi_sector - device->bd_start_sect);
+}
+
+/* Fires once for each bio on each layer, and not again for the rest of one that is split. */
+SEC("tp_btf/block_bio_queue")
+int BPF_PROG(bio_queued, struct bio *bio)
+{
+    return queue_on_its_device(bio);
 }
 
 SEC("tp_btf/block_bio_complete")

@@ -6,6 +6,7 @@
 #include "bpf/kprobes.h"
 #include "bpf/old_block.h"
 #include "bpf/reads.h"
+#include "bpf/spare.h"
 #include "bpf/writes.h"
 #include "bpf/zfs.h"
 

@@ -101,6 +101,13 @@ const struct hook_method hook_methods[] = {
 
     /* Completions first, so that no request is seen to start and never to end. */
     {FEATURE_BLOCK_LAYER,
+     {{HOOK_TRACEPOINT, "bio_completed", "block_bio_complete", "request_queue", 0, 0},
+      {HOOK_TRACEPOINT, "request_completed", "block_rq_complete", "request", 0, 0},
+      {HOOK_TRACEPOINT, "bio_queued_first", "block_bio_queue", "bio", 0, 0},
+      {HOOK_TRACEPOINT, "spare_bio_queued", "block_bio_queue", "bio", 0, 0},
+      {HOOK_TRACEPOINT, "request_issued", "block_rq_issue", "request", 0, 0}},
+     .suits = kernel_preempts_tracepoints},
+    {FEATURE_BLOCK_LAYER,
      .hooks = {{HOOK_TRACEPOINT, "bio_completed", "block_bio_complete", "request_queue", 0, 0},
                {HOOK_TRACEPOINT, "request_completed", "block_rq_complete", "request", 0, 0},
                {HOOK_TRACEPOINT, "bio_queued", "block_bio_queue", "bio", 0, 0},

@@ -369,7 +369,7 @@ static bool reports_references(const struct hooks *hooks, const struct bpf_progr
 uint64_t hooks_missed_runs(const struct hooks *hooks)
 {
     struct bpf_program *program;
-    uint64_t missed = 0;
+    uint64_t missed = 0, made_up;
 
     bpf_object__for_each_program(program, hooks->object->obj)
     {
@@ -381,7 +381,8 @@ uint64_t hooks_missed_runs(const struct hooks *hooks)
             bpf_obj_get_info_by_fd(bpf_program__fd(program), &info, &size) == 0)
             missed += info.recursion_misses;
     }
-    return missed;
+    made_up = __atomic_load_n(&hooks->object->bss->spare_runs, __ATOMIC_SEQ_CST);
+    return missed > made_up ? missed - made_up : 0;
 }
 
 bool hooks_need_privilege(const struct hooks *hooks)
