@@ -45,44 +45,53 @@ INLINE void place_append(struct transfer *transfer)
     }
 }
 
-/* A request that was tried without waiting, and so may come again. */
-struct tried_transfer {
-    __u64 place; /* its process, its file and its end, which stay the same */
-    __u64 queued;
-};
-
+/*
+ * The places of requests that may come again. One that was tried without waiting is kept under its
+ * place, since overlayfs makes a new kiocb for each try. One that is queued is kept under its
+ * kiocb.
+ */
 struct {
     __uint(type, BPF_MAP_TYPE_LRU_HASH);
     __uint(max_entries, MOST_ATTEMPTS);
     __type(key, __u64);
-    __type(value, struct tried_transfer);
+    __type(value, __u64);
 } attempts SEC(".maps");
+
+/* Forgets what is kept under a key, and says whether that was this place. */
+INLINE int take_attempt(__u64 key, __u64 place)
+{
+    __u64 *kept = bpf_map_lookup_elem(&attempts, &key);
+    int same = kept && *kept == place;
+
+    if (kept)
+        bpf_map_delete_elem(&attempts, &key);
+    return same;
+}
 
 /*
  * io_uring first tries a request with IOCB_NOWAIT. It then hands the rest to a thread that may
  * wait, or queues it with IOCB_WAITQ and later starts over. A program that uses RWF_NOWAIT does the
- * former itself, with a new kiocb. Only the first of these calls counts.
+ * former itself. Only the first of these calls counts.
  */
-GLOBAL int is_retry(__u64 owner, __u64 place, __u32 flags)
+GLOBAL int is_retry(__u64 iocb, __u64 place, __u32 flags)
 {
-    struct tried_transfer *before = bpf_map_lookup_elem(&attempts, &owner);
-    struct tried_transfer now = {place, flags & IOCB_WAITQ};
-    int same = before && before->place == place;
-
-    if (flags & (IOCB_NOWAIT | IOCB_WAITQ)) {
-        same = flags & IOCB_WAITQ || (same && before->queued);
-        bpf_map_update_elem(&attempts, &owner, &now, BPF_ANY);
-    } else if (before) {
-        bpf_map_delete_elem(&attempts, &owner);
+    if (flags & IOCB_WAITQ) {
+        bpf_map_update_elem(&attempts, &iocb, &place, BPF_ANY);
+        return 1;
     }
-    return same;
+    if (!(flags & IOCB_NOWAIT))
+        return take_attempt(place, place);
+    bpf_map_update_elem(&attempts, &place, &place, BPF_ANY);
+    return take_attempt(iocb, place);
 }
 
+/* A request's place is what every try of it shares: its process, its kind, its file and its end. */
 INLINE int is_new(const struct transfer *transfer, struct kiocb *iocb)
 {
-    __u64 process = bpf_get_current_pid_tgid() >> 32 << 32;
-    __u64 place = sample_mix(transfer->file.object + process) + transfer->end;
-    __u64 owner = BPF_CORE_READ(iocb, ki_complete) ? address_of(iocb) : place;
+    __u64 process = bpf_get_current_pid_tgid() >> 32;
+    __u64 asker = 2 * process + !BPF_CORE_READ(iocb, ki_complete);
 
-    return !is_retry(owner, place, transfer->flags);
+    return !is_retry(address_of(iocb),
+                     sample_mix(transfer->file.object + (asker << 32)) + transfer->end,
+                     transfer->flags);
 }
