@@ -39,10 +39,10 @@ def programs(kernel):
 
 
 def extract_other(suite, package, folder):
-    """Newer suites keep the kernel and its modules in two more packages, and under /usr."""
+    """Newer suites keep the kernel and its modules in three more packages, and under /usr."""
     [image] = [name for name in suite.dependencies(package) if name.startswith("linux-image-")]
     suite.extract([image, *(name for name in suite.dependencies(image)
-                            if re.match("linux-(binary|modules)-", name))], folder)
+                            if re.match("linux-(base|binary|modules)-", name))], folder)
     if not (folder / "lib").exists():
         (folder / "lib").symlink_to("usr/lib")
 
