@@ -115,3 +115,36 @@ def test_public_traces_give_the_independent_miss_counts(shared_traces, name):
 ])
 def test_wrong_calls(loop, options, cause):
     assert cause in tierwise("simulate", *loop, *options, status=2).stderr
+
+
+@pytest.fixture
+def slow_loop(tmp_path):
+    """Three passes over 512 MiB, at 1 MiB a second."""
+    path = tmp_path / "loop.csv"
+    path.write_text("time,op,offset,size\n" + "".join(
+        f"{second},read,{second % 512 * MIB},{MIB}\n" for second in range(3 * 512)))
+    return [path, "--offset-unit", "bytes", "--size-unit", "bytes", "--time-unit", "s"]
+
+
+def test_zfs_holds_a_loop_after_compression_or_in_its_l2arc(slow_loop):
+    def disks_read(*options):
+        return tierwise_json("simulate", *slow_loop, *options)["backing_read_bytes"]
+
+    assert disks_read("--arc", "64M") == 3 * 512 * MIB
+    assert disks_read("--arc", "300M", "--compression", "2") == 256 * MIB
+    result = tierwise_json("simulate", *slow_loop, "--arc", "64M", "--l2arc", "1G",
+                           "--record-size", "1M")
+    assert (result["arc_misses"], result["backing_read_bytes"]) == (3 * 512, 512 * MIB)
+    assert result["l2arc"] | {"header_bytes": 0} == {
+        "size_bytes": 1024 * MIB, "read_bytes": 1024 * MIB, "written_bytes": 512 * MIB,
+        "header_bytes": 0, "warm_up_seconds": None}
+    text = tierwise("simulate", *slow_loop, "--arc", "64M", "--l2arc", "1G").stdout
+    assert "served 1 GiB" in text and "0.333 bytes" in text
+
+
+@pytest.mark.parametrize("options, status, message", [
+    ("--l2arc 1G", 2, "add --arc"), ("--arc 1G --tier 4K:1M", 2, "one or the other"),
+    ("--arc 1G --record-size 96K", 2, "power of two"), ("--arc 1G --compression 0.5", 2, "half"),
+    ("--arc 4K", 2, "between 1M"), ("--arc 1G --l2arc 2G", 1, "no times")])
+def test_zfs_options_that_make_no_sense(loop, options, status, message):
+    assert message in tierwise("simulate", *loop, *options.split(), status=status).stderr

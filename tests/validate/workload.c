@@ -214,6 +214,14 @@ static const struct workload {
     {"trace", run_trace, false, false},
 };
 
+/* A quarter of each page stays zero, so that a file system can compress the data by that much. */
+static void fill_buffer(void)
+{
+    for (size_t i = 0; i < sizeof(buffer); i++)
+        if (i % PAGE >= PAGE / 4)
+            buffer[i] = (char)mix(i);
+}
+
 static void prepare(const struct workload *workload, unsigned pages)
 {
     if (!workload->many_files)
@@ -243,6 +251,7 @@ int main(int argc, char **argv)
             err(1, "cannot enter %s", argv[3]);
         random_state = strtoull(argv[5], NULL, 10) << 32;
         pages_a_second = strtoull(argv[6], NULL, 10);
+        fill_buffer();
         if (!strcmp(argv[1], "prepare"))
             prepare(&workloads[i], pages);
         else

@@ -2,16 +2,19 @@
 #include <strings.h>
 #include <unistd.h>
 
+#include "base/units.h"
 #include "cli/command.h"
 #include "cli/trace_options.h"
 #include "curve/measured.h"
 #include "output/json/simulation_json.h"
+#include "output/text/arc_simulation_text.h"
 #include "output/text/simulation_text.h"
 
 extern const struct command command_simulate;
 
 struct simulate_options {
     struct simulation_config config;
+    struct arc_simulation_config zfs;
     bool json;
 };
 
@@ -38,6 +41,39 @@ static int option_limit(const char *text, void *target, struct error *err)
     return *(uint64_t *)target ? 0 : error_set(err, "the limit must be 1 or more");
 }
 
+static int option_zfs_size(const char *text, void *target, struct error *err)
+{
+    const uint64_t *bytes = target;
+
+    if (parse_size(text, target, err))
+        return -1;
+    if (*bytes < MIB || *bytes > 1024 * TIB)
+        return error_set(err, "\"%s\" is not between 1M and 1024T", text);
+    return 0;
+}
+
+static int option_record_size(const char *text, void *target, struct error *err)
+{
+    const uint64_t *bytes = target;
+
+    if (parse_size(text, target, err))
+        return -1;
+    if (*bytes != (uint64_t)PAGE_BYTES << record_bits_of(*bytes))
+        return error_set(err, "\"%s\" is not a power of two from 4K to 16M", text);
+    return 0;
+}
+
+static int option_compression(const char *text, void *target, struct error *err)
+{
+    const double *ratio = target;
+
+    if (parse_number(text, target, err))
+        return -1;
+    if (*ratio < 1 || *ratio > 1000)
+        return error_set(err, "\"%s\" is not between 1 and 1000; 2 means half the size", text);
+    return 0;
+}
+
 static const struct option_spec specs[] = {
     {"tier", 0, "BLOCK:CAPACITY", "a cache tier, such as 64K:100G; repeat it, fastest first",
      option_tier, OPTION_AT(struct simulate_options, config.tiers), .alias = "level"},
@@ -45,6 +81,16 @@ static const struct option_spec specs[] = {
      "also run opt or lfu by joint stack processing, or bound, the most that any policy could "
      "gain, or all; may be repeated",
      option_policy, OPTION_AT(struct simulate_options, config.policies)},
+    {"arc", 0, "SIZE", "in place of tiers, ZFS's ARC with this zfs_arc_max", option_zfs_size,
+     OPTION_AT(struct simulate_options, zfs.arc_bytes)},
+    {"l2arc", 0, "SIZE", "a cache device beneath that ARC", option_zfs_size,
+     OPTION_AT(struct simulate_options, zfs.l2_bytes)},
+    {"l2arc-write-max", 0, "SIZE", "the most that one pass feeds to it (32M)", option_zfs_size,
+     OPTION_AT(struct simulate_options, zfs.feed_bytes)},
+    {"record-size", 0, "SIZE", "ZFS's recordsize (128K)", option_record_size,
+     OPTION_AT(struct simulate_options, zfs.record_bytes)},
+    {"compression", 0, "RATIO", "ZFS's compressratio (1)", option_compression,
+     OPTION_AT(struct simulate_options, zfs.compression)},
     {"limit", 0, "COUNT", "use only the first COUNT references", option_limit,
      OPTION_AT(struct simulate_options, config.limit)},
     {"json", 0, NULL, "print JSON", option_flag, OPTION_AT(struct simulate_options, json)},
@@ -98,6 +144,30 @@ static int simulate(const struct word_list *traces, const struct trace_options *
     return status;
 }
 
+static int simulate_zfs(const struct word_list *traces, const struct trace_options *reading,
+                        struct simulate_options *options, struct error *err)
+{
+    struct arc_simulation_result result;
+
+    if (options->config.tiers.count || memchr(options->config.policies, true, POLICY_COUNT))
+        return error_usage(err,
+                           "--arc takes the place of --tier and --policy; give one or the other");
+    options->zfs.limit = options->config.limit;
+
+    struct arc_simulation *simulation = arc_simulation_new(&options->zfs);
+    int status = trace_read(traces->words, traces->count, reading, arc_simulation_sink(simulation),
+                            NULL, err);
+
+    if (status == 0 || arc_simulation_cut_short(simulation))
+        status = arc_simulation_finish(simulation, &result, err);
+    arc_simulation_free(simulation);
+    if (status == 0 && options->json)
+        json_print(stdout, arc_simulation_to_json(&result), false);
+    else if (status == 0)
+        arc_simulation_write_text(stdout, &result);
+    return status;
+}
+
 static int run(int argc, char **argv, struct error *err)
 {
     struct simulate_options options = {0};
@@ -113,6 +183,11 @@ static int run(int argc, char **argv, struct error *err)
         return -1;
     if (!operands.all.count)
         return error_usage(err, "name a trace, or - for standard input");
+    if (options.zfs.arc_bytes)
+        return simulate_zfs(&operands.all, &reading, &options, err);
+    if (options.zfs.l2_bytes || options.zfs.feed_bytes || options.zfs.record_bytes ||
+        options.zfs.compression > 0)
+        return error_usage(err, "the options for ZFS need the size of its ARC; add --arc SIZE");
     if (!options.config.tiers.count)
         return error_usage(err, "give at least one tier, such as --tier 4K:1G");
     if (simulate(&operands.all, &reading, &options.config, &result, &prediction, err))
@@ -131,8 +206,10 @@ const struct command command_simulate = {
     .about = "Runs a trace through a staging hierarchy of fixed capacities, and prints each\n"
              "tier's hit ratio and traffic beside what the histograms predict. --policy\n"
              "takes at most 2^27 references. With opt or lfu and two tiers or more,\n"
-             "references times distinct first-tier blocks may be at most 2^37.\n",
+             "references times distinct first-tier blocks may be at most 2^37.\n"
+             "With --arc it runs ZFS's ARC and L2ARC instead, and prints their traffic.\n",
     .examples = "  tierwise simulate trace.csv --tier 4K:1G --tier 64K:100G\n"
-                "  tierwise simulate trace.csv --tier 4K:64M --tier 16K:1G --policy all\n",
+                "  tierwise simulate trace.csv --tier 4K:64M --tier 16K:1G --policy all\n"
+                "  tierwise simulate trace.csv --arc 16G --l2arc 400G --record-size 1M\n",
     .run = run,
 };

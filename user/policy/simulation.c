@@ -106,6 +106,12 @@ static int take_access(struct simulation *simulation, struct request request, st
     return request.pages ? engine_submit(simulation->engine, &request, 1, err) : 0;
 }
 
+int simulation_refuse_sample(struct error *err)
+{
+    return error_set(err, "the recording is a sample, and a simulation needs every request; "
+                          "record with `tierwise run --exact`");
+}
+
 static int deliver(void *context, const struct request *requests, size_t count, struct error *err)
 {
     struct simulation *simulation = context;
@@ -121,8 +127,7 @@ static int deliver(void *context, const struct request *requests, size_t count, 
         } else if (requests[i].kind == REQUEST_DISCARD) {
             simulation->result.discards++;
         } else if (requests[i].pages) {
-            return error_set(err, "the recording is a sample, and a simulation needs every "
-                                  "request; record with `tierwise run --exact`");
+            return simulation_refuse_sample(err);
         }
     }
     return 0;

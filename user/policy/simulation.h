@@ -37,6 +37,8 @@ struct simulation *simulation_new(const struct simulation_config *config, struct
 void simulation_free(struct simulation *simulation);
 /* The sink refuses a sampled stream, and one too long for the chosen policies. */
 struct request_sink simulation_sink(struct simulation *simulation);
+/* Always fails, with the reason why a sampled stream will not do. */
+int simulation_refuse_sample(struct error *err);
 /* Whether the sink failed only to stop the reading, because the limit was reached. */
 bool simulation_cut_short(const struct simulation *simulation);
 /* Fails if there was no reference. The exact histograms of the same stream replace `histograms`. */

@@ -65,3 +65,22 @@ json_t *simulation_to_json(const struct simulation_result *result,
         gecsei_error(prediction, result->freed), "independent_error",
         gecsei_error(prediction, result->independent), "policies", policies);
 }
+
+json_t *arc_simulation_to_json(const struct arc_simulation_result *result)
+{
+    const uint64_t *tally = result->tally;
+    json_t *l2arc = json_null();
+
+    if (result->config.l2_bytes)
+        l2arc = json_pack("{sI sI sI sI so}", "size_bytes", (json_int_t)result->config.l2_bytes,
+                          "read_bytes", (json_int_t)tally[ARC_L2_BYTES], "written_bytes",
+                          (json_int_t)tally[ARC_FED_BYTES], "header_bytes",
+                          (json_int_t)result->header_bytes, "warm_up_seconds",
+                          json_number_or_null(result->warm_seconds > 0, result->warm_seconds));
+    return json_pack(
+        "{si sI sI sb sI sI so sI sI}", "version", SIMULATION_JSON_VERSION, "references",
+        (json_int_t)result->references, "reads", (json_int_t)result->reads, "cut_short",
+        result->cut_short, "arc_bytes", (json_int_t)result->config.arc_bytes, "arc_misses",
+        (json_int_t)tally[ARC_MISSES], "l2arc", l2arc, "backing_read_bytes",
+        (json_int_t)tally[ARC_DISK_BYTES], "backing_seeks", (json_int_t)tally[ARC_DISK_SEEKS]);
+}
