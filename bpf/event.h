@@ -10,7 +10,10 @@
 #define EVENT_POOLS 8
 /* Inside the programs, a request's flags and a watch's both hold their pool from this bit up. */
 #define POOL_SHIFT 24
-#define POOL_BITS ((__u32)(EVENT_POOLS - 1) << POOL_SHIFT)
+/* Above that, those of a ZFS dataset hold its record size, as in stream/arc_settings.h. */
+#define RECORD_SHIFT 27
+#define POOL_BITS (0x7fU << POOL_SHIFT)
+#define POOL_IN(flags) ((flags) >> POOL_SHIFT & (EVENT_POOLS - 1))
 
 /* The first four equal enum request_flag. */
 enum event_flag {

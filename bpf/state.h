@@ -101,7 +101,7 @@ INLINE void *table_at(void *table, __u32 index)
 /* `flags` are those of a request or of a watch. */
 INLINE struct counters *counters_of(__u32 flags)
 {
-    return table_at(&counters, flags >> POOL_SHIFT);
+    return table_at(&counters, POOL_IN(flags));
 }
 
 /* Programs that --light loads must read it with TASK_FIELD, since Linux 5.10 gives no type. */

@@ -17,7 +17,7 @@ from support.product import ROOT, curve, tierwise, tierwise_json
 STORED = ROOT / "tests" / "fixtures" / "profiles"
 LIVE, REPLAYED = STORED / "live-v1.json", STORED / "replayed-v1.json"
 HEARD = STORED / "live-v2-traffic.json"
-POOLED = STORED / "live-v2-pools.json"
+POOLED, ZFS = STORED / "live-v2-pools.json", STORED / "live-v2-zfs.json"
 MANUAL = (ROOT / "docs/reference/profile.md").read_text()
 either = pytest.mark.parametrize("path", [LIVE, REPLAYED], ids=lambda path: path.name)
 
@@ -50,8 +50,17 @@ def test_version_2_opens_whole(path):
     assert [row["misses"] for row in rows] == [4000, 2000]
 
 
+def test_version_2_with_zfs_opens_whole():
+    """A file of 100 records of 128 KiB was read twice, from cold."""
+    stored, kept = json.loads(ZFS.read_text()), as_read(ZFS)
+    assert kept["arc_miniatures"] == stored["arc_miniatures"]
+    assert stored["observed"].items() <= kept["observed"].items()
+    assert stored["pools"][0]["site"].items() <= kept["pools"][0]["site"].items()
+    assert tierwise_json("advise", ZFS)["arc"]["predicted_misses"] == 100
+
+
 def test_the_manual_names_every_member():
-    profiles = [as_read(path) | {"observed": {}} for path in (LIVE, REPLAYED, HEARD, POOLED)]
+    profiles = [as_read(path) | {"observed": {}} for path in (LIVE, REPLAYED, HEARD, ZFS, POOLED)]
     profiles[-1]["pools"] = [pool | {"observed": {}} for pool in profiles[-1]["pools"]]
     names = {name.removeprefix("direct_") for name in members(profiles)}
     assert {"buffered_level", "replicates"} < names <= set(re.findall(r"`(\w+)`", MANUAL))

@@ -58,9 +58,16 @@ def test_version_2_with_pools_still_opens():
     pools = replayed(FIXTURES / "version2-pools.recording")["pools"]
     live = json.loads((FIXTURES.parent / "profiles/live-v2-pools.json").read_text())["pools"]
     assert [sum(pool["references"].values()) for pool in pools] == [3000, 1000]
-    for name in "levels", "in_ram", "disk_traffic", "miniatures", "observed":
+    for name in "levels", "in_ram", "disk_traffic", "miniatures":
         assert [pool[name] for pool in pools] == [pool[name] for pool in live]
+    assert all(old["observed"].items() <= new["observed"].items() for old, new in zip(live, pools))
     assert [pool["site"]["mounts"] for pool in pools] == [[], []]
+
+
+def test_version_2_with_zfs_still_opens():
+    """It is of the run that wrote the stored profile."""
+    live = json.loads((FIXTURES.parent / "profiles/live-v2-zfs.json").read_text())
+    assert replayed(FIXTURES / "version2-zfs.recording")["arc_miniatures"] == live["arc_miniatures"]
 
 
 def test_options_override_what_was_recorded_unless_it_is_only_a_sample(tmp_path):

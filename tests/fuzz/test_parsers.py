@@ -73,7 +73,7 @@ def test_compression_encodings_and_tables(tmp_path):
 def test_profile(tmp_path):
     profile = replay_pages(tmp_path / "p.json", [1, 2, 3, 1, 9, 2], "--block-sizes", "4K,16K")
     stored = [ROOT / f"tests/fixtures/profiles/live-v2-{name}.json"
-              for name in ("traffic", "pools")]
+              for name in ("traffic", "pools", "zfs")]
     fuzz("profile", [path.read_bytes() for path in (profile, *stored)], tmp_path)
 
 

@@ -80,7 +80,7 @@ def test_check_proves_it(guest, tank):
     [entry] = [entry for entry in report["file_systems"] if entry["mount"] == tank]
     assert [entry[key] for key in ("pages_read", "pages_reported", "writes", "deletes", "mmap")
             ] == [64, 64, "seen", "seen", "partly"]
-    assert "zvols" in report["never_seen"]
+    assert entry["device"] in ("seen", "untested") and "zvols" in report["never_seen"]
 
 
 def test_what_cannot_be_watched_is_said(guest, tank):

@@ -43,6 +43,12 @@ def test_a_state_with_pools_opens_and_takes_another(mounts, tmp_path):
     assert curve(folder / "all.json", "--pool", "/mnt/a", "--at", "8M")[0]["misses"] == 1500
 
 
+def test_a_state_with_a_zpool_opens(mounts, tmp_path):
+    """The fixture saw 100 records of 128 KiB, twice. This machine's RAM may drop its traffic."""
+    resume(tmp_path / "state", mounts[:1], fixture="v2-zfs")
+    assert reads_by_pool(tmp_path / "state") == {("/mnt/tank",): 6400, (str(mounts[0]),): 100}
+
+
 def test_counts_from_before_pools_stay_apart_from_those_of_several(mounts, tmp_path):
     report = json.loads(resume(tmp_path / "state", mounts, fixture="v2-traffic").stdout)
     assert reads_by_pool(tmp_path / "state") == {(): 4000, **{(str(m),): 100 for m in mounts}}

@@ -1,10 +1,12 @@
 #include "advice/advice.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "advice/doubts.h"
 #include "advice/forecast_model.h"
 #include "advice/pool_advice.h"
+#include "advice/ram_division.h"
 #include "advice/worthwhile.h"
 
 bool too_little_seen(const struct profile *profile)
@@ -28,6 +30,7 @@ int forecast_for_advice(struct forecast *forecast, const struct profile *profile
     if (forecast_init(forecast, profile, horizon, config->stored_bytes, err))
         return -1;
     forecast_add_pools(forecast, config->stored_bytes);
+    divide_ram(forecast, config, NULL);
     return 0;
 }
 
@@ -66,10 +69,16 @@ static void explain(struct advice *advice)
         !answer->plan.saturated)
         margins_find(&advice->margins, market, answer);
     advice->gap_seconds = model_seconds_with_policy_gap(model, &answer->plan);
-    advice->self_check = self_check_run(&advice->forecast.measured, premises.machine);
+    advice->arc = arc_advice_find(model, &advice->forecast, answer, &advice->today);
+    if (advice->arc.known)
+        advice->self_check = self_check_of_arc(&advice->arc.check, advice->reads.references);
+    else if (!premises.machine->arc_reach_bytes)
+        advice->self_check = self_check_run(&advice->forecast.measured, premises.machine);
     if (advice->forecast.active)
         outlook_find(&advice->outlook, &advice->forecast, answer, &premises);
     advice->setups = setups_find(model, &answer->plan, advice->config, advice->profile);
+    if (advice->arc.changes)
+        setups_add_arc(&advice->setups, model, advice->arc.limit_bytes, premises.machine);
     if (goal != GOAL_SIZES && goal != GOAL_SHRINK)
         parts_choose(&advice->parts, model, answer, goal == GOAL_BUDGET);
 }
@@ -94,6 +103,22 @@ static int find_answer(struct advice *advice, struct error *err)
     return 0;
 }
 
+/* An SSD makes one side's misses cheaper, so the other side should get more of the RAM. */
+static int divide_ram_again(struct advice *advice, struct error *err)
+{
+    const struct model *model = &advice->model;
+    const struct sizing *sizing = &advice->answer.plan.sizing;
+    struct sizing owned = model_owned_sizes(model, false);
+
+    if (memcmp(sizing->pool_bytes, owned.pool_bytes, sizeof(owned.pool_bytes)) == 0 ||
+        !divide_ram(&advice->forecast, advice->config, sizing))
+        return 0;
+    frontier_free(&advice->frontier);
+    model_free(&advice->model);
+    forecast_model_init(&advice->model, &advice->forecast, FORECAST_PLAN, advice->config);
+    return find_answer(advice, err);
+}
+
 int advise(struct advice *advice, const struct profile *profile, const struct config *config,
            struct error *err)
 {
@@ -114,7 +139,8 @@ int advise_for(struct advice *advice, const struct profile *profile, const struc
     weigh_pools_evidence(&advice->forecast, &advice->model);
     advice->reads = workload_summarise(&advice->forecast.measured, 0, CLASSES_READS);
     advice->today = today_evaluate(&advice->model, &profile->observed);
-    if (check_question(config, &advice->model, profile, err) || find_answer(advice, err)) {
+    if (check_question(config, &advice->model, profile, err) || find_answer(advice, err) ||
+        divide_ram_again(advice, err)) {
         advice_free(advice);
         return -1;
     }

@@ -6,6 +6,7 @@
  */
 #pragma once
 
+#include "advice/arc_advice.h"
 #include "advice/basis.h"
 #include "advice/cache_review.h"
 #include "advice/effect.h"
@@ -40,6 +41,7 @@ struct advice {
     struct margins margins;
     double error_seconds; /* half the 95% sampling interval of the plan's mean_access_seconds */
     double gap_seconds;   /* the plan's time with the policy gap of its cache software */
+    struct arc_advice arc;
     struct self_check self_check;
     struct outlook outlook;
     struct effect effect;

@@ -16,7 +16,7 @@ enum basis basis_of(const struct model *model, const struct plan *plan, size_t t
 {
     if (model->pool_count)
         model = &model->pools[model->lead];
-    if (model->table_count[tier] && model->tables[tier][0]->copying)
+    if (model->has_arc || (model->table_count[tier] && model->tables[tier][0]->copying))
         return BASIS_MINIATURES;
     if (!model->page_cache)
         return BASIS_IDEAL_LRU;

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "advice/pool_tiers.h"
+#include "curve/arc_curves.h"
 #include "curve/measured.h"
 #include "curve/policy_curve.h"
 
@@ -48,6 +49,16 @@ static void predict(struct cache_review *review, const struct model *model,
              1);
 }
 
+static void predict_l2arc(struct cache_review *review, const struct forecast *forecast,
+                          uint64_t size_bytes)
+{
+    struct l2arc_hits hits = l2arc_hits_at(forecast, (double)size_bytes);
+
+    review->checked = true;
+    review->predicted = hits.if_empty;
+    review->predicted_if_warm = hits.if_warm;
+}
+
 struct cache_review cache_review_find(const struct model *model, const struct curve_source *curves,
                                       const struct profile *profile, const struct pool_site *site,
                                       const struct plan *plan)
@@ -69,8 +80,10 @@ struct cache_review cache_review_find(const struct model *model, const struct cu
                      : planned          ? CACHE_SHRINK
                                         : CACHE_DROP;
     review.observed = real_hit_ratio(&profile->observed);
-    if (!isnan(review.observed) &&
-        (profile->heard.disk.level_count || profile->observed.block_layer))
+    if (!isnan(review.observed) && model->has_arc)
+        predict_l2arc(&review, curves->data, today);
+    else if (!isnan(review.observed) && review.cache->software != SOFTWARE_L2ARC &&
+             (profile->heard.disk.level_count || profile->observed.block_layer))
         predict(&review, model, curves, profile);
     review.agrees = review.observed >= review.predicted - TOLERANCE &&
                     review.observed <= review.predicted_if_warm + TOLERANCE;

@@ -4,6 +4,7 @@
 #include "advice/pool_doubts.h"
 #include "advice/tier_doubts.h"
 #include "advice/traffic_doubts.h"
+#include "advice/zfs_doubts.h"
 
 #define FEW_READS 20000
 #define MOSTLY 0.5
@@ -18,7 +19,8 @@ static void check_data(struct findings *findings, const struct advice *advice)
         FIND(findings, WARNING, FEW_READS);
     else if (advice->reads.first_touch_share > MOSTLY && !advice->forecast.active)
         FIND(findings, WARNING, FIRST_TOUCHES, .numbers = {advice->reads.first_touch_share});
-    if (check->available && !check->agrees && !advice_rests_on_traffic(advice))
+    if (check->available && !check->agrees && !advice_rests_on_traffic(advice) &&
+        !advice->arc.known)
         findings_add(findings,
                      (struct finding){.code = check->likely_cause, .severity = SEVERITY_WARNING});
     if (advice->config->add_to_today && !model->tiers[0].owned_bytes)
@@ -93,6 +95,7 @@ struct findings find_doubts(const struct advice *advice)
         check_data(&findings, advice);
         check_ram(&findings, advice);
     }
+    find_zfs_doubts(&findings, advice);
     find_blind_spots(&findings, advice->profile, advice->model.page_cache != NULL,
                      advice_rests_on_traffic(advice));
     find_traffic_doubts(&findings, advice);

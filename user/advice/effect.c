@@ -2,6 +2,9 @@
 
 #include <math.h>
 
+#include "advice/arc_advice.h"
+#include "curve/arc_curves.h"
+
 #define WARM_SHARE 0.9
 #define BISECTIONS 24
 
@@ -65,6 +68,16 @@ static double seconds_when_filled_to(const struct model *model, const struct pla
     return plan.total_seconds;
 }
 
+/* Those that pass while an L2ARC is fed this much, at its fastest. */
+static double feed_references(const struct forecast *forecast, double bytes)
+{
+    double rate = l2arc_feed_rate(&forecast->profile->observed);
+
+    return rate > 0 ? bytes / rate / forecast->measured.seconds *
+                          curve_source_references(&forecast->measured, CLASSES_ALL)
+                    : 0;
+}
+
 /* A cache that is filling misses as a full one of its present content would. */
 static double warm_up_references(const struct model *model, const struct forecast *forecast,
                                  const struct plan *today, const struct plan *after)
@@ -84,7 +97,10 @@ static double warm_up_references(const struct model *model, const struct forecas
     }
 
     if (model->tiers[largest].kind->is_ram)
-        high = ram_share_own(model->ram_share, high);
+        high = model_own_ram(model, high);
+    if (model->has_arc)
+        return fmax(arc_fill_references(forecast, high, WARM_SHARE),
+                    model->tiers[largest].kind->is_ram ? 0 : feed_references(forecast, high));
     /* The last of the stored data may never be read, so waiting for it would take for ever. */
     high = fmin(high, WARM_SHARE * forecast->stored_bytes);
 

@@ -92,6 +92,19 @@ enum finding_code {
     FINDING_CGROUP_LIMIT,      /* bytes */
     FINDING_TMPFS,             /* bytes */
 
+    /* ZFS. */
+    FINDING_ARC_MISSED_MORE,
+    FINDING_ARC_MISSED_LESS,
+    FINDING_ARC_METADATA, /* share of the misses */
+    FINDING_ARC_UNSIZED,
+    FINDING_ARC_LEFT_OUT,
+    FINDING_OLD_ARC,
+    FINDING_ZFS_NOT_WATCHED,
+    FINDING_ZVOLS_UNSEEN,      /* bytes read */
+    FINDING_ZPOOL_OTHER_READS, /* bytes; zpool */
+    FINDING_DATA_NOT_CACHED,   /* ; property, zpool */
+    FINDING_L2ARC_HEADERS,     /* bytes, the ARC's bytes */
+
     /* Fleets. */
     FINDING_FLEET_TOO_LITTLE,    /* servers */
     FINDING_FLEET_SATURATED,     /* servers */

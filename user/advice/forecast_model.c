@@ -5,7 +5,9 @@
 
 #include "advice/pool_tiers.h"
 #include "advice/today.h"
+#include "advice/zpool_tiers.h"
 #include "base/alloc.h"
+#include "curve/arc_traffic.h"
 #include "curve/heard_curves.h"
 
 #define NOTABLE_TIME_SHARE 0.05
@@ -23,11 +25,15 @@ static bool is_on_this_kernel(const struct tier *first, const struct profile *pr
 struct curve_source curves_for_advice(const struct forecast *forecast, int variant,
                                       const struct config *config)
 {
-    if (config->ideal_lru)
-        return forecast_curves(forecast, variant);
-    return is_on_this_kernel(&config->tiers[0], forecast->profile)
-               ? heard_curves(forecast, variant)
-               : unheard_curves(forecast, variant);
+    const struct cache_kind *first = config->tiers[0].kind;
+    bool hears = is_on_this_kernel(&config->tiers[0], forecast->profile) ||
+                 (arc_is_sized(forecast->profile) && (first->is_ram || first->set_up));
+    struct curve_source source = config->ideal_lru ? forecast_curves(forecast, variant)
+                                 : hears           ? heard_curves(forecast, variant)
+                                                   : unheard_curves(forecast, variant);
+
+    source.side = forecast->side;
+    return source;
 }
 
 static int open_one(struct model *model, const struct forecast *forecast, int variant,
@@ -35,11 +41,18 @@ static int open_one(struct model *model, const struct forecast *forecast, int va
                     struct error *err)
 {
     struct config *own = xcalloc(1, sizeof(*own));
+    struct observed machine = forecast->profile->observed;
 
     config_for_pool(own, config, whole, pool);
+    fit_tiers_to_zfs(own, forecast, whole);
+    /* The RAM is the whole's, though a pool beside a zpool has only the page cache of it. */
+    if (whole->observed.arc_reach_bytes) {
+        machine.page_cache_bytes = whole->observed.page_cache_bytes;
+        machine.arc_reach_bytes = whole->observed.arc_reach_bytes;
+    }
 
     struct curve_source curves = curves_for_advice(forecast, variant, own);
-    int status = model_init(model, &curves, &forecast->profile->observed, own, err);
+    int status = model_init(model, &curves, &machine, own, err);
 
     free(own);
     return status;

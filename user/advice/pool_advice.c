@@ -86,8 +86,7 @@ static double ram_claimed(const struct advice *advice, const struct plan *plan, 
 {
     const struct model *model = &advice->model.pools[pool];
 
-    return model->share > 0 ? ram_share_own(model->ram_share, (double)plan->tiers[0].cache_bytes)
-                            : 0;
+    return model->share > 0 ? model_own_ram(model, (double)plan->tiers[0].cache_bytes) : 0;
 }
 
 uint64_t pool_ram_bytes(const struct advice *advice, const struct plan *plan, size_t pool)

@@ -109,7 +109,9 @@ static struct tier backing_of(const struct config *config, const struct profile 
         backing.total_bandwidth =
             site->disks * (flash == SAID_YES ? ASSUMED_FLASH_BANDWIDTH : ASSUMED_BANDWIDTH);
     if (!backing.parallelism && (site->disks > 1 || flash == SAID_YES))
-        backing.parallelism = fmax(site->disks, 1) * (flash == SAID_YES ? FLASH_PARALLELISM : 1);
+        backing.parallelism =
+            fmax(site->zpool.parallelism ? site->zpool.parallelism : site->disks, 1) *
+            (flash == SAID_YES ? FLASH_PARALLELISM : 1);
     return backing;
 }
 
@@ -191,6 +193,8 @@ static void take_software(struct tier *tier, const struct config *config,
                                                   : on_lvm     ? SOFTWARE_DM_CACHE
                                                                : site->cache.software);
 
+    if (site->layout == LAYOUT_ZFS)
+        kind = &cache_l2arc;
     if (!kind || kind == tier->kind || !has_blocks_for(kind, profile))
         return;
     if (tier->policy_gap == tier->kind->policy_gap)
@@ -236,6 +240,8 @@ static void fit_ssd(struct tier *tier, const struct config *config, const struct
         tier->write_policy = section.write_policy;
     take_software(tier, config, profile, profile_site(profile, pool));
     take_existing(tier, profile, pool, backing->flash == SAID_YES);
+    if (tier->kind->of_zfs && tier->write_policy == WRITE_BACK) /* it only ever holds copies */
+        tier->write_policy = WRITE_THROUGH;
 }
 
 /* The steps can put a part of a larger cache on the old one's SSD only if that is just one. */

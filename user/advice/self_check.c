@@ -83,3 +83,15 @@ struct self_check self_check_run(const struct curve_source *measured,
         check.agrees = true;
     return check;
 }
+
+struct self_check self_check_of_arc(const struct arc_check *check, double reads)
+{
+    double each = check->pages / reads;
+
+    return (struct self_check){.available = check->available,
+                               .agrees = check->agrees,
+                               .predicted = each * check->predicted,
+                               .predicted_if_warm = each * check->predicted_if_warm,
+                               .predicted_with_readahead = each * check->predicted,
+                               .observed = each * check->observed};
+}

@@ -108,6 +108,20 @@ struct setups setups_find(const struct model *model, const struct plan *plan,
     return setups;
 }
 
+void setups_add_arc(struct setups *setups, const struct model *model, uint64_t limit_bytes,
+                    const struct observed *machine)
+{
+    const struct cache_site site = {.size_bytes = limit_bytes,
+                                    .arc_least_bytes = machine->arc_min_bytes};
+    size_t pool = 0;
+
+    while (!model_of_pool(model, pool)->has_arc)
+        pool++;
+    memmove(setups->list + 1, setups->list, setups->count++ * sizeof(*setups->list));
+    setups->list[0] = (struct pool_setup){.pool = pool};
+    cache_arc.set_up(&setups->list[0].steps, &site);
+}
+
 void setups_free(struct setups *setups)
 {
     for (size_t i = 0; i < setups->count; i++)

@@ -14,6 +14,8 @@ struct today today_evaluate(const struct model *model, const struct observed *ma
         sizing.size_bytes[0] = machine->page_cache_bytes + ram->reserved_bytes;
         today.known = true;
     }
+    if (ram->kind->is_ram && machine->arc_reach_bytes)
+        sizing.today_ram_bytes = sizing.size_bytes[0];
     model_evaluate(model, &sizing, &today.plan);
     return today;
 }
@@ -30,6 +32,8 @@ struct sizing sizes_asked(const struct model *model, const struct config *config
 {
     struct sizing sizing = today->plan.sizing;
 
+    if (config->sizing.size_bytes[0] != SIZE_AS_TODAY)
+        sizing.today_ram_bytes = 0;
     for (size_t i = 0; i < model->cache_count; i++) {
         sizing.block_size[i] = config->sizing.block_size[i];
         if (config->sizing.size_bytes[i] != SIZE_AS_TODAY)

@@ -17,7 +17,8 @@ static void check_cost(struct findings *findings, const struct profile *profile)
 
     if (profile->observed.light)
         FIND(findings, ASSUMPTION, LIGHT);
-    else if (!profile->observed.block_layer && budget > 0 && cost > budget)
+    else if (!profile->observed.block_layer && !profile->observed.arc_reach_bytes && budget > 0 &&
+             cost > budget)
         FIND(findings, ASSUMPTION, TRY_LIGHT, .numbers = {cost, budget});
 }
 

@@ -21,6 +21,7 @@ enum state_section {
     STATE_LISTENER, /* of one pool */
     STATE_POOLS,    /* a listener of several */
     STATE_ROSTER,
+    STATE_ARC,
     SECTION_COUNT,
 };
 
@@ -112,6 +113,17 @@ static int write_listener(const struct state *state, struct channel *channel, st
                                   : listener_save(state->listener, &out, err);
 }
 
+static int write_arc(const struct state *state, struct channel *channel, struct error *err)
+{
+    uint64_t section = STATE_ARC;
+
+    if (!state->listener || !listener_has_arc(state->listener))
+        return 0;
+    if (transfer_word(channel, &section, err))
+        return -1;
+    return listener_save_arc(state->listener, &(struct engine_stream){transfer, channel}, err);
+}
+
 static int transfer_roster(struct channel *channel, struct roster *roster, struct error *err)
 {
     const struct engine_stream stream = {transfer, channel};
@@ -152,7 +164,7 @@ int state_write(const struct state *state, FILE *out, struct error *err)
                   engine_save(state->engine, &(struct engine_stream){transfer, &channel}, err) ||
                   (state->listener && write_listener(state, &channel, err)) ||
                   (state->roster.pool_count && write_roster(state, &channel, err)) ||
-                  transfer_word(&channel, &end, err);
+                  write_arc(state, &channel, err) || transfer_word(&channel, &end, err);
     uint64_t checksum = channel.checksum;
 
     free(total.packed);
@@ -260,6 +272,15 @@ static int read_roster(struct state *state, struct channel *channel,
     return transfer_roster(channel, &state->roster, err);
 }
 
+static int read_arc(struct state *state, struct channel *channel,
+                    const struct engine_config *config, struct error *err)
+{
+    (void)config;
+    if (!state->listener)
+        return error_set(err, "its ARC comes before its traffic");
+    return listener_load_arc(state->listener, &(struct engine_stream){transfer, channel}, err);
+}
+
 static int read_sections(struct state *state, struct channel *channel,
                          const struct engine_config *config, struct error *err)
 {
@@ -268,7 +289,8 @@ static int read_sections(struct state *state, struct channel *channel,
                                                struct error *) = {[STATE_ENGINE] = read_engine,
                                                                   [STATE_LISTENER] = read_listener,
                                                                   [STATE_POOLS] = read_pools,
-                                                                  [STATE_ROSTER] = read_roster};
+                                                                  [STATE_ROSTER] = read_roster,
+                                                                  [STATE_ARC] = read_arc};
     unsigned seen = 0;
 
     for (uint64_t section = 0; transfer_word(channel, &section, err) == 0;) {

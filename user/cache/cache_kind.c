@@ -8,7 +8,9 @@
 
 /* clang-format off */
 #define CACHE_KINDS(X) \
+    X(arc)             \
     X(bcache)          \
+    X(l2arc)           \
     X(lru)             \
     X(lvmcache)        \
     X(page_cache)

@@ -48,6 +48,10 @@ struct cache_kind {
     const struct miniature_policy *policy;
     double policy_gap; /* the share of LRU's hits that it loses, where no miniature says */
 
+    bool of_zfs;
+    double most_metadata_share;  /* of a RAM: what the lower tiers' metadata may take, if not all */
+    uint64_t usual_record_bytes; /* if its metadata goes by records, and not by its blocks */
+
     enum cache_software software; /* by which one that is there today is known */
     bool spans_no_devices;        /* it lies on one device, so a larger one replaces that */
 
@@ -58,7 +62,7 @@ struct cache_kind {
 };
 
 /* The kinds that a tier gets when the configuration names none. */
-extern const struct cache_kind cache_lru, cache_page_cache, cache_lvmcache;
+extern const struct cache_kind cache_lru, cache_page_cache, cache_lvmcache, cache_arc, cache_l2arc;
 
 /* By name, in any letter case. The error lists the names. */
 const struct cache_kind *cache_kind_find(const char *name, struct error *err);

@@ -20,6 +20,7 @@ struct cache_site {
     const char *backing_device;
     const char *backing_volume; /* GROUP/VOLUME */
     const char *backup_folder;
+    uint64_t arc_least_bytes; /* zfs_arc_min, for the ARC */
 };
 
 /* A text that grows. A zeroed one is empty, and its `text` is NULL. */

@@ -38,6 +38,7 @@ struct arcstats arcstats_parse(const char *text)
         .least_bytes = kstat_value(text, "c_min"),
         .most_bytes = kstat_value(text, "c_max"),
         .data_bytes = kstat_value(text, "data_size"),
+        .l2_header_bytes = kstat_value(text, "l2_hdr_size"),
         .spared_bytes = kstat_value(text, "arc_sys_free"),
         .ran_short =
             kstat_value(text, "memory_direct_count") || kstat_value(text, "memory_indirect_count"),
@@ -65,9 +66,8 @@ struct arcstats arcstats_read(void)
 
 uint64_t arc_reach_bytes(const struct arcstats *stats, uint64_t free_bytes)
 {
-    uint64_t reach = stats->size_bytes;
+    uint64_t reach = stats->size_bytes + less(free_bytes, stats->spared_bytes);
 
-    reach += free_bytes > stats->spared_bytes ? free_bytes - stats->spared_bytes : 0;
     reach = reach > stats->least_bytes ? reach : stats->least_bytes;
     return reach < stats->most_bytes ? reach : stats->most_bytes;
 }
@@ -89,9 +89,9 @@ void arc_settings_find(struct arc_settings *settings, const struct arcstats *sta
         parameter(parameters, "l2arc_write_max", arc_default_settings().values[ARC_FEED_BYTES]) +
         (stats->ran_short ? 0 : parameter(parameters, "l2arc_write_boost", 0));
 
-    values[ARC_SIZE_BYTES] = arc_reach_bytes(stats, free_bytes);
+    values[ARC_SIZE_BYTES] = less(arc_reach_bytes(stats, free_bytes), stats->l2_header_bytes);
     values[ARC_OVERHEAD_BYTES] =
-        stats->size_bytes > stats->data_bytes ? stats->size_bytes - stats->data_bytes : 0;
+        less(stats->size_bytes, stats->data_bytes + stats->l2_header_bytes);
     values[ARC_DIRECT_BYPASSES] = parameter(parameters, "zfs_dio_enabled", 0) != 0;
     values[ARC_SUBLISTS] = sublists ? sublists : cpus > LEAST_SUBLISTS ? cpus : LEAST_SUBLISTS;
     values[ARC_FEED_BYTES] = feed;

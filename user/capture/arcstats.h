@@ -10,7 +10,7 @@
 struct arcstats {
     uint64_t size_bytes;
     uint64_t least_bytes, most_bytes; /* c_min and c_max */
-    uint64_t data_bytes;
+    uint64_t data_bytes, l2_header_bytes;
     uint64_t spared_bytes; /* the RAM that it tries to leave free */
     bool ran_short;        /* of RAM, at some time since the module was loaded */
     bool old_policy;       /* it is from before OpenZFS 2.2 */

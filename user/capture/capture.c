@@ -26,6 +26,8 @@
 /*
  * The advice rests on the traffic, so a flood of references must not thin it. Its streams have
  * these shares of the CPU budget, and are charged by a tariff. The references get what is left.
+ * Those to ZFS feed the ARC's miniatures, as the disks' requests feed the others, so once it is
+ * watched they are charged by the tariff too.
  */
 static const double budget_shares[STREAM_COUNT] = {
     [STREAM_REFERENCES] = 1, [STREAM_PAGE_CACHE] = 0.25, [STREAM_DISK] = 0.625};
@@ -35,16 +37,27 @@ static const double budget_shares[STREAM_COUNT] = {
 _Static_assert(GOVERNOR_MAX_SHIFT == EVENT_MAX_SHIFT && EVENT_MAX_SHIFT <= SAMPLE_MAX_SHIFT,
                "both sides stop at the same shift");
 
-static struct governor_usage usage_now(const struct capture *capture, enum request_stream stream)
+static double tariff_of(const struct capture *capture, enum request_stream stream)
 {
     const struct relay_stream *own = &capture->relay.streams[stream];
-    double charged =
-        (double)own->events * TRAFFIC_EVENT_SECONDS + (double)own->pages * TRAFFIC_PAGE_SECONDS;
+
+    return (double)own->events * TRAFFIC_EVENT_SECONDS + (double)own->pages * TRAFFIC_PAGE_SECONDS;
+}
+
+static struct governor_usage usage_now(const struct capture *capture, enum request_stream stream)
+{
+    uint64_t events = capture->relay.streams[stream].events;
+    double charged = tariff_of(capture, stream);
 
     if (stream != STREAM_REFERENCES)
-        return (struct governor_usage){clock_steady(), charged, charged, own->events};
-    return (struct governor_usage){clock_steady(), clock_cpu(), capture->reference_cpu_seconds,
-                                   own->events};
+        return (struct governor_usage){clock_steady(), charged, charged, events};
+    if (!capture->references_by_tariff)
+        return (struct governor_usage){clock_steady(), clock_cpu(), capture->reference_cpu_seconds,
+                                       events};
+    return (struct governor_usage){clock_steady(),
+                                   charged + tariff_of(capture, STREAM_PAGE_CACHE) +
+                                       tariff_of(capture, STREAM_DISK),
+                                   charged, events};
 }
 
 static struct settings settings_for(const struct capture_config *config)
@@ -116,6 +129,7 @@ int capture_rescan(struct capture *capture, struct error *err)
                                     .before = observed_from_counters(&capture->counters[i]),
                                     .last_present = now};
     capture_measure_stored(capture);
+    zfs_watch_remind(&capture->zfs);
     capture->next_rescan = now + fmax((clock_steady() - now) / RESCAN_SHARE, RESCAN_SECONDS);
     return 0;
 }
@@ -171,6 +185,7 @@ struct capture *capture_open(const struct capture_config *config, struct request
     }
     sysfs_text(meminfo, sizeof(meminfo), "/proc/meminfo");
     capture->cached_at_start_bytes = memory_cached_bytes(meminfo);
+    zfs_watch_start(&capture->zfs);
     capture->started_at = clock_steady();
     for (enum request_stream stream = 0; stream < STREAM_COUNT; stream++) {
         struct governor_usage usage = usage_now(capture, stream);
@@ -262,8 +277,12 @@ int capture_drain(struct capture *capture, struct error *err)
 {
     unsigned pools = (unsigned)capture->targets.pools.roster.pool_count;
 
-    if (announce_pools(capture, err) != 0)
+    if (announce_pools(capture, err) != 0 || zfs_watch_tell(capture, err) != 0)
         return -1;
+    if (capture->zfs.has_told && !capture->references_by_tariff) {
+        capture->references_by_tariff = true;
+        capture->governors[STREAM_REFERENCES].window_start = usage_now(capture, STREAM_REFERENCES);
+    }
     /* Counters first: a reference is left out only after the event that raised the shift. */
     for (unsigned pool = 0; pool < pools; pool++)
         if (hooks_counters(capture->hooks, pool, &capture->counters[pool], err) != 0)

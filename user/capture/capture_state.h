@@ -6,6 +6,7 @@
 #include "capture/relay.h"
 #include "capture/ring.h"
 #include "capture/targets.h"
+#include "capture/zfs_watch.h"
 
 /* What is kept of the pool that a number stands for now. Times are on the steady clock. */
 struct pool_watch {
@@ -31,6 +32,7 @@ struct capture {
     double started_at; /* on the steady clock */
     double cpu_budget;
     struct governor governors[STREAM_COUNT];
+    bool references_by_tariff;
     double reference_cpu_seconds; /* the references' part in the time spent on events */
 
     int epoll_fd;
@@ -40,6 +42,7 @@ struct capture {
     struct memory_group group;
     double group_read_seconds;
     uint64_t cached_at_start_bytes;
+    struct zfs_watch zfs;
 };
 
 /* The memory cgroup that makes most of the references, or 0. */

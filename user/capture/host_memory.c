@@ -13,11 +13,6 @@
 /* Version 1 writes "no limit" as a number close to 2^63. */
 #define NO_LIMIT (UINT64_C(1) << 62)
 
-static uint64_t less(uint64_t value, uint64_t part)
-{
-    return value > part ? value - part : 0;
-}
-
 /* A cgroup's id is its directory's inode number. On success `path` is that directory. */
 static bool find_directory(char path[PATH_MAX], uint64_t id)
 {

@@ -7,6 +7,7 @@
 
 #include "base/alloc.h"
 #include "capture/devices.h"
+#include "capture/zpools.h"
 
 static bool is_octal(char c)
 {
@@ -204,6 +205,12 @@ void mount_layers(const struct mount *overlay, void (*visit)(void *context, cons
 
 size_t mount_devices(const struct mount *mount, uint32_t devices[MOST_MEMBERS])
 {
+    if (mount->dataset) {
+        const struct known_zpool *zpool = mount->dataset->zpool;
+
+        memcpy(devices, zpool->members, zpool->member_count * sizeof(*devices));
+        return zpool->member_count;
+    }
     if (strcmp(mount->type, "btrfs") == 0)
         return device_btrfs_members(mount->source, devices, MOST_MEMBERS);
     devices[0] = mount->device;

@@ -23,8 +23,9 @@ struct mount {
     uint32_t device; /* the superblock's, as the kernel numbers it; stat differs on btrfs */
     enum mount_kind kind;
     const char *point, *type, *source;
-    const char *options; /* the superblock's, still escaped */
-    char *line;          /* which holds the strings */
+    const char *options;                 /* the superblock's, still escaped */
+    const struct known_dataset *dataset; /* of a ZFS mount, after zpools_survey() */
+    char *line;                          /* which holds the strings */
 };
 
 struct mount_table {

@@ -91,14 +91,16 @@ void capture_observe(struct capture *capture, struct observed *observed)
         .light = files && capture->light,
         .hears_page_cache = hooks_in_use(capture->hooks, FEATURE_ADDED_PAGES),
     };
-    for (size_t i = 0; i < MAX_POOLS; i++) {
-        struct observed counted = observed_from_counters(&capture->counters[i]);
-
-        observed_add_counters(observed, &counted);
-    }
     memory_follow_group(&capture->group, capture_leading_group(capture));
     sysfs_text(meminfo, sizeof(meminfo), "/proc/meminfo");
     memory_describe(observed, meminfo, &capture->group);
+    zfs_watch_observe(capture, observed, meminfo);
+    for (unsigned i = 0; i < MAX_POOLS; i++) {
+        struct observed counted = observed_from_counters(&capture->counters[i]);
+
+        zfs_watch_count_hits(capture, i, &counted);
+        observed_add_counters(observed, &counted);
+    }
 }
 
 static void sight_pool(struct pool_sighting *sighting, const struct capture *capture, size_t number,
@@ -115,9 +117,12 @@ static void sight_pool(struct pool_sighting *sighting, const struct capture *cap
     else
         sighting->absent_seconds = fmax(now - pool->last_present, 1e-3);
     observed_subtract(&counted, &pool->before);
+    zfs_watch_count_hits(capture, (unsigned)number, &counted);
     observed_subtract(&sighting->observed, whole);
     observed_add_counters(&sighting->observed, &counted);
     sighting->observed.stored_bytes = pool->stored_bytes;
+    if (map->roster.pool_count > 1)
+        zfs_watch_narrow(capture, (unsigned)number, &sighting->observed);
     if (sighting->site.disks && sighting->site.layout != LAYOUT_MIXED &&
         hooks_in_use(capture->hooks, FEATURE_BLOCK_LAYER))
         sighting->observed.blind_spots &= ~(uint64_t)BLIND_DEVICE;

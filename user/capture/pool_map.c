@@ -7,6 +7,7 @@
 #include "base/clock.h"
 #include "capture/devices.h"
 #include "capture/site_survey.h"
+#include "stream/arc_settings.h"
 
 /* The volumes that have one anchor. */
 struct volume_group {
@@ -215,6 +216,13 @@ static void mark_device(struct sorting *sorting, struct watch_list *watched,
 static void mark_volume(struct sorting *sorting, struct watch_list *watched,
                         const struct volume *volume)
 {
+    const struct known_dataset *dataset = volume->mount ? volume->mount->dataset : NULL;
+
+    if (dataset) {
+        watch_list_add(watched, volume->device,
+                       (record_bits_of(dataset->facts.record_bytes) + 1) << RECORD_SHIFT);
+        sorting->map->zpools[group_of(sorting, volume)->pool] = dataset->zpool;
+    }
     mark_device(sorting, watched, volume, volume->device);
     for (size_t i = 0; i < volume->members.count; i++)
         mark_device(sorting, watched, volume, volume->members.devices[i]);
@@ -239,6 +247,10 @@ static void describe_pools(struct sorting *sorting, const struct mount_table *ta
         if (!map->present[pool])
             continue;
         site_survey_finish(surveys, pool, &map->sites[pool], listed->mixed);
+        if (map->sites[pool].layout == LAYOUT_MIXED || surveys[pool].several_anchors)
+            map->zpools[pool] = NULL;
+        if (map->zpools[pool])
+            zpool_describe_site(&map->sites[pool], map->zpools[pool]);
         listed->size_bytes = map->sites[pool].size_bytes;
         listed->seen_at = sorting->now;
     }
@@ -252,6 +264,7 @@ void pool_map_update(struct pool_map *map, const struct mount_table *table,
     struct sorting sorting = {.map = map, .now = (uint64_t)clock_wall()};
 
     mappings_refresh(&map->mappings);
+    memset(map->zpools, 0, sizeof(map->zpools));
     find_volumes(&sorting, table, watched);
     sorting.groups = xcalloc(sorting.volume_count + 1, sizeof(*sorting.groups));
     for (size_t i = 0; i < sorting.volume_count; i++)

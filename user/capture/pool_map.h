@@ -5,6 +5,7 @@
 #include "capture/mounts.h"
 #include "capture/roster.h"
 #include "capture/watches.h"
+#include "capture/zpools.h"
 #include "stream/pool_site.h"
 
 /* A zeroed struct takes everything for one pool. */
@@ -15,6 +16,7 @@ struct pool_map {
     struct mappings mappings;
     bool present[MAX_POOLS];
     struct pool_site sites[MAX_POOLS]; /* as last seen; only the id, if not seen in this run */
+    const struct known_zpool *zpools[MAX_POOLS]; /* of those that are one */
 };
 
 /* Gives each watch its pool and its key, and adds watches for the caches that are there. */

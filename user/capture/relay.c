@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "stream/arc_settings.h"
+
 _Static_assert((int)EVENT_SEQUENTIAL == REQUEST_SEQUENTIAL && (int)EVENT_WRITE == REQUEST_WRITE &&
                    (int)EVENT_DIRECT == REQUEST_DIRECT && (int)EVENT_TO_END == REQUEST_TO_END &&
                    EVENT_CLASSES == CLASS_COUNT,
@@ -44,8 +46,9 @@ int relay_events(struct relay *relay, const struct event *events, size_t count, 
                               : event->flags & EVENT_RELEASE ? REQUEST_RELEASE
                                                              : REQUEST_ACCESS),
             .stream = (uint8_t)stream,
-            .pool = event->pool,
-            .flags = event->flags & (EVENT_DISCARD - 1),
+            .pool = event->pool % EVENT_POOLS,
+            .flags = (event->flags & (EVENT_DISCARD - 1)) | (uint32_t)(event->pool / EVENT_POOLS)
+                                                                << RECORD_FLAG_SHIFT,
         };
         relay->streams[stream].events += !discard;
         relay->streams[stream].pages += discard ? 0 : event->pages;

@@ -10,7 +10,7 @@ static bool add_used_bytes(const struct mount_table *table, uint32_t device, uin
     for (const struct mount *mount = table->mounts; mount < table->mounts + table->count; mount++) {
         struct statvfs status;
 
-        if (mount->device != device || mount->kind != MOUNT_DISK ||
+        if (mount->device != device || (mount->kind != MOUNT_DISK && mount->kind != MOUNT_ZFS) ||
             mounts_holder(table, mount->point) != mount || statvfs(mount->point, &status) != 0)
             continue;
         *total += (uint64_t)(status.f_blocks - status.f_bfree) * status.f_frsize;
@@ -33,7 +33,7 @@ static bool is_watched(const struct targets *targets, uint32_t device, uint32_t 
 {
     uint32_t flags = watch_list_flags(&targets->watched, device);
 
-    return flags & as && flags >> POOL_SHIFT == pool;
+    return flags & as && POOL_IN(flags) == pool;
 }
 
 uint64_t stored_measure(const struct targets *targets, unsigned pool)

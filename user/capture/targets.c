@@ -171,6 +171,7 @@ int targets_resolve(struct targets *targets, const struct capture_config *config
         .devices = xcalloc(config->device_count + 1, sizeof(*targets->devices)),
         .device_names = xcalloc(config->device_count + 1, sizeof(*targets->device_names)),
     };
+    zpools_survey(&targets->zpools, &table);
     for (size_t i = 0; status == 0 && i < config->device_count; i++)
         status = add_device(targets, config->devices[i], err);
     for (size_t i = 0; status == 0 && i < config->path_count; i++)
@@ -190,6 +191,7 @@ void targets_free(struct targets *targets)
     free(targets->device_names);
     free(targets->watched.watches);
     pool_map_free(&targets->pools);
+    zpools_free(&targets->zpools);
     *targets = (struct targets){0};
 }
 
@@ -300,6 +302,7 @@ int targets_follow(struct targets *targets, struct hooks *hooks, struct error *e
 
     if (mounts_read(&table, MOUNT_TABLE_PATH, err) != 0)
         return -1;
+    zpools_survey(&targets->zpools, &table);
     targets->watched.count = 0;
     targets->blind_spots = 0;
     targets->text[0] = '\0';

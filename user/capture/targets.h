@@ -24,6 +24,7 @@ struct targets {
     struct watch_list watched;
     size_t left_out; /* of those, for lack of room in the table */
     struct pool_map pools;
+    struct zpools zpools;
     uint64_t blind_spots; /* enum blind_spot, of what is watched now */
     char text[1024];
 };

@@ -7,6 +7,7 @@
 #include "base/alloc.h"
 #include "capture/devices.h"
 #include "capture/sysfs.h"
+#include "capture/zpools.h"
 
 #define MOST_DEPTH 16
 
@@ -163,6 +164,24 @@ static bool is_image(const struct mount *mount)
     return false;
 }
 
+/* FNV-1a. */
+static uint64_t hash_text(uint64_t hash, const char *text)
+{
+    for (; *text; text++)
+        hash = (hash ^ (unsigned char)*text) * 0x100000001b3;
+    return hash;
+}
+
+/* Whatever a zpool lies on, its cache is an L2ARC. One with no disk in sight is known by its name.
+ */
+static void take_as_zpool(struct volume *volume, const struct known_zpool *zpool)
+{
+    volume->anchor = zpool->member_count ? zpool->members[0] : (uint32_t)hash_text(0, zpool->name);
+    volume->layout = LAYOUT_ZFS;
+    volume->lvm_name[0] = '\0';
+    volume->cache_count = 0;
+}
+
 void volume_survey(struct volume *volume, uint32_t device, const struct mount *mount,
                    const struct mappings *mappings)
 {
@@ -190,6 +209,8 @@ void volume_survey(struct volume *volume, uint32_t device, const struct mount *m
     volume->redundant |= is_redundant_btrfs(volume);
     memcpy(volume->lvm_name, all.lvm_name, sizeof(volume->lvm_name));
     volume->id = volume_id(volume, device);
+    if (mount && mount->dataset)
+        take_as_zpool(volume, mount->dataset->zpool);
 }
 
 void volume_free(struct volume *volume)
@@ -202,18 +223,22 @@ void volume_free(struct volume *volume)
     free(volume->caches);
 }
 
-/* FNV-1a. */
-static uint64_t hash_text(uint64_t hash, const char *text)
+static struct layer_text file_system_identity(const struct volume *volume)
 {
-    for (; *text; text++)
-        hash = (hash ^ (unsigned char)*text) * 0x100000001b3;
-    return hash;
+    const struct known_dataset *dataset = volume->mount ? volume->mount->dataset : NULL;
+    struct layer_text name;
+
+    if (!dataset || !dataset->zpool->shape.guid)
+        return btrfs_folder(volume);
+    snprintf(name.text, sizeof(name.text), "zfs %ju %ju", (uintmax_t)dataset->zpool->shape.guid,
+             (uintmax_t)dataset->facts.id);
+    return name;
 }
 
 uint64_t volume_id(const struct volume *volume, uint32_t device)
 {
     bool is_member = device_set_has(&volume->members, device);
-    struct layer_text name = is_member ? layer_identity(device) : btrfs_folder(volume);
+    struct layer_text name = is_member ? layer_identity(device) : file_system_identity(volume);
     uint64_t hash = hash_text(0xcbf29ce484222325, name.text);
 
     /* A disk with no serial number is known by where it is mounted, and a remote one likewise. */

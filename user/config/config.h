@@ -77,6 +77,7 @@ struct tier {
     /* These come from the pool that the tier serves, and never from a file. */
     double total_bandwidth; /* of an array, where one request gets less than that */
     uint64_t in_use_bytes;  /* of a cache that was found; part of owned_bytes */
+    uint64_t record_bytes;  /* the mean size of a zpool's records, after compression */
     bool stays;             /* no plan takes that cache away */
     bool barred;            /* no plan buys any */
     bool mirrored;          /* what is bought is bought twice */
@@ -90,6 +91,8 @@ struct sizing {
     /* With several pools: each one's part of an SSD tier. If they do not add up, the best are
      * found. */
     uint64_t pool_bytes[MAX_POOLS][MAX_CACHES];
+    /* While the RAM has this size, ZFS's ARC keeps today's limit. A plan otherwise sets that. */
+    uint64_t today_ram_bytes;
 };
 
 #define MAX_POOL_SECTIONS 16

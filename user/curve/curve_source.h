@@ -24,6 +24,7 @@ struct real_caches {
      */
     uint64_t page_cache_bytes;
     size_t page_cache_level; /* the one whose blocks are the kernel's pages */
+    bool is_arc;    /* it is ZFS's, and the cache beneath it an L2ARC; both are from miniatures */
     double density; /* the disks' pages for each of its own; below 1 with holes or compression */
     double written_pages;     /* to the disks */
     double requests_per_page; /* in the disks' sequential runs, after the first page */
@@ -46,12 +47,16 @@ struct curve_source {
     int variant; /* like `data`, for the use of `build` */
     struct real_caches real;
     const struct ram_share *share; /* if the page cache's view is of a RAM that pools share */
+    const struct ram_share
+        *side; /* if that RAM is in turn only the ARC's or the page cache's part */
 };
 
 static inline void curve_get(struct curve *curve, const struct curve_source *source, size_t level,
                              unsigned classes, enum curve_view view)
 {
     source->build(source, level, classes, view, curve);
+    if (source->side && view == CURVE_PAGE_CACHE)
+        curve_to_shared_ram(curve, source->side);
 }
 
 double curve_source_references(const struct curve_source *source, unsigned classes);

@@ -67,7 +67,10 @@ int forecast_check_stored(const struct profile *profile, uint64_t stored_bytes, 
 static void choose_stored(struct forecast *forecast, const struct profile *profile,
                           uint64_t given_bytes)
 {
-    uint64_t bytes = given_bytes ? given_bytes : profile->observed.stored_bytes;
+    const struct observed *observed = &profile->observed;
+    uint64_t bytes = given_bytes               ? given_bytes
+                     : observed->logical_bytes ? observed->logical_bytes
+                                               : observed->stored_bytes;
 
     forecast->stored_origin = given_bytes ? STORED_GIVEN : STORED_PROFILE;
     forecast->stored_bytes = (double)bytes;
@@ -197,6 +200,7 @@ int forecast_init(struct forecast *forecast, const struct profile *profile, stru
         .measured = measured_curves(profile),
         .multiple = 1,
         .seconds = profile->seconds,
+        .site = profile->pool_count == 1 ? &profile->pools[0].site : NULL,
         .runs = 1 + (double)profile->restarts,
     };
     horizon = horizon_resolve(horizon, profile->seconds);

@@ -33,6 +33,8 @@ struct forecast {
     /* These are for curve/pool_forecasts.h: a pool's part of the RAM, or else the whole's pools. */
     const struct ram_share *share;
     struct pool_forecasts *pools;
+    const struct ram_share *side; /* with both ZFS and a page cache: the one that `share` divides */
+    const struct pool_site *site; /* of its one pool, or NULL */
     bool active; /* otherwise the answer is for the watched period, and only the next two are set */
     double multiple; /* the horizon, over the watched period */
     double seconds;  /* the horizon; 0 if the profile has no duration */

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "base/alloc.h"
+#include "curve/arc_curves.h"
 #include "curve/heard_drawing.h"
 #include "curve/measured.h"
 #include "curve/today_traffic.h"
@@ -120,6 +121,8 @@ struct curve_source heard_curves(const struct forecast *forecast, int variant)
 {
     const struct profile *profile = forecast->profile;
 
+    if (arc_is_sized(profile))
+        return arc_curves(forecast, variant);
     if (traffic_state_of(profile) != TRAFFIC_HEARD)
         return unheard_curves(forecast, variant);
 

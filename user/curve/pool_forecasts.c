@@ -55,6 +55,7 @@ static void forecast_pool(struct forecast *forecast, const struct forecast *whol
     if (forecast_check_stored(own, stored, &unused))
         stored = 0;
     forecast_init(forecast, own, horizon, stored, &unused);
+    forecast->site = &whole->profile->pools[pool].site;
     forecast->margins.scored = whole->margins.scored;
 }
 
@@ -76,9 +77,35 @@ static struct ram_claim claim_of(const struct forecast *forecast, const struct p
     return (struct ram_claim){&curves[0], &curves[1], footprint, fmax(footprint, stored)};
 }
 
+/* The distances among all references say nothing of a cache that gets only some of them. */
+static void share_one_side(struct pool_forecasts *pools, const struct ram_claim *claims,
+                           bool of_arc)
+{
+    struct ram_share *shares = xcalloc(pools->count, sizeof(*shares));
+    struct curve *unknown = xcalloc(1, sizeof(*unknown));
+    struct ram_claim own[MAX_POOLS];
+    size_t numbers[MAX_POOLS], count = 0;
+
+    for (size_t i = 0; i < pools->count; i++) {
+        if ((pools->list[i].profile->observed.arc_reach_bytes > 0) != of_arc)
+            continue;
+        pools->list[i].side = of_arc ? &pools->split.arc : &pools->split.page_cache;
+        own[count] = claims[i];
+        own[count].shared = unknown;
+        numbers[count++] = i;
+    }
+    if (count)
+        ram_shares_find(shares, own, count);
+    for (size_t i = 0; i < count; i++)
+        pools->shares[numbers[i]] = shares[i];
+    free(unknown);
+    free(shares);
+}
+
 void forecast_add_pools(struct forecast *whole, uint64_t stored_bytes)
 {
     const struct profile *profile = whole->profile;
+    const struct observed *machine = &profile->observed;
     struct ram_claim claims[MAX_POOLS];
 
     if (!takes_pools_apart(profile))
@@ -94,7 +121,14 @@ void forecast_add_pools(struct forecast *whole, uint64_t stored_bytes)
         claims[i] = claim_of(&pools->list[i], &profile->pools[i],
                              pool_is_gone(profile, &profile->pools[i]), &curves[2 * i]);
     }
-    ram_shares_find(pools->shares, claims, pools->count);
+    if (!machine->arc_reach_bytes || observed_only_arc(machine)) {
+        ram_shares_find(pools->shares, claims, pools->count);
+    } else {
+        share_one_side(pools, claims, false);
+        share_one_side(pools, claims, true);
+        ram_split_as_today(&pools->split, (double)machine->arc_reach_bytes,
+                           (double)(machine->page_cache_bytes - machine->arc_reach_bytes));
+    }
     free(curves);
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "curve/forecast.h"
+#include "curve/ram_split.h"
 
 /* With fewer read references a profile, or a pool, is too little to go by. */
 #define ENOUGH_READS 1000
@@ -9,7 +10,9 @@
 struct pool_forecasts {
     size_t count;
     struct forecast list[MAX_POOLS];
-    struct ram_share shares[MAX_POOLS];
+    struct ram_share
+        shares[MAX_POOLS];  /* of the ARC for a zpool, and otherwise of the page cache */
+    struct ram_split split; /* if there are both */
 };
 
 /*

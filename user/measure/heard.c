@@ -23,5 +23,6 @@ void heard_combine(struct heard *heard, const struct heard *other, bool add)
     counts_combine(&heard->written_pages, &other->written_pages, 1, add);
     counts_combine(&heard->released_pages, &other->released_pages, 1, add);
     miniature_results_combine(&heard->miniatures, &other->miniatures, add);
+    arc_results_combine(&heard->arc, &other->arc, add);
     heard->unheard_seconds = add ? heard->unheard_seconds + other->unheard_seconds : 0;
 }

@@ -1,6 +1,7 @@
 /* What was heard of the real caches' traffic, beside the references. */
 #pragma once
 
+#include "policy/arc_miniatures.h"
 #include "policy/miniatures.h"
 
 /* A zeroed struct is empty. */
@@ -16,6 +17,7 @@ struct heard {
 
     struct histograms disk; /* of the requests that reached the backing devices */
     struct miniature_results miniatures;
+    struct arc_results arc; /* of a zpool, which has no other miniatures */
 
     /* The time of the profile that this does not cover: the start of a run that was resumed. */
     double unheard_seconds;

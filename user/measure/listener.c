@@ -64,6 +64,7 @@ void listener_free(struct listener *listener)
     if (!listener)
         return;
     engine_free(listener->freed);
+    arc_miniatures_free(listener->arc);
     for (size_t i = 0; i < listener->pool_count; i++)
         pool_empty(&listener->pools[i], true);
     free(listener);
@@ -111,7 +112,7 @@ static int hear_page_cache(struct listener *listener, const struct request *requ
 static int hear_disk(struct listener *listener, struct pool_listener *pool,
                      const struct request *request, struct error *err)
 {
-    if (!listener->shifts[STREAM_DISK])
+    if (!listener->shifts[STREAM_DISK] && !pool->is_zpool)
         miniatures_submit(pool->miniatures, request);
     return pass_on(pool->disk, request, request->kind,
                    request->flags & (REQUEST_SEQUENTIAL | REQUEST_WRITE), err);
@@ -135,6 +136,7 @@ static int hear(struct listener *listener, const struct request *request, struct
         listener->tick = *request;
     if (request->kind == REQUEST_RATE)
         listener->shifts[request->stream] = (unsigned)request->pages;
+    hear_zfs(listener, request);
     if (request->stream == STREAM_PAGE_CACHE && request->kind != REQUEST_TICK)
         return hear_page_cache(listener, request, err);
     for (size_t i = 0; for_all && i < listener->pool_count; i++)
@@ -165,9 +167,15 @@ size_t listener_pool_count(const struct listener *listener)
     return listener->pool_count;
 }
 
-static void snapshot_disk(struct pool_listener *pool, struct heard *out)
+static void snapshot_disk(struct listener *listener, unsigned number, struct heard *out)
 {
+    struct pool_listener *pool = &listener->pools[number];
+
     miniatures_snapshot(pool->miniatures, &out->miniatures);
+    if (pool->is_zpool) {
+        out->miniatures.count = 0;
+        arc_miniatures_snapshot(listener->arc, number, &out->arc);
+    }
     if (pool->disk)
         engine_snapshot(pool->disk, &out->disk);
 }
@@ -176,8 +184,9 @@ void listener_snapshot(struct listener *listener, struct heard *out)
 {
     histograms_free(&out->disk);
     out->miniatures = (struct miniature_results){0};
+    out->arc = (struct arc_results){0};
     if (listener->pool_count == 1)
-        snapshot_disk(&listener->pools[0], out);
+        snapshot_disk(listener, 0, out);
     if (listener->source == LISTEN_TO_TRACE) {
         if (!out->miniatures.read_pages)
             out->miniatures.count = 0;
@@ -200,7 +209,7 @@ void listener_snapshot_pool(struct listener *listener, unsigned number, struct h
 {
     struct pool_listener *pool = &listener->pools[number];
 
-    snapshot_disk(pool, out);
+    snapshot_disk(listener, number, out);
     engine_snapshot_pool(listener->freed, number, &out->page_cache);
     out->written_pages = pool->written_pages;
     out->released_pages = pool->released_pages;
@@ -215,7 +224,8 @@ static uint64_t bytes_of(const struct engine *engine)
 
 uint64_t listener_memory_bytes(const struct listener *listener)
 {
-    uint64_t bytes = bytes_of(listener->freed);
+    uint64_t bytes = bytes_of(listener->freed) +
+                     (listener->arc ? arc_miniatures_memory_bytes(listener->arc) : 0);
 
     for (size_t i = 0; i < listener->pool_count; i++) {
         const struct pool_listener *pool = &listener->pools[i];

@@ -61,3 +61,8 @@ struct listener *listener_load_pools(const struct engine_config *config, struct 
                                      const struct engine_stream *in, struct error *err);
 /* After loading: gives a pool the activity that was saved in the profile. */
 void listener_resume_pool(struct listener *listener, unsigned pool, const struct activity *earlier);
+/* The ARC's miniatures are saved apart, and are loaded into a listener that has been. */
+bool listener_has_arc(const struct listener *listener);
+int listener_save_arc(const struct listener *listener, const struct engine_stream *out,
+                      struct error *err);
+int listener_load_arc(struct listener *listener, const struct engine_stream *in, struct error *err);

@@ -82,6 +82,10 @@ void listener_announce(struct listener *listener, const struct request *announce
     listener->pool_count += number == listener->pool_count;
     if (replaces || has_heard_nothing(pool))
         pool_empty(pool, replaces);
+    if (replaces && pool->is_zpool) {
+        arc_miniatures_forget(listener->arc, (unsigned)number);
+        pool->is_zpool = false;
+    }
     pool->id = announcement->object;
     pool->share.size_bytes = announcement->pages << PAGE_BITS;
     listener->unsettled = true;
@@ -186,6 +190,8 @@ int listener_forget_traffic(struct listener *listener, struct meter *all, struct
         if (listener->pool_count > 1 && engine_start_pool(listener->freed, i, err))
             return -1;
     }
+    if (listener->arc)
+        arc_miniatures_restart(listener->arc);
     listener->unsettled = true;
     return listener_settle(listener, all, err);
 }

@@ -9,6 +9,7 @@ struct pool_listener {
     struct pool_share share;
     uint64_t miniature_bytes; /* the size of the disks that the miniatures were made for */
     struct miniatures *miniatures;
+    bool is_zpool; /* its miniatures then stay unused, and the ARC's get their memory */
     struct engine *disk;
     uint64_t written_pages, released_pages; /* by the page cache */
     struct meter own; /* of its references alone; it has no engine if there is just one pool */
@@ -22,7 +23,8 @@ struct listener {
     struct request tick; /* the last */
     size_t pool_count;
     struct pool_listener pools[MAX_POOLS];
-    bool unsettled; /* pools were announced, and have no stacks yet */
+    struct arc_miniatures *arc; /* NULL until a pool turns out to be a zpool */
+    bool unsettled;             /* pools were announced, and have no stacks yet */
 };
 
 /* With one pool, and no stacks yet. */
@@ -38,3 +40,6 @@ void pool_empty(struct pool_listener *pool, bool with_references);
 /* An engine takes only references, so this passes a request on as one, of this kind. */
 int pass_on(struct engine *engine, const struct request *request, enum request_kind kind,
             uint32_t flags, struct error *err);
+
+/* Passes a request on to the ARC's miniatures, if it bears on them. */
+void hear_zfs(struct listener *listener, const struct request *request);

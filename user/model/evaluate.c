@@ -16,13 +16,27 @@ static const struct miss_table *table_for(const struct model *model, size_t tier
     return NULL;
 }
 
+uint64_t ram_for_metadata(const struct model *model, uint64_t metadata_bytes)
+{
+    double share = model->tiers[0].kind->most_metadata_share;
+
+    return share > 0 ? (uint64_t)fmin((double)metadata_bytes / share, 0x1p61) : metadata_bytes;
+}
+
+static bool keeps_arc_limit(const struct plan *plan)
+{
+    return plan->sizing.today_ram_bytes &&
+           plan->sizing.today_ram_bytes == plan->sizing.size_bytes[0];
+}
+
 bool overfills_ram(const struct model *model, uint64_t ram_bytes, uint64_t metadata_bytes)
 {
     const struct tier *ram = &model->tiers[0];
 
     uint64_t taken = metadata_taken(model, metadata_bytes);
 
-    return taken && (!ram->kind->is_ram || ram->reserved_bytes + taken > ram_bytes);
+    return taken &&
+           (!ram->kind->is_ram || ram->reserved_bytes + ram_for_metadata(model, taken) > ram_bytes);
 }
 
 /* Sizes, costs and metadata. It goes upwards, since the RAM holds the others' metadata. */
@@ -32,7 +46,7 @@ static void lay_out(const struct model *model, uint64_t metadata_ram, struct pla
     for (size_t i = model->cache_count; i-- > 0;) {
         const struct tier *tier = &model->tiers[i];
         uint64_t size = plan->sizing.size_bytes[i];
-        struct cache_layout layout = cache_layout(tier->kind, size, plan->sizing.block_size[i]);
+        struct cache_layout layout = tier_layout(tier, size, plan->sizing.block_size[i]);
 
         plan->tiers[i] = (struct plan_tier){
             .size_bytes = size,
@@ -45,6 +59,8 @@ static void lay_out(const struct model *model, uint64_t metadata_ram, struct pla
         metadata_ram += layout.metadata_ram_bytes;
         plan->cost += plan->tiers[i].cost;
     }
+    if (keeps_arc_limit(plan) && plan->tiers[0].cache_bytes > model->today_cache_bytes)
+        plan->tiers[0].cache_bytes = model->today_cache_bytes;
     plan->metadata_ram_bytes = metadata_ram;
     plan->overfills_ram = overfills_ram(model, plan->sizing.size_bytes[0], metadata_ram);
 }
@@ -56,6 +72,8 @@ static struct stage pass_cache(const struct model *model, const struct plan *pla
     struct stage below =
         table ? stage_through(model, i, above, table, plan->tiers[i].cache_bytes) : *above;
 
+    if (table && table == model->page_cache && keeps_arc_limit(plan))
+        below.traffic = model->today;
     /* A worse policy keeps the wrong blocks, but a sequential run still hits in a block that it has
      * just fetched. So its misses rise at most to one for each block. */
     if (with_gap) {

@@ -44,10 +44,14 @@ static int resolve_ram(struct tier *ram, const struct config *config,
         ram->owned_bytes = memory;
         if (ram->reserve != RESERVE_GIVEN && cache && cache <= memory)
             ram->reserved_bytes = memory - cache;
+        /* What zfs_arc_max keeps from the ARC can be had for nothing. */
+        if (ram->reserve != RESERVE_GIVEN && observed_only_arc(observed) &&
+            ram->reserved_bytes > observed_taken_bytes(observed))
+            ram->reserved_bytes = observed_taken_bytes(observed);
     }
     if (ram->reserve != RESERVE_GIVEN && !ram->reserved_bytes &&
         (ram->reserve == RESERVE_MEASURED || ram->owned_bytes))
-        ram->reserved_bytes = observed->program_bytes;
+        ram->reserved_bytes = observed_taken_bytes(observed);
     if (ram->max_bytes && ram->reserved_bytes > ram->max_bytes)
         return error_set(err,
                          "programs use %s, which is more than tier %s may hold; raise its "
@@ -102,12 +106,31 @@ static void add_tables(struct model *model, const struct curve_source *curves, s
     }
 }
 
+/* A plan may divide the RAM otherwise than today, so today's traffic need not be in its table. */
+static struct traffic traffic_today(const struct model *model, const struct curve_source *curves)
+{
+    struct curve_source own = *curves;
+    struct miss_table table;
+
+    if (!curves->side)
+        return miss_table_at(model->page_cache, curves->real.page_cache_bytes);
+    own.side = NULL;
+    miss_table_build(&table, &own, curves->real.page_cache_level, CURVE_PAGE_CACHE,
+                     model->times_writes);
+
+    struct traffic today = miss_table_at(&table, curves->real.page_cache_bytes);
+
+    miss_table_free(&table);
+    return today;
+}
+
 /* Tiers that do not begin with the RAM are offered what today's RAM passes on. */
 static void add_page_cache(struct model *model, const struct curve_source *curves)
 {
     model->page_cache =
         shared_table(model, curves, curves->real.page_cache_level, CURVE_PAGE_CACHE, false);
-    model->today = miss_table_at(model->page_cache, curves->real.page_cache_bytes);
+    model->today = traffic_today(model, curves);
+    model->has_arc = curves->real.is_arc;
     model->all = model->tiers[0].kind->is_ram ? model->page_cache->all : model->today;
     model->density = curves->real.density;
     model->requests_per_page = curves->real.requests_per_page;
@@ -179,10 +202,12 @@ static uint64_t metadata_room(const struct model *model, const struct observed *
 
     if (!model->tiers[0].kind->is_ram)
         return machine->page_cache_bytes ? machine->page_cache_bytes : UINT64_MAX;
+    /* An L2ARC's headers are inside the ARC, and so are counted with it. */
     for (size_t i = 0; i < model->cache_count; i++)
-        bytes += cache_layout(model->tiers[i].kind, model->tiers[i].in_use_bytes,
-                              model_first_block_size(model, i))
-                     .metadata_ram_bytes;
+        if (!model->tiers[i].kind->of_zfs)
+            bytes += tier_layout(&model->tiers[i], model->tiers[i].in_use_bytes,
+                                 model_first_block_size(model, i))
+                         .metadata_ram_bytes;
     return bytes;
 }
 
@@ -196,6 +221,8 @@ int model_init(struct model *model, const struct curve_source *curves,
         .writes = curve_source_references(curves, CLASSES_WRITES),
         .share = 1,
         .ram_share = curves->share,
+        .ram_side = curves->side,
+        .today_cache_bytes = machine->page_cache_bytes,
     };
     for (size_t i = 0; i < config->tier_count; i++) {
         model->tiers[i] = config->tiers[i];

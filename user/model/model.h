@@ -48,6 +48,8 @@ struct model {
     /* If the real page cache was heard: what it passes on at each size, and what it does today. */
     const struct miss_table *page_cache;
     struct traffic today;
+    uint64_t today_cache_bytes;
+    bool has_arc; /* the RAM is ZFS's ARC, and it and the tier beneath are sized by miniatures */
     double density, requests_per_page; /* as in struct real_caches */
     uint64_t least_cache_bytes;        /* with --light, the page cache that metadata must leave */
     double offered_writes; /* to a cache beneath the RAM, as a share of the read references */
@@ -65,7 +67,7 @@ struct model {
     /* These are for one of several pools. */
     double share;    /* of all read references; 0 for a pool that is gone */
     double crowding; /* the load on its disks over its own part of that; 0 if they are its own */
-    const struct ram_share *ram_share;
+    const struct ram_share *ram_share, *ram_side; /* as in struct curve_source */
 };
 
 struct plan_tier {
@@ -120,6 +122,17 @@ static inline size_t model_pool_count(const struct model *model)
 static inline const struct model *model_of_pool(const struct model *model, size_t pool)
 {
     return model->pool_count ? &model->pools[pool] : model;
+}
+
+/* A pool's part of this much RAM for cache, and the least RAM of which its part is this much. */
+static inline double model_own_ram(const struct model *model, double ram_bytes)
+{
+    return ram_share_own(model->ram_share, ram_share_own(model->ram_side, ram_bytes));
+}
+
+static inline double model_whole_ram(const struct model *model, double own_bytes)
+{
+    return ram_share_whole(model->ram_side, ram_share_whole(model->ram_share, own_bytes));
 }
 
 /* The tiers before this one are shared by all pools: the RAM, if the tiers begin with it. */

@@ -56,7 +56,7 @@ void model_join_pools(struct model *model, struct model *pools, size_t count, si
 
 struct sizing sizing_of_pool(const struct model *model, const struct sizing *sizing, size_t pool)
 {
-    struct sizing own = {0};
+    struct sizing own = {.today_ram_bytes = sizing->today_ram_bytes};
 
     for (size_t i = 0; i < model->cache_count; i++) {
         own.size_bytes[i] = sizing_in_pool(model, sizing, pool, i);

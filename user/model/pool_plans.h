@@ -22,6 +22,8 @@ static inline uint64_t metadata_taken(const struct model *model, uint64_t metada
                                                        : 0;
 }
 
+/* The least room for cache in the RAM that holds this much metadata. */
+uint64_t ram_for_metadata(const struct model *model, uint64_t metadata_bytes);
 bool overfills_ram(const struct model *model, uint64_t ram_bytes, uint64_t metadata_bytes);
 
 /* One pool's sizes, with the block sizes that were asked for. */

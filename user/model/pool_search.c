@@ -49,7 +49,7 @@ static void list_choices(struct pool_search *search, size_t pool, enum precision
             choice->cost += pool_cost(model, pool, i, size);
             if (size)
                 choice->metadata_bytes +=
-                    cache_layout(own->tiers[i].kind, size, choice->sizing.block_size[i])
+                    tier_layout(&own->tiers[i], size, choice->sizing.block_size[i])
                         .metadata_ram_bytes;
         }
     }

@@ -20,8 +20,7 @@ struct traffic stage_as_page_cache(const struct model *model, uint64_t disk_byte
 {
     return miss_table_at(
         model->page_cache,
-        (uint64_t)least(ram_share_whole(model->ram_share, (double)disk_bytes / model->density),
-                        0x1p61));
+        (uint64_t)least(model_whole_ram(model, (double)disk_bytes / model->density), 0x1p61));
 }
 
 /*
@@ -115,7 +114,7 @@ struct stage stage_through(const struct model *model, size_t tier, const struct 
 
     if (table == model->page_cache) {
         below.traffic = misses;
-        below.ram_bytes = ram_share_own(model->ram_share, (double)cache_bytes);
+        below.ram_bytes = model_own_ram(model, (double)cache_bytes);
         return below;
     }
     if (model->page_cache)

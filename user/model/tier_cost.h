@@ -44,3 +44,11 @@ static inline double tier_psi(const struct tier *i, double i_miss_seconds, const
 {
     return i->price_per_byte * j_miss_seconds / (j->price_per_byte * i_miss_seconds);
 }
+
+static inline struct cache_layout tier_layout(const struct tier *tier, uint64_t size_bytes,
+                                              uint64_t block_size)
+{
+    if (tier->kind->usual_record_bytes)
+        block_size = tier->record_bytes ? tier->record_bytes : tier->kind->usual_record_bytes;
+    return cache_layout(tier->kind, size_bytes, block_size);
+}

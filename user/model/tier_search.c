@@ -55,8 +55,7 @@ static uint64_t link_cache_bytes(const struct model *model, const struct link *l
 {
     const struct tier *tier = &model->tiers[link->tier];
 
-    return stage_cache_bytes(tier,
-                             cache_layout(tier->kind, size, link->table->block_size).data_bytes,
+    return stage_cache_bytes(tier, tier_layout(tier, size, link->table->block_size).data_bytes,
                              link->taken_bytes);
 }
 
@@ -64,7 +63,7 @@ static void add_size(struct search *search, const struct link *link, uint64_t si
 {
     const struct model *model = search->model;
     const struct tier *tier = &model->tiers[link->tier];
-    struct cache_layout layout = cache_layout(tier->kind, size, link->table->block_size);
+    struct cache_layout layout = tier_layout(tier, size, link->table->block_size);
     struct stage stage =
         stage_through(model, link->tier, link->tier ? &search->past_least_ram : &search->first,
                       link->table, link_cache_bytes(model, link, size));
@@ -224,9 +223,9 @@ static bool add_ram(const struct search *search, struct sizing *sizing)
     uint64_t *size = &sizing->size_bytes[0], metadata = 0;
 
     for (size_t i = first_pool_tier(model); i < model->cache_count; i++)
-        metadata += cache_layout(model->tiers[i].kind, sizing->size_bytes[i],
-                                 sizing->block_size[i] ? sizing->block_size[i]
-                                                       : model_first_block_size(model, i))
+        metadata += tier_layout(&model->tiers[i], sizing->size_bytes[i],
+                                sizing->block_size[i] ? sizing->block_size[i]
+                                                      : model_first_block_size(model, i))
                         .metadata_ram_bytes;
     if (!ram->kind->is_ram)
         return !overfills_ram(model, 0, metadata);
@@ -236,7 +235,7 @@ static bool add_ram(const struct search *search, struct sizing *sizing)
         *size += metadata_taken(model, metadata);
     if (!overfills_ram(model, *size, metadata))
         return true;
-    *size = model_ram_for(model, metadata_taken(model, metadata));
+    *size = model_ram_for(model, ram_for_metadata(model, metadata_taken(model, metadata)));
     return !ram->max_bytes || *size <= ram->max_bytes;
 }
 
@@ -259,7 +258,7 @@ static uint64_t most_metadata_ram(const struct model *model)
             size = tier->max_bytes;
         if (size < tier->owned_bytes)
             size = tier->owned_bytes;
-        total += cache_layout(tier->kind, size, table->block_size).metadata_ram_bytes;
+        total += tier_layout(tier, size, table->block_size).metadata_ram_bytes;
     }
     return total;
 }

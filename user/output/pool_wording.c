@@ -119,7 +119,8 @@ struct prose describe_cache(const struct advice *pool, bool with_name)
     prose_add(&prose, "%s %s %s of %s", with_name ? pool->name.text : "Today",
               with_name ? "has" : "there is", format_size((double)cache->size_bytes).text,
               software_names[cache->software]);
-    if (cache->mode && cache->software != SOFTWARE_DM_WRITECACHE)
+    if (cache->mode && cache->software != SOFTWARE_DM_WRITECACHE &&
+        cache->software != SOFTWARE_L2ARC)
         prose_add(&prose, " (%s)", mode_names[cache->mode]);
     prose_add(&prose, ".");
     if (pool->answer.status != ANSWER_TOO_LITTLE)
@@ -152,7 +153,7 @@ struct prose setup_title(const struct advice *advice, const struct pool_setup *s
     struct prose prose = {""};
 
     prose_add(&prose, "%s", advice->model.tiers[setup->tier].name);
-    if (advice->pool_count)
+    if (advice->pool_count && setup->tier >= first_pool_tier(&advice->model))
         prose_add(&prose, " on %s", advice->pools[setup->pool].name.text);
     return prose;
 }

@@ -186,6 +186,39 @@ static const struct {
         {"blind_spot",
          "A cgroup limits the workload to {size}; more RAM helps only if that rises too."},
     [FINDING_TMPFS] = {"blind_spot", "tmpfs and shared memory hold {size}, whose use is not seen."},
+    [FINDING_ARC_MISSED_MORE] =
+        {"self_check", "The self-check disagrees: the ARC missed more than predicted. Suspect "
+                       "prefetches that go unused, zvols, sends, or a zpool that is not watched."},
+    [FINDING_ARC_MISSED_LESS] =
+        {"self_check", "The self-check disagrees: the ARC missed less than predicted. Suspect "
+                       "sparse files, clones, or files written with another recordsize."},
+    [FINDING_ARC_METADATA] =
+        {"metadata",
+         "{share} of the ARC's misses are metadata, whose reuse is not seen. More RAM or an L2ARC "
+         "may gain more than this says, and a special vdev would take new metadata off the disks."},
+    [FINDING_ARC_UNSIZED] = {"arc_unsized",
+                             "ZFS's ARC and L2ARC could not be sized, so do not buy for ZFS on "
+                             "these figures. Watch again with more --cpu-budget and --memory."},
+    [FINDING_ARC_LEFT_OUT] = {"arc_unsized",
+                              "ZFS's own policies are used only if the first tier is the RAM, and "
+                              "without --ideal-lru. Do not buy for ZFS on these figures."},
+    [FINDING_OLD_ARC] = {"old_arc",
+                         "This ZFS is older than 2.2, whose policies are the ones tried. Its ARC "
+                         "may differ, and its L2ARC serves streams only with l2arc_noprefetch=0."},
+    [FINDING_ZFS_NOT_WATCHED] =
+        {"arc_unsized", "No ZFS was watched, so its caches are taken for LRU caches of pages. "
+                        "\"tierwise simulate --arc\" runs their real policies on a trace."},
+    [FINDING_ZVOLS_UNSEEN] =
+        {"blind_spot",
+         "{size} was read from zvols, which are not seen. The plan takes their misses to stay."},
+    [FINDING_ZPOOL_OTHER_READS] = {"blind_spot",
+                                   "The disks of {name} read {size} that misses of files do not "
+                                   "explain (a scrub? a send?). The plan takes that to stay."},
+    [FINDING_DATA_NOT_CACHED] = {"not_cached",
+                                 "{name} keeps the data of some datasets of {name} out of the "
+                                 "cache. The plan's gains need it to be \"all\"."},
+    [FINDING_L2ARC_HEADERS] = {"l2arc_headers", "The L2ARC's headers would take {size} of an ARC "
+                                                "of {size}, and ZFS stops feeding it at a third."},
     [FINDING_FLEET_TOO_LITTLE] =
         {"too_little", "Too little has been seen on {count} of the servers, so they get nothing."},
     [FINDING_FLEET_SATURATED] =

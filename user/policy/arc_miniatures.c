@@ -8,12 +8,12 @@
 #include "stream/sampling.h"
 
 #define MOST_SLOTS 8192
-#define LEAST_SLOTS 256
+#define LEAST_SLOTS 64
 #define LEAST_ARC_BYTES (32 * MIB)
 #define LEAST_L2_BYTES (64 * MIB)
 #define MOST_SIZE_BYTES (64 * TIB)
 /* A miniature that the kernel's sampling would thin to fewer records than this pauses instead. */
-#define LEAST_RECORDS 16
+#define LEAST_RECORDS 64
 /* So does any other, until it has paused for one part in so many of the time. */
 #define PAUSE_PARTS 20
 #define MOST_REQUEST_PAGES (1U << 19) /* which one system call moves */
@@ -77,10 +77,24 @@ struct arc_miniatures *arc_miniatures_new(const struct engine_config *config)
     return miniatures;
 }
 
+void arc_miniatures_limit(struct arc_miniatures *miniatures, uint64_t memory_bytes)
+{
+    miniatures->memory_bytes = memory_bytes;
+}
+
+void arc_miniatures_restart(struct arc_miniatures *miniatures)
+{
+    for (size_t i = 0; i < miniatures->count; i++)
+        arc_free(miniatures->list[i].arc);
+    memset(miniatures->list, 0, sizeof(miniatures->list));
+    miniatures->count = miniatures->pools = miniatures->busy_seconds = 0;
+    miniatures->busy = false;
+}
+
 void arc_miniatures_free(struct arc_miniatures *miniatures)
 {
-    for (size_t i = 0; miniatures && i < miniatures->count; i++)
-        arc_free(miniatures->list[i].arc);
+    if (miniatures)
+        arc_miniatures_restart(miniatures);
     free(miniatures);
 }
 

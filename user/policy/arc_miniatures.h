@@ -35,6 +35,8 @@ struct arc_miniatures;
  * ARC.
  */
 struct arc_miniatures *arc_miniatures_new(const struct engine_config *config);
+/* Sets another limit, which counts if they have not started yet. */
+void arc_miniatures_limit(struct arc_miniatures *miniatures, uint64_t memory_bytes);
 /* Accepts NULL. */
 void arc_miniatures_free(struct arc_miniatures *miniatures);
 
@@ -44,6 +46,8 @@ bool arc_miniatures_started(const struct arc_miniatures *miniatures);
 /* It is empty for a pool that is no zpool. */
 void arc_miniatures_snapshot(const struct arc_miniatures *miniatures, unsigned pool,
                              struct arc_results *out);
+/* Drops all of them but their settings, so that the next reference starts them afresh. */
+void arc_miniatures_restart(struct arc_miniatures *miniatures);
 /* For when a pool's number is given to other storage. */
 void arc_miniatures_forget(struct arc_miniatures *miniatures, unsigned pool);
 uint64_t arc_miniatures_memory_bytes(const struct arc_miniatures *miniatures);

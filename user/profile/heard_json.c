@@ -1,5 +1,6 @@
 #include "profile/heard_json.h"
 
+#include "profile/arc_json.h"
 #include "profile/histograms_json.h"
 #include "profile/json_count.h"
 
@@ -63,6 +64,8 @@ json_t *heard_to_json(const struct heard *heard)
         json_object_set_new(json, "disk_traffic", histograms_to_json(&heard->disk));
     if (heard->miniatures.count)
         json_object_set_new(json, "miniatures", miniatures_to_json(&heard->miniatures));
+    if (heard->arc.count)
+        json_object_set_new(json, "arc_miniatures", arc_results_to_json(&heard->arc));
     if (heard->unheard_seconds > 0)
         json_object_set_new(json, "unheard_seconds", json_real(heard->unheard_seconds));
     return json;
@@ -135,6 +138,7 @@ int heard_from_json(struct heard *heard, const json_t *root, const struct histog
     const json_t *page_cache = json_object_get(root, "page_cache_traffic");
     const json_t *disk = json_object_get(root, "disk_traffic");
     const json_t *miniatures = json_object_get(root, "miniatures");
+    const json_t *arc = json_object_get(root, "arc_miniatures");
     const json_t *unheard = json_object_get(root, "unheard_seconds");
 
     if (page_cache && get_page_cache(page_cache, heard, err))
@@ -145,6 +149,8 @@ int heard_from_json(struct heard *heard, const json_t *root, const struct histog
         return error_set(err, "disk_traffic does not have the block sizes of \"levels\"");
     if (miniatures && get_miniatures(miniatures, &heard->miniatures, err))
         return error_context(err, "miniatures");
+    if (arc && arc_results_from_json(&heard->arc, arc, err))
+        return error_context(err, "arc_miniatures");
     heard->unheard_seconds = json_number_value(unheard);
     if (unheard && (!json_is_number(unheard) || heard->unheard_seconds < 0 ||
                     heard->unheard_seconds > MOST_SECONDS))

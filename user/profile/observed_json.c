@@ -46,6 +46,18 @@ static const struct {
     MEMBER(stored_bytes),
     MEMBER(kernel_page_bytes),
     MEMBER(cpu_budget_ppm),
+    MEMBER(logical_bytes),
+    MEMBER(arc_data_misses),
+    MEMBER(arc_metadata_misses),
+    MEMBER(zvol_read_bytes),
+    MEMBER(arc_bytes),
+    MEMBER(arc_max_bytes),
+    MEMBER(arc_reach_bytes),
+    MEMBER(arc_spared_bytes),
+    MEMBER(arc_at_start_bytes),
+    MEMBER(l2arc_feed_bytes),
+    MEMBER(l2arc_header_bytes),
+    MEMBER(arc_min_bytes),
 };
 
 static const struct {
@@ -59,6 +71,7 @@ static const struct {
     {"subvolumes", BLIND_SUBVOLUMES},
     {"device", BLIND_DEVICE},
     {"unmounted", BLIND_UNMOUNTED},
+    {"old_arc", BLIND_OLD_ARC},
 };
 
 json_t *observed_to_json(const struct observed *observed)

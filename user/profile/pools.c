@@ -123,6 +123,7 @@ void pools_sum_traffic(struct profile *profile)
         return;
     histograms_free(sum);
     profile->heard.miniatures = (struct miniature_results){0};
+    profile->heard.arc = (struct arc_results){0};
     for (size_t i = 0; i < profile->pool_count; i++) {
         const struct histograms *disk = &profile->pools[i].own.heard.disk;
 

@@ -12,7 +12,7 @@
 const char *const layout_names[LAYOUT_COUNT] = {
     [LAYOUT_UNKNOWN] = "unknown", [LAYOUT_PLAIN] = "plain", [LAYOUT_VOLUME] = "lvm",
     [LAYOUT_THIN] = "lvm-thin",   [LAYOUT_BTRFS] = "btrfs", [LAYOUT_BCACHE] = "bcache",
-    [LAYOUT_MIXED] = "mixed",
+    [LAYOUT_MIXED] = "mixed",     [LAYOUT_ZFS] = "zfs",
 };
 
 json_t *lines_to_json(const char *lines)
@@ -34,6 +34,19 @@ static json_t *cache_to_json(const struct existing_cache *cache, bool with_names
                      cache->skips_streams, "device", with_names ? cache->device : NULL);
 }
 
+static json_t *zpool_to_json(const struct pool_site *site, bool with_names)
+{
+    const struct zpool_site *zpool = &site->zpool;
+
+    if (site->layout != LAYOUT_ZFS)
+        return NULL;
+    return json_pack("{ss* so so so so sb sb sb}", "name", with_names ? zpool->name : NULL,
+                     "record_bytes", json_count(zpool->record_bytes), "compression_percent",
+                     json_count(zpool->compression), "parallelism", json_count(zpool->parallelism),
+                     "width", json_count(zpool->width), "has_special", zpool->has_special,
+                     "skips_arc", zpool->skips_arc, "skips_l2arc", zpool->skips_l2arc);
+}
+
 json_t *site_to_json(const struct pool_site *site, bool with_names)
 {
     json_t *shares = json_array();
@@ -41,17 +54,17 @@ json_t *site_to_json(const struct pool_site *site, bool with_names)
     for (int i = 0; i < MAX_POOLS; i++)
         if (site->shares_disks >> i & 1)
             json_array_append_new(shares, json_integer(i));
-    return json_pack("{so so* so ss ss* so* ss* so so so so sb sb so so}", "id",
-                     json_count(site->id), "mounts",
-                     with_names ? lines_to_json(site->mounts) : NULL, "mount_count",
-                     json_count(site->mount_count), "layout", layout_names[site->layout], "volume",
-                     with_names ? site->volume : NULL, "devices",
-                     with_names ? lines_to_json(site->devices) : NULL, "file_system",
-                     with_names ? site->file_system : NULL, "file_systems",
-                     json_count(site->file_systems), "size_bytes", json_count(site->size_bytes),
-                     "disks", json_count(site->disks), "rotating_disks", json_count(site->rotating),
-                     "redundant", site->redundant, "encrypted", site->encrypted,
-                     "shares_disks_with", shares, "cache", cache_to_json(&site->cache, with_names));
+    return json_pack(
+        "{so so* so ss ss* so* ss* so so so so sb sb so so so*}", "id", json_count(site->id),
+        "mounts", with_names ? lines_to_json(site->mounts) : NULL, "mount_count",
+        json_count(site->mount_count), "layout", layout_names[site->layout], "volume",
+        with_names ? site->volume : NULL, "devices",
+        with_names ? lines_to_json(site->devices) : NULL, "file_system",
+        with_names ? site->file_system : NULL, "file_systems", json_count(site->file_systems),
+        "size_bytes", json_count(site->size_bytes), "disks", json_count(site->disks),
+        "rotating_disks", json_count(site->rotating), "redundant", site->redundant, "encrypted",
+        site->encrypted, "shares_disks_with", shares, "cache",
+        cache_to_json(&site->cache, with_names), "zpool", zpool_to_json(site, with_names));
 }
 
 /* Reads members that may be absent. After a failure it does nothing, so one check is enough. */
@@ -162,6 +175,21 @@ static int read_cache(struct existing_cache *cache, const json_t *json, struct e
     return reader.status ? error_context(err, "cache") : 0;
 }
 
+static int read_zpool(struct zpool_site *zpool, const json_t *json, struct error *err)
+{
+    struct site_reader reader = {json, err, 0};
+
+    read_text(&reader, "name", zpool->name, sizeof(zpool->name));
+    zpool->record_bytes = read_count(&reader, "record_bytes", UINT32_MAX);
+    zpool->compression = read_count(&reader, "compression_percent", UINT32_MAX);
+    zpool->parallelism = (unsigned)read_count(&reader, "parallelism", MOST_THINGS);
+    zpool->width = (unsigned)read_count(&reader, "width", MOST_THINGS);
+    zpool->has_special = read_flag(&reader, "has_special");
+    zpool->skips_arc = read_flag(&reader, "skips_arc");
+    zpool->skips_l2arc = read_flag(&reader, "skips_l2arc");
+    return reader.status ? error_context(err, "zpool") : 0;
+}
+
 int site_from_json(struct pool_site *site, const json_t *json, struct error *err)
 {
     struct site_reader reader = {json, err, 0};
@@ -188,5 +216,7 @@ int site_from_json(struct pool_site *site, const json_t *json, struct error *err
     if (site->mount_count < lines_count(site->mounts))
         site->mount_count = (unsigned)lines_count(site->mounts);
     member(&reader, "cache", json_is_object(cache) || json_is_null(cache), "an object or null");
-    return reader.status ? -1 : read_cache(&site->cache, cache, err);
+    if (reader.status || read_zpool(&site->zpool, json_object_get(json, "zpool"), err))
+        return -1;
+    return read_cache(&site->cache, cache, err);
 }

@@ -46,7 +46,11 @@ static bool is_near(uint64_t a, uint64_t b)
 
 bool same_memory(const struct observed *a, const struct observed *b)
 {
-    return is_near(a->memory_bytes, b->memory_bytes) &&
+    /* The ARC's miniatures hold at any limit, but a page cache beside it gets what it leaves. */
+    bool shares = a->arc_reach_bytes && b->arc_reach_bytes && !observed_only_arc(a);
+
+    return (!shares || is_near(a->arc_max_bytes, b->arc_max_bytes)) &&
+           is_near(a->memory_bytes, b->memory_bytes) &&
            is_near(a->cgroup_limit_bytes, b->cgroup_limit_bytes);
 }
 

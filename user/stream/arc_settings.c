@@ -20,7 +20,7 @@ bool arc_settings_take(struct arc_settings *settings, const struct request *requ
 {
     uint64_t value = request->first_page < MOST_VALUE ? request->first_page : MOST_VALUE;
 
-    if (request->kind != REQUEST_DISCARD || request->stream != STREAM_PAGE_CACHE || request->pages)
+    if (!request_is_arc_setting(request))
         return false;
     if (request->object == ARC_COMPRESSION)
         settings->compression[request->pool % MAX_POOLS] = value > 100 ? value : 100;

@@ -19,8 +19,8 @@
 
 /* The numbers are stored in recordings and in the agent's state. */
 enum arc_setting {
-    ARC_SIZE_BYTES,      /* what it can grow to today */
-    ARC_OVERHEAD_BYTES,  /* the part of that which is metadata and headers */
+    ARC_SIZE_BYTES,      /* what it can grow to today, less the headers of any L2ARC */
+    ARC_OVERHEAD_BYTES,  /* the part of that which is not file data */
     ARC_DIRECT_BYPASSES, /* 1 if O_DIRECT goes around it */
     ARC_SUBLISTS,        /* that each of its lists is split into */
     ARC_FEED_BYTES,      /* the most that one pass writes to an L2ARC */
@@ -50,6 +50,12 @@ static inline struct request arc_setting_request(enum arc_setting setting, unsig
                             .kind = REQUEST_DISCARD,
                             .stream = STREAM_PAGE_CACHE,
                             .pool = (uint16_t)pool};
+}
+
+static inline bool request_is_arc_setting(const struct request *request)
+{
+    return request->kind == REQUEST_DISCARD && request->stream == STREAM_PAGE_CACHE &&
+           !request->pages;
 }
 
 /* A record holds 2^this pages. One under a page counts as a page. */

@@ -12,6 +12,7 @@
     X(requests) X(lost_events) X(mmap_references) X(dirtied_references) X(readahead_pages)         \
     X(device_reads) X(device_read_bytes) X(device_read_ns) X(device_metadata_bytes)                \
     X(device_metadata_reads) X(device_writes) X(device_write_bytes)                                \
+    X(arc_data_misses) X(arc_metadata_misses) X(zvol_read_bytes)                                   \
     X(cache_offered_bytes) X(cache_hit_bytes) X(beneath_cache_bytes)                               \
     TIMES(X, small_reads) TIMES(X, large_reads) TIMES(X, queued_reads) TIMES(X, streamed_reads)
 /* clang-format on */
@@ -39,6 +40,13 @@ void observed_subtract(struct observed *now, const struct observed *earlier)
 {
 #define SUBTRACT(name) now->name -= earlier->name < now->name ? earlier->name : now->name;
     COUNTERS(SUBTRACT)
+}
+
+uint64_t observed_taken_bytes(const struct observed *observed)
+{
+    if (observed_only_arc(observed))
+        return observed->program_bytes + observed->arc_spared_bytes;
+    return observed->program_bytes + (observed->arc_reach_bytes ? 0 : observed->arc_bytes);
 }
 
 static bool enough(const struct read_times *times)

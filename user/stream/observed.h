@@ -13,6 +13,7 @@ enum blind_spot {
     BLIND_SUBVOLUMES = 1 << 4, /* btrfs subvolumes cannot be told apart */
     BLIND_DEVICE = 1 << 5,     /* some file system's backing store is not measured */
     BLIND_UNMOUNTED = 1 << 6,  /* a --path is not mounted */
+    BLIND_OLD_ARC = 1 << 12,   /* the ARC's policy is older than that of its miniatures */
 };
 
 struct read_times {
@@ -39,6 +40,9 @@ struct observed {
     uint64_t cache_offered_bytes;
     uint64_t cache_hit_bytes;
     uint64_t beneath_cache_bytes;
+    /* Of the whole machine. A miss is of a record, and is from arcstats. */
+    uint64_t arc_data_misses, arc_metadata_misses;
+    uint64_t zvol_read_bytes;
     /* These four are timed beneath any such cache. */
     struct read_times small_reads;    /* random, up to 32 KiB, that found the device idle */
     struct read_times large_reads;    /* the same, but larger */
@@ -53,9 +57,18 @@ struct observed {
     uint64_t cgroup_limit_bytes;    /* the limit that bounds page_cache_bytes, if one does */
     uint64_t cached_at_start_bytes; /* in the page cache when watching began */
     uint64_t stored_bytes;          /* the data on the backing store */
-    uint64_t kernel_page_bytes;     /* the page cache's block size */
-    uint64_t cpu_budget_ppm;        /* the agent's, in millionths of a core; 0 for none */
-    uint64_t blind_spots;           /* enum blind_spot */
+    uint64_t logical_bytes;     /* the same before ZFS compressed it; 0 if no zpool is watched */
+    uint64_t kernel_page_bytes; /* the page cache's block size */
+    uint64_t cpu_budget_ppm;    /* the agent's, in millionths of a core; 0 for none */
+    uint64_t arc_bytes, arc_max_bytes; /* the ARC is no part of program_bytes */
+    /* These six are 0 unless ZFS is watched. */
+    uint64_t arc_reach_bytes;    /* what it can grow to; a part of page_cache_bytes */
+    uint64_t arc_spared_bytes;   /* the RAM that it leaves free */
+    uint64_t arc_at_start_bytes; /* its file data when watching began */
+    uint64_t l2arc_feed_bytes;   /* the most that one pass writes */
+    uint64_t l2arc_header_bytes; /* the part of arc_bytes that is for those that are there */
+    uint64_t arc_min_bytes;
+    uint64_t blind_spots;    /* enum blind_spot */
     bool block_layer;        /* all references were seen there, so they are what RAM missed */
     bool partly_block_layer; /* some were, beside those to files */
     bool hears_page_cache;   /* its staged and released pages were reported */
@@ -66,6 +79,15 @@ void observed_add(struct observed *sum, const struct observed *later);
 /* Adds the counters alone, as of another pool in the same period. */
 void observed_add_counters(struct observed *sum, const struct observed *other);
 void observed_subtract(struct observed *now, const struct observed *earlier);
+
+/* Whether ZFS is all that is watched, so that the ARC is the only cache in RAM. */
+static inline bool observed_only_arc(const struct observed *observed)
+{
+    return observed->arc_reach_bytes && observed->arc_reach_bytes >= observed->page_cache_bytes;
+}
+
+/* The RAM that the watched workload cannot have as cache, whatever limits are raised. */
+uint64_t observed_taken_bytes(const struct observed *observed);
 
 /* The backing device's time for a random read, less its transfer; 0 if too little was seen. */
 double observed_latency_seconds(const struct observed *observed);

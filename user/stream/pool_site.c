@@ -11,6 +11,7 @@ const char *const software_names[SOFTWARE_COUNT] = {
     [SOFTWARE_DM_CACHE] = "dm-cache",
     [SOFTWARE_DM_WRITECACHE] = "dm-writecache",
     [SOFTWARE_BCACHE] = "bcache",
+    [SOFTWARE_L2ARC] = "l2arc",
 };
 
 const char *const mode_names[MODE_COUNT] = {

@@ -23,6 +23,7 @@ enum pool_layout {
     LAYOUT_BTRFS,  /* one file system on several devices */
     LAYOUT_BCACHE, /* its disks are formatted for bcache */
     LAYOUT_MIXED,  /* all that got no pool of its own */
+    LAYOUT_ZFS,    /* a zpool */
     LAYOUT_COUNT,
 };
 
@@ -31,6 +32,7 @@ enum cache_software {
     SOFTWARE_DM_CACHE,
     SOFTWARE_DM_WRITECACHE,
     SOFTWARE_BCACHE,
+    SOFTWARE_L2ARC,
     SOFTWARE_COUNT,
 };
 
@@ -53,6 +55,17 @@ struct existing_cache {
     char device[DEVICE_NAME_SIZE]; /* its SSD, if it lies on just one */
 };
 
+/* What only a pool of LAYOUT_ZFS has. The datasets that are read most count most. */
+struct zpool_site {
+    char name[DEVICE_NAME_SIZE];
+    uint64_t record_bytes;
+    uint64_t compression;        /* in percent: 200 if data shrinks to half */
+    unsigned parallelism;        /* the records that its disks can read at once */
+    unsigned width;              /* the disks that a record is spread over, at most */
+    bool has_special;            /* devices of their own for metadata */
+    bool skips_arc, skips_l2arc; /* primarycache or secondarycache leaves data out */
+};
+
 /* A zeroed struct is a pool of which nothing is known. A name that is not known is empty. */
 struct pool_site {
     uint64_t id; /* stays the same for as long as the pool's history does */
@@ -64,6 +77,7 @@ struct pool_site {
     bool encrypted;    /* beneath the place of a cache, which would hold its data in the clear */
     unsigned shares_disks; /* a bit for each other pool that lies on one of the same disks */
     struct existing_cache cache;
+    struct zpool_site zpool;
 
     char volume[DEVICE_NAME_SIZE]; /* GROUP/VOLUME, as LVM would cache it */
     unsigned file_systems;

@@ -320,10 +320,10 @@ TEST(a_burst_pauses_a_miniature_and_a_lasting_flood_thins_it)
                 result_of(miniatures, 0, 0).paused_seconds);
     play(miniatures, 20300, 25000, 5);
     assert_int_equal(result_of(miniatures, 0, 0).shift, 5);
-    play(miniatures, 25000, 30000, 8);
-    assert_int_equal(result_of(miniatures, 0, 0).shift, 8);
-    /* This one would be left with two records. */
-    assert_int_equal(result_of(miniatures, 64 * MIB, 0).shift, 5);
+    play(miniatures, 25000, 30000, 7);
+    assert_int_equal(result_of(miniatures, 0, 0).shift, 7);
+    /* This one would be left with 16 records. */
+    assert_int_equal(result_of(miniatures, 256 * MIB, 0).shift, 5);
     arc_miniatures_free(miniatures);
 }
 

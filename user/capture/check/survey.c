@@ -120,12 +120,14 @@ static int probe_all(struct survey *survey, const struct site *sites,
 int survey_take(struct survey *survey, char *const *paths, size_t path_count, struct error *err)
 {
     struct mount_table table;
+    struct zpools zpools = {0};
     struct site *sites;
     int status = 0;
 
     *survey = (struct survey){0};
     if (kernel_check_privilege(err) != 0 || mounts_read(&table, MOUNT_TABLE_PATH, err) != 0)
         return -1;
+    zpools_survey(&zpools, &table);
     survey->entries = xcalloc(table.count + path_count + 1, sizeof(*survey->entries));
     sites = xcalloc(table.count + path_count + 1, sizeof(*sites));
     for (size_t i = 0; status == 0 && i < path_count; i++)
@@ -137,6 +139,7 @@ int survey_take(struct survey *survey, char *const *paths, size_t path_count, st
     for (size_t i = 0; i < survey->count; i++)
         free(sites[i].directory);
     free(sites);
+    zpools_free(&zpools);
     mounts_free(&table);
     return status;
 }

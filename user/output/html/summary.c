@@ -7,6 +7,7 @@
 #include "output/html/markup.h"
 #include "output/html/pool_summary.h"
 #include "output/text/advice_parts.h"
+#include "output/zfs_wording.h"
 
 static struct short_text money_text(const struct advice *advice, double amount)
 {
@@ -175,6 +176,8 @@ void html_write_advice(FILE *out, const struct advice *advice)
         write_premise(out, advice);
         write_figures(out, advice);
         write_plan(out, advice);
+        if (*describe_arc(advice).text)
+            markup(out, "<p id='zfs'>{}</p>\n", describe_arc(advice).text);
         html_write_effect(out, advice);
     }
     html_write_pools(out, advice);
@@ -223,7 +226,9 @@ static void write_observed(FILE *out, const struct advice *advice)
                "<dt>Metadata<dd>{} of the bytes read from disk, and up to {} of the disks' time\n",
                format_percent(advice->metadata.share).text,
                format_percent(advice->metadata.gain).text);
-    if (advice->self_check.available && advice_rests_on_traffic(advice))
+    if (advice->arc.check.available)
+        markup(out, "<dt>Self-check<dd>{}\n", describe_arc_check(advice).text);
+    else if (advice->self_check.available && advice_rests_on_traffic(advice))
         markup(out, "<dt>Today's misses<dd>{} of reads, as seen; ideal LRU would miss {}\n",
                format_percent(advice->self_check.observed).text,
                format_percent(advice->self_check.predicted).text);

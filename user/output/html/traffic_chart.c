@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "output/html/markup.h"
+#include "output/zfs_wording.h"
 
 #define POINTS_PER_OCTAVE 4
 #define LEAST_OCTAVES 3
@@ -25,9 +26,10 @@ void html_write_traffic(FILE *out, const struct advice *advice)
                "<section id='traffic' class='drawn'><h2>What the disks would deliver</h2>\n"
                "<p>The bytes read from the disks, as a share of today's, if one tier had each size "
                "and the others stayed as they are. The advice rests on these curves, which start "
-               "from the real traffic beneath today's {} of page cache. An SSD's copying counts "
+               "from the real traffic beneath today's {} of {}. An SSD's copying counts "
                "too.</p>\n<figure></figure></section>\n",
-               format_size((double)advice->profile->observed.page_cache_bytes).text);
+               format_size((double)advice->profile->observed.page_cache_bytes).text,
+               ram_cache_noun(advice));
 }
 
 static json_t *tier_points(const struct advice *advice, size_t tier)

@@ -5,6 +5,7 @@
 #include "output/json/forecast_json.h"
 #include "output/json/pools_advice_json.h"
 #include "output/json/traffic_json.h"
+#include "output/json/zfs_json.h"
 #include "output/wording.h"
 
 json_t *tier_to_json(const struct tier *tier, uint64_t size_bytes, uint64_t block_size, double cost)
@@ -149,7 +150,7 @@ static json_t *self_check_to_json(const struct advice *advice)
                      check->predicted, "predicted_miss_ratio_if_warm", check->predicted_if_warm,
                      "predicted_miss_ratio_with_readahead", check->predicted_with_readahead,
                      "observed_miss_ratio", check->observed, "agrees", check->agrees, "relied_on",
-                     !advice_rests_on_traffic(advice));
+                     advice->arc.known || !advice_rests_on_traffic(advice));
 }
 
 static json_t *observed_to_summary(const struct advice *advice)
@@ -221,6 +222,7 @@ json_t *advice_to_json(const struct advice *advice)
         {"ladder", ladder_to_json(advice)},
         {"observed", observed_to_summary(advice)},
         {"self_check", self_check_to_json(advice)},
+        {"arc", arc_to_json(advice)},
         {"light", json_boolean(advice_is_light(advice))},
         {"metadata", metadata_to_json(advice)},
         {"forecast", forecast_to_json(advice)},

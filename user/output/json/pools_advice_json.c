@@ -5,6 +5,7 @@
 #include "output/json/advice_json.h"
 #include "output/json/forecast_json.h"
 #include "output/json/traffic_json.h"
+#include "output/json/zfs_json.h"
 #include "output/pool_wording.h"
 #include "profile/pools_json.h"
 
@@ -106,10 +107,12 @@ static json_t *pool_to_json(const struct advice *advice, size_t number)
     const struct tier *backing = &model->tiers[model->cache_count];
     const struct observed *observed = &pool->profile->observed;
     bool compared = advice->answer.status != ANSWER_TOO_LITTLE && advice->today.known;
-    double stored = forecast_knows_stored(&pool->forecast) ? pool->forecast.stored_bytes
-                    : advice->config->stored_bytes && !advice->pool_count
-                        ? (double)advice->config->stored_bytes
-                        : (double)observed->stored_bytes;
+    double stored =
+        forecast_knows_stored(&pool->forecast) &&
+                !(observed->logical_bytes && pool->forecast.stored_origin == STORED_PROFILE)
+            ? pool->forecast.stored_bytes
+        : advice->config->stored_bytes && !advice->pool_count ? (double)advice->config->stored_bytes
+                                                              : (double)observed->stored_bytes;
     const struct json_member members[] = {
         {"name", json_printable(pool->name.text)},
         {"mounts", mounts_to_json(advice, pool)},
@@ -136,6 +139,7 @@ static json_t *pool_to_json(const struct advice *advice, size_t number)
         {"tiers", with_setups(tiers_to_json(pool), advice, number)},
         {"today", compared ? plan_to_json(model, &pool->today.plan) : json_null()},
         {"disks", effect_to_json(&pool->effect)},
+        {"zpool", zpool_advice_to_json(pool)},
         {"cache", cache_review_to_json(&pool->cache)},
         {0},
     };

@@ -105,7 +105,8 @@ static void write_self_check(struct metric_writer *writer)
                  CHECK(ADVICE->self_check.observed))
     ADVICE_GAUGE("self_check_failed",
                  "1 if those ratios disagree, and the advice rests on the predicted one.",
-                 CHECK(!ADVICE->self_check.agrees && !advice_rests_on_traffic(ADVICE)))
+                 CHECK(!ADVICE->self_check.agrees &&
+                       (ADVICE->arc.known || !advice_rests_on_traffic(ADVICE))))
 }
 
 static double disk_bytes_a_second(const struct advice *advice, const struct plan *plan)

@@ -4,6 +4,7 @@
 #include "advice/pool_advice.h"
 #include "advice/worthwhile.h"
 #include "output/text/advice_parts.h"
+#include "output/zfs_wording.h"
 
 #define MOST_NAME_COLUMNS 16
 #define SAME_SPEED 0.01
@@ -195,12 +196,11 @@ void write_purchase(const struct report *report)
     struct prose prose = {""};
 
     if (advice->answer.keep_today) {
-        report_paragraph(report->out, report->style, label,
-                         "%s: today's %s of page cache does as well as this plan%s.",
-                         advice->outlook.verdict == VERDICT_NOTHING_YET ? "Buy nothing yet"
-                                                                        : "Nothing",
-                         format_size((double)advice->today.plan.tiers[0].cache_bytes).text,
-                         keep_today_proviso(advice));
+        report_paragraph(
+            report->out, report->style, label, "%s: today's %s of %s does as well as this plan%s.",
+            advice->outlook.verdict == VERDICT_NOTHING_YET ? "Buy nothing yet" : "Nothing",
+            format_size((double)advice->today.plan.tiers[0].cache_bytes).text,
+            ram_cache_noun(advice), keep_today_proviso(advice));
         label = "If new";
     }
     describe_question(report, &prose);

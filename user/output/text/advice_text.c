@@ -8,6 +8,7 @@
 #include "output/forecast_wording.h"
 #include "output/text/advice_parts.h"
 #include "output/text/sketch.h"
+#include "output/zfs_wording.h"
 
 #define LADDER_NAME_COLUMNS 11
 #define RUNG_COLUMNS 12
@@ -190,6 +191,11 @@ static void write_self_check(const struct report *report)
 
     if (!check->available)
         return;
+    if (report->advice->arc.known) {
+        report_paragraph(report->out, report->style, "Check", "%s",
+                         describe_arc_check(report->advice).text);
+        return;
+    }
     if (advice_rests_on_traffic(report->advice)) {
         report_paragraph(report->out, report->style, "Check",
                          "The plan starts from the %s misses observed; LRU would have %s.",
@@ -220,8 +226,9 @@ static void write_effect(const struct report *report)
     const struct advice *advice = report->advice;
     bool changes =
         !advice->answer.keep_today &&
-        memcmp(advice->answer.plan.sizing.size_bytes, advice->today.plan.sizing.size_bytes,
-               sizeof(advice->today.plan.sizing.size_bytes)) != 0;
+        (advice->arc.changes ||
+         memcmp(advice->answer.plan.sizing.size_bytes, advice->today.plan.sizing.size_bytes,
+                sizeof(advice->today.plan.sizing.size_bytes)) != 0);
 
     for (size_t i = 0; advice->effect.known && i < EFFECT_ROWS; i++) {
         struct effect_row row = effect_row(&advice->effect, i);
@@ -245,6 +252,7 @@ static void write_report(const struct report *report, struct room room)
     write_purchase(report);
     write_pools(report, room.pools);
     write_caches(report, room.pools < MAX_POOLS ? 1 : MAX_POOLS);
+    write_prose(report, "ZFS", describe_arc(advice));
     write_prose(report, "Parts", describe_parts(advice));
     write_prose(report, "Later", describe_wait(advice));
     write_effect(report);

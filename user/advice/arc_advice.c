@@ -1,0 +1,141 @@
+#include "advice/arc_advice.h"
+
+#include <math.h>
+
+#include "advice/zpool_tiers.h"
+#include "curve/arc_curves.h"
+
+#define PASSES_A_SECOND 5
+/* A limit stays if it is this near to the plan's, or if the change would save less than this. */
+#define SAME_LIMIT_SHARE 0.05
+#define LEAST_GAIN 0.02
+/* The misses may be off by this share of themselves, and by so many for other reasons. */
+#define RELATIVE_ERROR 0.25
+#define LEAST_ERROR_RECORDS 200
+
+double l2arc_feed_rate(const struct observed *machine)
+{
+    return PASSES_A_SECOND * (double)machine->l2arc_feed_bytes;
+}
+
+static struct arc_check check_against_arcstats(const struct forecast *forecast)
+{
+    const struct observed *machine = &forecast->profile->observed;
+    struct arc_check check = {.available = forecast->profile->heard.unheard_seconds == 0,
+                              .observed = (double)machine->arc_data_misses};
+    double pages = 0, distinct = 0, weight = 1;
+
+    for (size_t i = 0; i < forecast_pool_count(forecast); i++) {
+        if (!arc_is_sized(forecast_of_pool(forecast, i)->profile))
+            continue;
+
+        struct arc_traffic traffic = arc_traffic_of(forecast_of_pool(forecast, i));
+
+        check.predicted += traffic.missed_records;
+        pages += traffic.today.pages;
+        distinct += traffic.distinct_records;
+        weight = traffic.l2.points[0].weight;
+    }
+    check.pages = check.predicted > 0 ? pages / check.predicted : 1;
+    check.predicted_if_warm = fmax(check.predicted - fmin((double)machine->arc_at_start_bytes /
+                                                              PAGE_BYTES / fmax(check.pages, 0.125),
+                                                          check.predicted),
+                                   0);
+
+    double share = RELATIVE_ERROR + 2 * sqrt((weight - 1) / fmax(distinct, weight));
+
+    check.agrees = check.observed <= check.predicted * (1 + share) + LEAST_ERROR_RECORDS &&
+                   check.observed >= check.predicted_if_warm * (1 - share) - LEAST_ERROR_RECORDS;
+    return check;
+}
+
+/* The ARC's limit covers the headers of the L2ARCs too. */
+static void divide_plan(struct arc_advice *arc, const struct model *model,
+                        const struct forecast *forecast, const struct plan *plan)
+{
+    double cache = (double)plan->tiers[0].cache_bytes, own = cache;
+
+    arc->header_bytes = arc->l2arc_bytes = 0;
+    if (forecast->pools && forecast->pools->list[0].side)
+        own = ram_share_own(&forecast->pools->split.arc, cache);
+    for (size_t pool = 0; pool < model_pool_count(model); pool++) {
+        struct plan part;
+
+        model_plan_of_pool(model, plan, pool, &part);
+        for (size_t i = 1; i < model->cache_count; i++) {
+            if (!model_of_pool(model, pool)->tiers[i].kind->of_zfs)
+                continue;
+            arc->header_bytes += part.tiers[i].metadata_ram_bytes;
+            arc->l2arc_bytes += part.tiers[i].size_bytes;
+        }
+    }
+    arc->page_cache_bytes = (uint64_t)(cache - own);
+    arc->limit_bytes = ((uint64_t)own + arc->header_bytes) / MIB * MIB;
+}
+
+static bool differs(uint64_t limit_bytes, const struct observed *machine)
+{
+    return fabs((double)limit_bytes / (double)machine->arc_max_bytes - 1) > SAME_LIMIT_SHARE;
+}
+
+/* RAM that is paid for, or less than today's, always needs its limit. Otherwise only a gain does.
+ */
+static bool needs_limit(const struct model *model, const struct plan *plan,
+                        const struct observed *machine)
+{
+    struct sizing kept = plan->sizing;
+    struct plan unchanged;
+
+    if (kept.today_ram_bytes && kept.today_ram_bytes == kept.size_bytes[0])
+        return false;
+    if (plan->tiers[0].cost > 0 || (double)(plan->tiers[0].cache_bytes + plan->metadata_ram_bytes) <
+                                       SAME_RAM_SHARE * (double)machine->page_cache_bytes)
+        return true;
+    kept.today_ram_bytes = kept.size_bytes[0];
+    model_evaluate(model, &kept, &unchanged);
+    return plan->total_seconds < (1 - LEAST_GAIN) * unchanged.total_seconds;
+}
+
+static void find_free_gain(struct arc_advice *arc, const struct model *model,
+                           const struct forecast *forecast, const struct plan *today)
+{
+    const struct observed *machine = &forecast->profile->observed;
+    double room = observed_only_arc(machine)
+                      ? (double)machine->memory_bytes - (double)observed_taken_bytes(machine)
+                      : 0;
+    struct sizing sizing = today->sizing;
+    struct arc_advice best = {0};
+    struct plan plan;
+
+    sizing.today_ram_bytes = 0;
+    if (!model->tiers[0].owned_bytes)
+        sizing.size_bytes[0] = model->tiers[0].reserved_bytes +
+                               (uint64_t)fmax(room, (double)machine->page_cache_bytes);
+    model_evaluate(model, &sizing, &plan);
+    divide_plan(&best, model, forecast, &plan);
+    if (!differs(best.limit_bytes, machine) ||
+        plan.total_seconds >= (1 - LEAST_GAIN) * today->total_seconds)
+        return;
+    arc->free_limit_bytes = best.limit_bytes;
+    arc->free_speedup = today->mean_access_seconds / plan.mean_access_seconds;
+}
+
+struct arc_advice arc_advice_find(const struct model *model, const struct forecast *forecast,
+                                  const struct answer *answer, const struct today *today)
+{
+    const struct observed *machine = &forecast->profile->observed;
+    struct arc_advice arc = {0};
+
+    for (size_t pool = 0; pool < model_pool_count(model); pool++)
+        arc.known |= model_of_pool(model, pool)->has_arc;
+    if (!arc.known || !zpools_are_sized(forecast->profile) || !model->tiers[0].kind->is_ram)
+        return (struct arc_advice){0};
+    arc.check = check_against_arcstats(forecast);
+    divide_plan(&arc, model, forecast, &answer->plan);
+    arc.changes = arc.limit_bytes && differs(arc.limit_bytes, machine) &&
+                  needs_limit(model, &answer->plan, machine);
+    if (!arc.changes)
+        arc.limit_bytes = machine->arc_max_bytes;
+    find_free_gain(&arc, model, forecast, &today->plan);
+    return arc;
+}
