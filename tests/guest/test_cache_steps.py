@@ -162,7 +162,9 @@ def test_the_settings_of_bcache_come_back_after_its_devices_do(guest):
             while ls /sys/block/*/bcache; do sleep 0.1; done
             ln -sf $(which udevadm) systemd-udevd
             [ -e /run/udev/control ] || ./systemd-udevd --daemon
-            for device in {' '.join(order)}; do echo $device >/sys/fs/bcache/register; done
+            for device in {' '.join(order)}; do  # a stopped device stays busy for a moment
+                until echo $device >/sys/fs/bcache/register; do sleep 0.1; done
+            done
             udevadm settle; mount -t ext4 /dev/bcache[0-9]* {QUOTED}""")
         assert bcache_settings(guest) == ["0.0k", "0", "0"]
     guest.run("udevadm control --exit; rm -r /run/udev")

@@ -27,7 +27,7 @@ static const char *name_tail(const char *name, char room[NAME_COLUMNS * 4 + 2])
         tail++;
     if (tail <= name + 1)
         return name;
-    snprintf(room, NAME_COLUMNS * 4 + 2, "~%s", tail);
+    snprintf(room, NAME_COLUMNS * 4 + 2, "~%.*s", NAME_COLUMNS * 4, tail);
     return room;
 }
 
