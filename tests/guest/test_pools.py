@@ -12,8 +12,7 @@ from support.storage import fill, kernel_account, pool_at, scattered, slow_disk,
 
 @pytest.fixture(autouse=True)
 def tools(guest):
-    storage.install_tools(guest)
-    guest.run(f"for disk in {' '.join(DISKS)}; do blkdiscard $disk; done")
+    storage.prepare(guest)
 
 
 @pytest.mark.only_on("6.12", "newest")

@@ -18,8 +18,8 @@ on_older, on_newer = pytest.mark.only_on("6.1", "newest"), pytest.mark.only_on("
 
 @pytest.fixture(autouse=True)
 def tools(guest):
-    storage.install_tools(guest)
-    guest.run(f"for disk in {' '.join(DISKS)}; do blkdiscard $disk; done; rm -rf /var/backups")
+    storage.prepare(guest)
+    guest.run("rm -rf /var/backups")
     yield
     guest.run(f"""umount {QUOTED} || true; rm -rf /etc/udev /dev/vg*
         for stop in /sys/block/bcache*/bcache/stop /sys/fs/bcache/*/stop; do

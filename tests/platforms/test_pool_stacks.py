@@ -11,8 +11,7 @@ from support.storage import watch
 
 @pytest.fixture(autouse=True)
 def tools(guest):
-    storage.install_tools(guest)
-    guest.run(f"for disk in {' '.join(DISKS)}; do blkdiscard $disk; done")
+    storage.prepare(guest)
 
 
 @pytest.mark.only_on("6.12", "newest")

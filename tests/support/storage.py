@@ -3,6 +3,7 @@ import json
 
 from support import debian
 from support.every_path import workload
+from support.guest import DISKS
 from support.product import KIB, MIB
 from support.tally import PROGRAMS
 
@@ -29,6 +30,12 @@ def install_tools(guest):
     guest.install("findmnt", "blkid", "mountpoint")
     guest.install("make-bcache", tree=debian.unpack("bcache-tools"))
     guest.install("mdadm", tree=debian.unpack("mdadm"))
+
+
+def prepare(guest):
+    """Installs the tools, and empties the disks."""
+    install_tools(guest)
+    guest.run(f"for disk in {' '.join(DISKS)}; do blkdiscard $disk; done")
 
 
 def slow_disk(guest, name, disk, milliseconds, mebibytes=256, start=0, options=""):
