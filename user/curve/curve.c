@@ -108,6 +108,12 @@ double curve_share_error(const struct curve *curve, double capacity_bytes)
     return bin < 0 ? 0 : NORMAL_QUANTILE * sqrt(curve->sampling.share_variance[bin]);
 }
 
+unsigned bin_holding(uint64_t block_size, double bytes)
+{
+    return bin_of(
+        (uint64_t)fmin(fmax(ceil(bytes / (double)block_size), 1), (double)bin_edge(BIN_COUNT - 1)));
+}
+
 void curve_count_pages(struct curve *curve)
 {
     double pages = (double)curve->block_size / PAGE_BYTES;

@@ -56,6 +56,9 @@ static inline double curve_capacity(const struct curve *curve, unsigned bin)
 /* The last bin whose capacity is at most this, or -1 if the first that is resolved is larger. */
 int curve_bin_within(const struct curve *curve, double capacity_bytes);
 
+/* The first bin whose edge is at least this, or else the last. */
+unsigned bin_holding(uint64_t block_size, double bytes);
+
 /* Counts each missed block as the 4 KiB pages that it holds. */
 void curve_count_pages(struct curve *curve);
 

@@ -158,8 +158,7 @@ unsigned curve_bin_holding(const struct curve *curve, double bytes)
 {
     double capacity = curve->limit_bytes > 0 ? fmin(bytes, curve->limit_bytes) : bytes;
 
-    return bin_of((uint64_t)fmin(fmax(ceil(capacity / (double)curve->block_size), 1),
-                                 (double)bin_edge(BIN_COUNT - 1)));
+    return bin_holding(curve->block_size, capacity);
 }
 
 struct heard_drawing *heard_drawing_new(const struct curve_source *source, size_t level,

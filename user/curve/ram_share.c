@@ -128,12 +128,6 @@ double ram_share_whole(const struct ram_share *share, double own_bytes)
     return edge_bytes(share->block_size, low);
 }
 
-static unsigned bin_holding(uint64_t block_size, double bytes)
-{
-    return bin_of(
-        (uint64_t)fmin(fmax(ceil(bytes / (double)block_size), 1), (double)bin_edge(BIN_COUNT - 1)));
-}
-
 void curve_to_shared_ram(struct curve *curve, const struct ram_share *share)
 {
     if (!share)
