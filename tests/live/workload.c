@@ -40,6 +40,8 @@ uint64_t job_offset(const struct job *job, uint64_t number)
 {
     uint64_t place = job->shuffle ? number * 2654435761U % job_requests(job) : number;
 
+    if (job->draw)
+        place = (uint64_t)random() % job_requests(job);
     return job->offset + place * job->stride;
 }
 
@@ -194,6 +196,7 @@ static void set_option(struct job *job, const char *text)
         {"stride=", &job->stride},   {"passes=", &job->passes}, {"threads=", &job->threads},
         {"shuffle=", &job->shuffle}, {"depth=", &job->depth},   {"direct=", &job->direct},
         {"cold=", &job->cold},       {"async=", &job->async},   {"fresh=", &job->fresh},
+        {"draw=", &job->draw},
     };
 
     for (size_t i = 0; i < LENGTH(options); i++) {

@@ -12,6 +12,7 @@ struct job {
     uint64_t stride;           /* from one request to the next; by default the size */
     uint64_t passes, threads, depth;
     uint64_t shuffle, direct, cold, async; /* 0 or 1 */
+    uint64_t draw;  /* 1 picks each request by chance, so that no two passes are alike */
     uint64_t fresh; /* 1 leaves the buffer untouched, so that the kernel meets page faults in it */
     int fd;
 };

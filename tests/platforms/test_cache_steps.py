@@ -197,14 +197,15 @@ def test_the_disks_beneath_a_cache_are_timed_and_its_promise_is_checked(guest, k
         guest.run(f"modprobe bcache; make-bcache -B {disk}; echo {disk} >/sys/fs/bcache/register")
     with_files(guest, "/dev/vg/files" if kind == "lvmcache" else "/dev/bcache[0-9]*")
     guest.run(f"ln -s {QUOTED} /mnt/plain")
-    # A few slow reads of data that is not read again, and many of a little that is.
-    rare, often = scattered("/mnt/plain", 4, 64 * KIB), scattered("/mnt/plain", 1, 64 * KIB, 32)
+    # A few slow reads of data that is not read again, and many of a little that is. Those are in
+    # no fixed order, or it would be chance whether dm-cache ever takes them in (real-caches.md).
+    rare = scattered("/mnt/plain", 4, 64 * KIB)
+    often = scattered("/mnt/plain", 1, 64 * KIB, 256) + " draw=1"
     crowd = f"{rare}\n" + f"{scattered('/mnt/plain', 1, 64 * KIB, 8)} &\n" * 8 + "wait"
     before = look(guest, crowd, "before.json")
     guest.run("cp before.json p.json")
     follow(guest, "1G" if kind == "bcache" else "32M", f"kind = {kind}\ndevice = {SSD}")
-    # dm-cache and its miniature warm up by the clock, so the many go on for a while.
-    after = look(guest, f"{rare}; for n in $(seq 20); do {often}; sleep 1; done")
+    after = look(guest, f"{rare}; {often}")
     for pool in before, after:
         # A busy host can only add to the delay. With the hits among them, it would be a tenth.
         assert 0.85 * 0.020 < pool["latency_seconds"] < 3 * 0.020

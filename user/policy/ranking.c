@@ -7,24 +7,17 @@ void ranking_init(struct ranking *ranking, struct rank *ranks)
         ranking->grades[grade] = (struct grade){NO_SLOT, NO_SLOT, 0};
 }
 
-static void link_between(struct ranking *ranking, uint32_t slot, unsigned grade, uint32_t older,
-                         uint32_t newer)
+void ranking_add(struct ranking *ranking, uint32_t slot, unsigned grade)
 {
     struct grade *list = &ranking->grades[grade];
     struct rank *rank = &ranking->ranks[slot];
 
-    rank->older = older;
-    rank->newer = newer;
+    rank->older = list->newest;
+    rank->newer = NO_SLOT;
     rank->grade = grade % GRADE_COUNT;
-    *(older == NO_SLOT ? &list->oldest : &ranking->ranks[older].newer) = slot;
-    *(newer == NO_SLOT ? &list->newest : &ranking->ranks[newer].older) = slot;
-    list->count++;
+    *(list->count++ ? &ranking->ranks[list->newest].newer : &list->oldest) = slot;
+    list->newest = slot;
     ranking->count++;
-}
-
-void ranking_add(struct ranking *ranking, uint32_t slot, unsigned grade)
-{
-    link_between(ranking, slot, grade, ranking->grades[grade].newest, NO_SLOT);
 }
 
 void ranking_remove(struct ranking *ranking, uint32_t slot)
@@ -87,10 +80,7 @@ void ranking_even_out(struct ranking *ranking, unsigned top_grades, uint32_t top
         while (list->count < wanted &&
                (slot = oldest_between(ranking, grade + 1, GRADE_COUNT)) != NO_SLOT)
             move(ranking, slot, grade);
-        while (list->count > wanted) {
-            slot = list->newest;
-            ranking_remove(ranking, slot);
-            link_between(ranking, slot, grade + 1, NO_SLOT, list[1].oldest);
-        }
+        while (list->count > wanted)
+            move(ranking, list->newest, grade + 1);
     }
 }

@@ -33,7 +33,8 @@ uint32_t ranking_lowest(const struct ranking *ranking, unsigned grades);
 /* Moves a slot up, and the oldest of its new grade down to where it was. */
 void ranking_climb(struct ranking *ranking, uint32_t slot, unsigned grades);
 /*
- * Keeps the order, and evens out the grades. The highest `top_grades` of them are to share
- * `top_count` slots, and the others the rest.
+ * Evens out the grades. The highest `top_grades` of them are to share `top_count` slots, and the
+ * others the rest. A grade that has too many hands its newest up one by one, each to be the newest
+ * there, so the order is not kept.
  */
 void ranking_even_out(struct ranking *ranking, unsigned top_grades, uint32_t top_count);

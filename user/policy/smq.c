@@ -152,9 +152,12 @@ static void pass_time(struct smq *smq, const struct piece *piece, uint64_t tally
 
     clean(smq, idle * CLEANED_BYTES_A_SECOND / smq->plan.block_size >> smq->plan.shift, tally);
     ranking_even_out(&smq->lists[SMQ_REGIONS], TOP_GRADES, smq->top_regions);
-    /* A sample needs longer than a second to see as many misses as the real cache judges by. */
+    /*
+     * A sample needs longer than a second to see as many misses as the real cache judges by. A
+     * period without any leaves no confidence.
+     */
     if ((piece->seconds - smq->judged_second) >> smq->plan.shift) {
-        smq->jump = jumps[confidence(smq)];
+        smq->jump = jumps[idle >> smq->plan.shift ? 0 : confidence(smq)];
         smq->misses = smq->hot_misses = 0;
         smq->judged_second = piece->seconds;
     }

@@ -1,6 +1,7 @@
 /* The miniatures follow the rules of docs/internals/real-caches.md. */
 #include <stdlib.h>
 
+#include "base/alloc.h"
 #include "base/units.h"
 #include "policy/miniatures.h"
 #include "tests/unit/support/unit.h"
@@ -14,12 +15,18 @@ struct sweeper {
     uint64_t tally[TALLY_COUNT]; /* of the last sweep */
 };
 
-static struct sweeper start(const struct miniature_policy *policy, uint64_t size, bool write_back)
+static struct sweeper start_on(const struct miniature_policy *policy, uint64_t size,
+                               bool write_back, uint64_t disk_bytes)
 {
     struct miniature_plan plan = {.size_bytes = size, .write_back = write_back};
 
-    assert_true(policy->shape(&plan, (const uint64_t[]){4 * KIB, 64 * KIB, 0}, TIB));
+    assert_true(policy->shape(&plan, (const uint64_t[]){4 * KIB, 64 * KIB, 0}, disk_bytes));
     return (struct sweeper){.policy = policy, .cache = policy->create(&plan)};
+}
+
+static struct sweeper start(const struct miniature_policy *policy, uint64_t size, bool write_back)
+{
+    return start_on(policy, size, write_back, TIB);
 }
 
 /* Touches the first `pages` of each of `count` chunks, and lets a second pass. */
@@ -88,6 +95,32 @@ TEST(smq_turns_over_half_of_its_chunks_a_minute)
     assert_int_equal(sweeps(&smq, 40, 4096, 256), 0);
     assert_int_equal(sweeps(&smq, 60, 4096, 256), 128);
     miniature_smq.destroy(smq.cache);
+}
+
+/*
+ * Regions that take turns can push each other down for ever. The counts are those of real dm-cache
+ * on Linux 6.12 or 7.2, with 32 MiB for a disk of 64 MiB, and a pause of two seconds after each
+ * sweep.
+ */
+TEST(smq_stalls_on_a_short_loop_as_linux_does)
+{
+    static const struct {
+        uint64_t touched, hot, misses, promotions;
+    } cases[] = {{64, 16, 448, 0},  {64, 4, 160, 0},  {40, 8, 232, 0}, {200, 50, 1292, 6},
+                 {128, 32, 896, 0}, {300, 7, 456, 1}, {16, 16, 32, 16}};
+
+    for (size_t i = 0; i < ARRAY_LENGTH(cases); i++) {
+        struct sweeper smq = start_on(&miniature_smq, 32 * MIB, false, 64 * MIB);
+        uint64_t misses = 0, promotions = 0;
+
+        for (unsigned pass = 0; pass <= 24; pass++, smq.seconds++, smq.idle_seconds++) {
+            promotions += sweeps(&smq, 1, 0, pass ? cases[i].hot : cases[i].touched);
+            misses += smq.tally[TALLY_MISSED_PAGES];
+        }
+        assert_int_equal(misses, cases[i].misses);
+        assert_int_equal(promotions, cases[i].promotions);
+        miniature_smq.destroy(smq.cache);
+    }
 }
 
 TEST(smq_writes_back_only_when_idle)
@@ -187,6 +220,7 @@ int main(void)
         cmocka_unit_test(smq_copies_each_hot_chunk_once_and_whole),
         cmocka_unit_test(smq_copies_the_chunks_of_one_request_in_one_read),
         cmocka_unit_test(smq_turns_over_half_of_its_chunks_a_minute),
+        cmocka_unit_test(smq_stalls_on_a_short_loop_as_linux_does),
         cmocka_unit_test(smq_writes_back_only_when_idle),
         cmocka_unit_test(bcache_takes_every_miss_and_only_the_pages_asked_for),
         cmocka_unit_test(bcache_keeps_the_buckets_that_are_hit),
