@@ -45,7 +45,7 @@ def test_a_scan_has_no_hits(file, tmp_path):
 
 def test_direct_reads_gain_from_an_ssd_and_not_from_ram(file, tmp_path):
     (tmp_path / "tiers.conf").write_text(TIERS)
-    options = ("--config", tmp_path / "tiers.conf", "--budget", 100)
+    options = ("--config", tmp_path / "tiers.conf", "--budget", 100, "--exact")
     job = ("passes=12", "shuffle=1", f"length={8 * MIB}")
     for direct, wanted in (0, [8 * MIB, 0]), (1, [0, 8 * MIB]):
         advice = watch(tmp_path / "p.json", file, *job, f"direct={direct}", options=options)

@@ -96,7 +96,7 @@ def test_advice_is_not_settled_while_the_data_that_sizes_it_grows(store, clock, 
 
 def test_advice_is_not_settled_while_the_forecast_cannot_decide(store, clock, tmp_path):
     """Nothing is read twice in a day, but the whole store comes round in two."""
-    unread = random.sample(range(PAGES), PAGES)
+    unread = random.Random(1).sample(range(PAGES), PAGES)
     with watching(store, clock, *small_server(tmp_path)) as agent:
         for _ in range(26):
             read(agent, clock, store, [unread.pop() for _ in range(150)])

@@ -11,54 +11,17 @@
 #include <unistd.h>
 
 #include "base/alloc.h"
-#include "capture/capture_state.h"
-#include "capture/sysfs.h"
-
 #include "base/clock.h"
-#include "bpf/sample.h"
+#include "capture/capture_state.h"
+#include "capture/cpu_budget.h"
 #include "capture/devices.h"
+#include "capture/sysfs.h"
+#include "stream/sampling.h"
 
-#define DEFAULT_CPU_BUDGET 0.02
 #define GROUP_READ_SECONDS 2.0
 /* Devices change without any mount changing. Looking for that takes no more than this share. */
 #define RESCAN_SHARE 0.001
 #define RESCAN_SECONDS 1.0
-/*
- * The advice rests on the traffic, so a flood of references must not thin it. Its streams have
- * these shares of the CPU budget, and are charged by a tariff. The references get what is left.
- * Those to ZFS feed the ARC's miniatures, as the disks' requests feed the others, so once it is
- * watched they are charged by the tariff too.
- */
-static const double budget_shares[STREAM_COUNT] = {
-    [STREAM_REFERENCES] = 1, [STREAM_PAGE_CACHE] = 0.25, [STREAM_DISK] = 0.625};
-#define TRAFFIC_EVENT_SECONDS 500e-9
-#define TRAFFIC_PAGE_SECONDS 20e-9
-
-_Static_assert(GOVERNOR_MAX_SHIFT == EVENT_MAX_SHIFT && EVENT_MAX_SHIFT <= SAMPLE_MAX_SHIFT,
-               "both sides stop at the same shift");
-
-static double tariff_of(const struct capture *capture, enum request_stream stream)
-{
-    const struct relay_stream *own = &capture->relay.streams[stream];
-
-    return (double)own->events * TRAFFIC_EVENT_SECONDS + (double)own->pages * TRAFFIC_PAGE_SECONDS;
-}
-
-static struct governor_usage usage_now(const struct capture *capture, enum request_stream stream)
-{
-    uint64_t events = capture->relay.streams[stream].events;
-    double charged = tariff_of(capture, stream);
-
-    if (stream != STREAM_REFERENCES)
-        return (struct governor_usage){clock_steady(), charged, charged, events};
-    if (!capture->references_by_tariff)
-        return (struct governor_usage){clock_steady(), clock_cpu(), capture->reference_cpu_seconds,
-                                       events};
-    return (struct governor_usage){clock_steady(),
-                                   charged + tariff_of(capture, STREAM_PAGE_CACHE) +
-                                       tariff_of(capture, STREAM_DISK),
-                                   charged, events};
-}
 
 static struct settings settings_for(const struct capture_config *config)
 {
@@ -178,7 +141,6 @@ struct capture *capture_open(const struct capture_config *config, struct request
     capture->relay.sink = sink;
     capture->exact = config->exact;
     capture->light = config->light;
-    capture->cpu_budget = config->cpu_budget > 0 ? config->cpu_budget : DEFAULT_CPU_BUDGET;
     if (start(capture, config, err) != 0) {
         capture_close(capture);
         return NULL;
@@ -187,13 +149,7 @@ struct capture *capture_open(const struct capture_config *config, struct request
     capture->cached_at_start_bytes = memory_cached_bytes(meminfo);
     zfs_watch_start(&capture->zfs);
     capture->started_at = clock_steady();
-    for (enum request_stream stream = 0; stream < STREAM_COUNT; stream++) {
-        struct governor_usage usage = usage_now(capture, stream);
-
-        governor_init(&capture->governors[stream], capture->cpu_budget * budget_shares[stream],
-                      GOVERNOR_BURST_SECONDS * fmin(capture->cpu_budget / DEFAULT_CPU_BUDGET, 1),
-                      &usage);
-    }
+    cpu_budget_start(capture, config->cpu_budget);
     return capture;
 }
 
@@ -242,22 +198,6 @@ static int empty_ring(struct capture *capture, struct error *err)
     return 0;
 }
 
-/* Sets the kernel's shift, which also ends any throttling that the programs began. */
-static int govern(struct capture *capture, enum request_stream stream, struct error *err)
-{
-    struct control *control = hooks_control(capture->hooks);
-    unsigned in_force = __atomic_load_n(&control->shift[stream], __ATOMIC_SEQ_CST);
-    unsigned base = control->base_shift[stream];
-    struct governor_usage usage = usage_now(capture, stream);
-    unsigned shift = governor_update(&capture->governors[stream], &usage, in_force > base);
-
-    if (shift != in_force || shift != base) {
-        __atomic_store_n(&control->base_shift[stream], shift, __ATOMIC_SEQ_CST);
-        __atomic_store_n(&control->shift[stream], shift, __ATOMIC_SEQ_CST);
-    }
-    return relay_end_round(&capture->relay, stream, shift > in_force ? shift : in_force, err);
-}
-
 static int announce_pools(struct capture *capture, struct error *err)
 {
     const struct pool_map *map = &capture->targets.pools;
@@ -279,10 +219,6 @@ int capture_drain(struct capture *capture, struct error *err)
 
     if (announce_pools(capture, err) != 0 || zfs_watch_tell(capture, err) != 0)
         return -1;
-    if (capture->zfs.has_told && !capture->references_by_tariff) {
-        capture->references_by_tariff = true;
-        capture->governors[STREAM_REFERENCES].window_start = usage_now(capture, STREAM_REFERENCES);
-    }
     /* Counters first: a reference is left out only after the event that raised the shift. */
     for (unsigned pool = 0; pool < pools; pool++)
         if (hooks_counters(capture->hooks, pool, &capture->counters[pool], err) != 0)
@@ -290,7 +226,7 @@ int capture_drain(struct capture *capture, struct error *err)
     if (empty_ring(capture, err) != 0)
         return -1;
     for (enum request_stream stream = 0; stream < STREAM_COUNT; stream++) {
-        if (!capture->exact && govern(capture, stream, err) != 0)
+        if (!capture->exact && cpu_budget_apply(capture, stream, err) != 0)
             return -1;
         for (unsigned pool = 0; pool < pools; pool++)
             if (relay_skipped(&capture->relay, stream, pool,

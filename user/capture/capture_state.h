@@ -32,7 +32,6 @@ struct capture {
     double started_at; /* on the steady clock */
     double cpu_budget;
     struct governor governors[STREAM_COUNT];
-    bool references_by_tariff;
     double reference_cpu_seconds; /* the references' part in the time spent on events */
 
     int epoll_fd;

@@ -18,6 +18,7 @@ void governor_init(struct governor *governor, double budget, double burst_second
     *governor = (struct governor){.budget = budget,
                                   .burst_seconds = burst_seconds,
                                   .credit_seconds = burst_seconds,
+                                  .tariff_shift = GOVERNOR_MAX_SHIFT + 1,
                                   .window_start = *now};
 }
 
@@ -29,22 +30,44 @@ static void raise_shift(struct governor *governor, unsigned steps)
     governor->calm_seconds = 0;
 }
 
-static void close_window(struct governor *governor, const struct governor_usage *now)
+/* Shares of a core, in the window that ends now. */
+struct load {
+    double all, events;
+    double allowed; /* for the events */
+};
+
+static struct load load_by(const struct governor *governor, const struct governor_usage *now,
+                           bool by_tariff)
 {
     const struct governor_usage *start = &governor->window_start;
+    const struct cpu_cost *before = by_tariff ? &start->tariff : &start->measured;
+    const struct cpu_cost *after = by_tariff ? &now->tariff : &now->measured;
     double seconds = now->seconds - start->seconds;
-    double rate = (double)(now->events - start->events) / seconds;
-    double kernel_load = rate * GOVERNOR_KERNEL_EVENT_SECONDS;
-    double load = (now->cpu_seconds - start->cpu_seconds) / seconds + kernel_load;
-    double event_load = (now->event_cpu_seconds - start->event_cpu_seconds) / seconds + kernel_load;
-    double allowed =
-        fmax(governor->budget - (load - event_load), governor->budget * LEAST_EVENT_SHARE);
+    double in_kernel = (double)(now->events - start->events) * GOVERNOR_KERNEL_EVENT_SECONDS;
+    double all = (after->seconds - before->seconds + in_kernel) / seconds;
+    double events = (after->event_seconds - before->event_seconds + in_kernel) / seconds;
 
-    governor->credit_seconds += (governor->budget - load) * seconds;
+    return (struct load){
+        all, events, fmax(governor->budget - (all - events), governor->budget * LEAST_EVENT_SHARE)};
+}
+
+/* A fall is judged as the lower shift will be, or the shift would go to and fro. */
+static void close_window(struct governor *governor, const struct governor_usage *now)
+{
+    double seconds = now->seconds - governor->window_start.seconds;
+    double rate = (double)(now->events - governor->window_start.events) / seconds;
+    double measured_steps = (double)governor->tariff_shift - governor->shift;
+    struct load load = load_by(governor, now, measured_steps <= 0);
+    struct load lower = load_by(governor, now, measured_steps < 0);
+
+    governor->credit_seconds += (governor->budget - load.all) * seconds;
     governor->credit_seconds = fmin(fmax(governor->credit_seconds, 0), governor->burst_seconds);
-    if (rate >= FEW_EVENTS_PER_SECOND && event_load > allowed && governor->credit_seconds <= 0) {
-        raise_shift(governor, (unsigned)fmin(ceil(log2(event_load / allowed)), MOST_STEPS));
-    } else if (2 * event_load < FALL_MARGIN * allowed || 4 * rate < FEW_EVENTS_PER_SECOND) {
+    if (rate >= FEW_EVENTS_PER_SECOND && load.events > load.allowed &&
+        governor->credit_seconds <= 0) {
+        double most = measured_steps > 0 ? fmin(measured_steps, MOST_STEPS) : MOST_STEPS;
+
+        raise_shift(governor, (unsigned)fmin(ceil(log2(load.events / load.allowed)), most));
+    } else if (2 * lower.events < FALL_MARGIN * lower.allowed || 4 * rate < FEW_EVENTS_PER_SECOND) {
         governor->calm_seconds += seconds;
         if (governor->calm_seconds >= CALM_SECONDS && governor->shift)
             governor->shift--;

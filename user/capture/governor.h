@@ -15,12 +15,17 @@
 #define GOVERNOR_KERNEL_EVENT_SECONDS 100e-9
 #define GOVERNOR_MAX_SHIFT 24
 
+struct cpu_cost {
+    double seconds;       /* of the whole process */
+    double event_seconds; /* the part that went on events, which sampling can reduce */
+};
+
 /* Running totals. */
 struct governor_usage {
-    double seconds;           /* of a monotonic clock */
-    double cpu_seconds;       /* of the whole process */
-    double event_cpu_seconds; /* the part that went on events, which sampling can reduce */
-    uint64_t events;          /* that sampling could have left out */
+    double seconds;  /* of a monotonic clock */
+    uint64_t events; /* that sampling could have left out */
+    struct cpu_cost measured;
+    struct cpu_cost tariff; /* what the events would cost on a usual server */
 };
 
 struct governor {
@@ -28,9 +33,12 @@ struct governor {
     double burst_seconds, credit_seconds;
     double calm_seconds; /* for which a fuller stream would have been affordable */
     unsigned shift;
+    unsigned
+        tariff_shift; /* measured time raises the shift this far, and then the tariff decides */
     struct governor_usage window_start;
 };
 
+/* It starts with no use for the tariff. */
 void governor_init(struct governor *governor, double budget, double burst_seconds,
                    const struct governor_usage *now);
 /* `pressure` says that the ring has been nearly full since the last call. Returns the shift. */

@@ -43,21 +43,28 @@ void curve_start_at(struct curve *curve, double capacity_bytes)
     }
 }
 
-double curve_misses(const struct curve *curve, double capacity_bytes)
+double bins_value_at(const double *values, uint64_t block_size, double bytes, double at_zero)
 {
-    double blocks = floor(capacity_bytes / (double)curve->block_size);
+    double blocks = floor(bytes / (double)block_size);
 
     if (!(blocks >= 1))
-        return curve->references;
+        return at_zero;
 
     unsigned bin = bin_at_most(blocks);
 
-    if (bin >= BIN_COUNT - 1 || holds_all_data(curve, capacity_bytes))
-        return curve->misses[BIN_COUNT - 1];
+    if (bin >= BIN_COUNT - 1)
+        return values[BIN_COUNT - 1];
 
     double part = (blocks - (double)bin_edge(bin)) / (double)(bin_edge(bin + 1) - bin_edge(bin));
 
-    return curve->misses[bin] + part * (curve->misses[bin + 1] - curve->misses[bin]);
+    return values[bin] + part * (values[bin + 1] - values[bin]);
+}
+
+double curve_misses(const struct curve *curve, double capacity_bytes)
+{
+    if (capacity_bytes >= (double)curve->block_size && holds_all_data(curve, capacity_bytes))
+        return curve->misses[BIN_COUNT - 1];
+    return bins_value_at(curve->misses, curve->block_size, capacity_bytes, curve->references);
 }
 
 double curve_misses_at_most(const struct curve *curve, double capacity_bytes)

@@ -58,6 +58,8 @@ int curve_bin_within(const struct curve *curve, double capacity_bytes);
 
 /* The first bin whose edge is at least this, or else the last. */
 unsigned bin_holding(uint64_t block_size, double bytes);
+/* Reads an array by bin: exact at an edge, linear in between, and `at_zero` below one block. */
+double bins_value_at(const double *values, uint64_t block_size, double bytes, double at_zero);
 
 /* Counts each missed block as the 4 KiB pages that it holds. */
 void curve_count_pages(struct curve *curve);

@@ -86,29 +86,9 @@ void ram_shares_find(struct ram_share *shares, const struct ram_claim *claims, s
     }
 }
 
-/* An array by bin, as curve_misses() reads one: exact at an edge, and linear in between. */
-static double value_at(const double *values, uint64_t block_size, double bytes, double at_zero)
-{
-    double blocks = bytes / (double)block_size;
-
-    if (blocks < 1)
-        return at_zero;
-    if (blocks >= (double)bin_edge(BIN_COUNT - 1))
-        return values[BIN_COUNT - 1];
-
-    unsigned bin = bin_of((uint64_t)blocks);
-
-    bin -= bin && (double)bin_edge(bin) > blocks;
-
-    double part =
-        (floor(blocks) - (double)bin_edge(bin)) / (double)(bin_edge(bin + 1) - bin_edge(bin));
-
-    return values[bin] + part * (values[bin + 1] - values[bin]);
-}
-
 double ram_share_own(const struct ram_share *share, double ram_bytes)
 {
-    return share ? value_at(share->own_bytes, share->block_size, ram_bytes, 0) : ram_bytes;
+    return share ? bins_value_at(share->own_bytes, share->block_size, ram_bytes, 0) : ram_bytes;
 }
 
 double ram_share_whole(const struct ram_share *share, double own_bytes)
@@ -149,13 +129,13 @@ void curve_to_shared_ram(struct curve *curve, const struct ram_share *share)
         double bytes = fmax(ram_share_own(share, edge_bytes(size, bin)),
                             bin < curve->last_bin ? 0 : edge_bytes(size, own->last_bin));
 
-        curve->misses[bin] = value_at(own->misses, size, bytes, own->references);
-        curve->low[bin] = value_at(own->low, size, bytes, own->references);
-        curve->high[bin] = value_at(own->high, size, bytes, own->references);
+        curve->misses[bin] = bins_value_at(own->misses, size, bytes, own->references);
+        curve->low[bin] = bins_value_at(own->low, size, bytes, own->references);
+        curve->high[bin] = bins_value_at(own->high, size, bytes, own->references);
         curve->sampling.count_variance[bin] =
-            value_at(own->sampling.count_variance, size, bytes, 0);
+            bins_value_at(own->sampling.count_variance, size, bytes, 0);
         curve->sampling.share_variance[bin] =
-            value_at(own->sampling.share_variance, size, bytes, 0);
+            bins_value_at(own->sampling.share_variance, size, bytes, 0);
     }
     free(own);
 }

@@ -1,4 +1,5 @@
 /* The sampling rate under a simulated load, and its announcements in the request stream. */
+#include "base/alloc.h"
 #include "capture/governor.h"
 #include "capture/relay.h"
 #include "tests/unit/support/unit.h"
@@ -10,11 +11,12 @@
 struct machine {
     struct governor governor;
     struct governor_usage usage;
+    double slowness; /* against the tariff */
 };
 
 static struct machine machine_new(void)
 {
-    struct machine machine = {0};
+    struct machine machine = {.slowness = 1};
 
     governor_init(&machine.governor, BUDGET, GOVERNOR_BURST_SECONDS, &machine.usage);
     return machine;
@@ -24,7 +26,7 @@ static struct machine machine_new(void)
 static double run(struct machine *machine, double seconds, double events_per_second, double other)
 {
     struct governor_usage *usage = &machine->usage;
-    double before = usage->cpu_seconds, kernel_seconds = 0;
+    double before = usage->measured.seconds, kernel_seconds = 0;
 
     for (long tick = lround(seconds / TICK_SECONDS); tick > 0; tick--) {
         double events = ldexp(events_per_second * TICK_SECONDS, -(int)machine->governor.shift);
@@ -32,11 +34,13 @@ static double run(struct machine *machine, double seconds, double events_per_sec
         usage->seconds += TICK_SECONDS;
         kernel_seconds += events * GOVERNOR_KERNEL_EVENT_SECONDS;
         usage->events += (uint64_t)events;
-        usage->event_cpu_seconds += events * EVENT_SECONDS;
-        usage->cpu_seconds += events * EVENT_SECONDS + other * TICK_SECONDS;
+        usage->tariff.seconds = usage->tariff.event_seconds += events * EVENT_SECONDS;
+        usage->measured.event_seconds += events * EVENT_SECONDS * machine->slowness;
+        usage->measured.seconds +=
+            events * EVENT_SECONDS * machine->slowness + other * TICK_SECONDS;
         governor_update(&machine->governor, usage, false);
     }
-    return (usage->cpu_seconds - before + kernel_seconds) / seconds;
+    return (usage->measured.seconds - before + kernel_seconds) / seconds;
 }
 
 TEST(a_load_within_the_budget_and_a_short_burst_stay_exact)
@@ -59,6 +63,28 @@ TEST(a_lasting_load_is_held_to_the_budget_and_no_thinner_than_it_must_be)
         assert_true(used <= BUDGET && used > BUDGET / 4);
         run(&machine, 10, 1e4, 0);
         assert_int_equal(machine.governor.shift, 0);
+    }
+}
+
+/* By the tariff, the budget is 133,000 events a second. This CPU affords 6,450. */
+TEST(a_slow_cpu_thins_the_sample_only_as_far_as_it_is_let_and_a_flood_further)
+{
+    static const struct {
+        unsigned tariff_shift;
+        double rate;
+        unsigned shift;
+    } cases[] = {{9, 1e5, 4}, {2, 1e5, 2}, {0, 1e5, 0}, {2, 3e6, 5}};
+
+    for (size_t i = 0; i < ARRAY_LENGTH(cases); i++) {
+        struct machine machine = machine_new();
+
+        machine.slowness = 60;
+        machine.governor.tariff_shift = cases[i].tariff_shift;
+        run(&machine, 300, cases[i].rate, 0);
+        for (int tick = 0; tick < 100; tick++) {
+            run(&machine, TICK_SECONDS, cases[i].rate, 0);
+            assert_int_equal(machine.governor.shift, cases[i].shift);
+        }
     }
 }
 
@@ -119,6 +145,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_load_within_the_budget_and_a_short_burst_stay_exact),
         cmocka_unit_test(a_lasting_load_is_held_to_the_budget_and_no_thinner_than_it_must_be),
+        cmocka_unit_test(a_slow_cpu_thins_the_sample_only_as_far_as_it_is_let_and_a_flood_further),
         cmocka_unit_test(dear_reports_do_not_thin_a_trickle),
         cmocka_unit_test(pressure_raises_the_shift_at_once_up_to_its_limit),
         cmocka_unit_test(a_rise_comes_before_the_first_thin_event_and_a_fall_after_the_last),
