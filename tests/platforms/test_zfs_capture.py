@@ -3,13 +3,14 @@ import json
 
 import pytest
 
-from support import every_path, zfs
+from support import every_path, nfs, zfs
 from support.every_path import Case, workload
 from support.guest import DISKS
-from support.product import KIB, MIB, curve
+from support.product import KIB, MIB, curve, tierwise_json
 from support.tally import PROGRAMS, guest_tally
+from support.unit import read_under_the_unit
 
-pytestmark = pytest.mark.only_on(zfs.KERNEL)
+pytestmark = pytest.mark.only_on(*zfs.SUITES)
 
 
 @pytest.fixture
@@ -27,9 +28,27 @@ def through_the_arc(case):
 
 def test_every_path(guest, tank):
     cases = [case for case in every_path.cases("zfs") if "device_read_bytes" not in case.expected]
-    every_path.check_in(guest, tank, cases)
+    has_direct_io = guest.run(f"test -e {zfs.PARAMETERS}/zfs_dio_enabled", status=None)
+    every_path.check_in(guest, tank,
+                        list(map(through_the_arc, cases)) if has_direct_io.returncode else cases)
 
 
+@pytest.mark.parametrize("version", nfs.MOUNT_OPTIONS)
+def test_nfs_reads_and_writes_count_once(guest, tank, version, tmp_path):
+    with nfs.exporting(guest, tank):
+        nfs.check_counts(guest, tank, version, tmp_path)
+
+
+def test_the_unit_sees_the_reads_and_may_ask_of_the_zpool(guest, tank, tmp_path):
+    guest.run("zfs set recordsize=32K tank")
+    _, profile = read_under_the_unit(guest, tank, tmp_path)
+    guest.run("kill -9 $(pidof systemd); while pidof systemd; do sleep 0.1; done")
+    assert curve(profile, "--block-size", "4K", "--at", "4M")[0]["references"] == 500
+    [pool] = tierwise_json("advise", profile)["pools"]
+    assert (pool["zpool"]["record_bytes"], pool["disk_count"]) == (32 * KIB, 1)
+
+
+@pytest.mark.only_on(zfs.KERNEL)
 def test_o_direct_where_it_goes_through_the_arc(guest, tank):
     first, *rest = every_path.cases("zfs")
     cases = [first, *(through_the_arc(case) for case in rest if "direct" in case.name)]
