@@ -28,6 +28,7 @@ PARAMETER(parameter_1, di, regs[0])
 PARAMETER(parameter_2, si, regs[1])
 PARAMETER(parameter_3, dx, regs[2])
 PARAMETER(parameter_4, cx, regs[3])
+PARAMETER(parameter_5, r8, regs[4])
 PARAMETER(returned, ax, regs[0])
 
 /* Each page of the page cache takes one of a pipe's slots, however little of it is wanted. */
@@ -179,7 +180,12 @@ int iomap_direct_probe(void *context)
     struct iov_iter *iter = parameter_2(context);
     struct transfer transfer;
 
-    if (!describe(&transfer, iocb, iter) || !is_new(&transfer, iocb))
+    if (!describe(&transfer, iocb, iter))
+        return 0;
+    /* xfs first tries an unaligned write as a plain overwrite, and may then start again. */
+    if ((__u64)parameter_5(context) & IOMAP_DIO_OVERWRITE_ONLY)
+        transfer.flags |= IOCB_NOWAIT;
+    if (!is_new(&transfer, iocb))
         return 0;
     if (BPF_CORE_READ(iter, data_source))
         return write_transfer(&transfer, EVENT_DIRECT);

@@ -52,9 +52,14 @@ INLINE int identify_any(struct file_info *file, struct inode *inode)
 /* A buffered write holds its file's lock, and a read at most shares it. */
 INLINE int is_being_written(struct inode *inode)
 {
-    __u64 owner = inode->i_rwsem.owner.counter;
+    struct rw_semaphore___rt *real_time = (void *)&inode->i_rwsem;
+    __u64 owner;
 
-    return owner && (owner & ~RWSEM_NONSPINNABLE) == bpf_get_current_task();
+    if (bpf_core_field_exists(real_time->rwbase))
+        owner = (__u64)BPF_CORE_READ(real_time, rwbase.rtmutex.owner) & ~RT_MUTEX_HAS_WAITERS;
+    else
+        owner = inode->i_rwsem.owner.counter & ~RWSEM_NONSPINNABLE;
+    return owner && owner == bpf_get_current_task();
 }
 
 /* The pages of a block device are left to block.h, which knows whether they are read at all. */

@@ -40,6 +40,7 @@ enum {
 #define PF_MEMALLOC 0x800
 #define PF_KTHREAD 0x200000
 #define RWSEM_NONSPINNABLE 2ULL
+#define RT_MUTEX_HAS_WAITERS 1ULL
 #define S_IFMT 0170000
 #define S_IFREG 0100000
 #define S_IFBLK 0060000
@@ -54,6 +55,7 @@ enum {
 #define IOMAP_FAULT 0x08
 #define IOMAP_DIRECT 0x10
 #define IOMAP_UNSHARE 0x80
+#define IOMAP_DIO_OVERWRITE_ONLY 0x02
 #define REQ_OP_MASK 0xff
 #define REQ_OP_READ 0
 #define REQ_OP_WRITE 1
@@ -127,7 +129,7 @@ struct task_struct {
 };
 
 struct pt_regs___x86 {
-    unsigned long orig_ax, ax, di, si, dx, cx, r10;
+    unsigned long orig_ax, ax, di, si, dx, cx, r8, r10;
 };
 
 struct pt_regs___arm64 {
@@ -147,6 +149,19 @@ typedef struct {
 
 struct rw_semaphore {
     atomic64_t owner;
+};
+
+/* With PREEMPT_RT. */
+struct rt_mutex_base {
+    struct task_struct *owner;
+};
+
+struct rwbase_rt {
+    struct rt_mutex_base rtmutex;
+};
+
+struct rw_semaphore___rt {
+    struct rwbase_rt rwbase;
 };
 
 struct inode {

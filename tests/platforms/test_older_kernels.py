@@ -1,9 +1,11 @@
-"""Debian's 5.10, and the stand-ins that 5.14 needs, on a 6.1 that hides what 5.14 lacks."""
+"""Debian's 5.10 and real-time kernels, and a 6.1 that hides what 5.14 lacks."""
+import json
+
 import pytest
 
 from support import every_path
 from support.disguise import hiding
-from support.every_path import workload
+from support.every_path import Case, workload
 from support.guest import DISKS
 from support.product import MIB, tierwise_json
 from support.tally import PROGRAMS
@@ -11,6 +13,11 @@ from validate import page_cache
 from validate.results import Results
 from validate.trial import GO_COLD, disk_counts
 from validate.workloads import PAGE
+
+# xfs tries each of these twice.
+SECTORS_INTO_A_HOLE = Case("direct writes of a sector", f"truncate -s {MIB} hole; " + workload(
+    "write", "hole", size=512, stride=4 * PAGE, length=MIB, direct=1) + "; rm hole",
+    {"direct_writes": 64})
 
 
 @pytest.mark.only_on("5.10")
@@ -54,4 +61,19 @@ def test_light_predicts_more_ram(guest, tmp_path):
 def test_every_path_as_on_5_14(guest, kind):
     """It has neither iomap's tracepoint, nor the helper that finds a thread's registers."""
     with hiding(guest, "btf_trace_iomap_iter", "BPF_FUNC_task_pt_regs"):
-        every_path.check_in(guest, guest.mount(kind), every_path.cases(kind))
+        every_path.check_in(guest, guest.mount(kind),
+                            [*every_path.cases(kind), SECTORS_INTO_A_HOLE])
+
+
+@pytest.mark.only_on("6.1-rt")
+def test_a_real_time_kernel_tells_staged_writes_from_reads(guest):
+    """Its locks keep their owner in another place."""
+    point = guest.mount()
+    guest.install(PROGRAMS / "workload")
+    guest.write("/tmp/work.sh", workload("write", f"{point}/file", size=MIB, length=2 * MIB) + "\n"
+                + workload("read", f"{point}/file", size=MIB, length=MIB, cold=1))
+    for mode in "", "--light":
+        guest.run(f"rm -f {point}/file; tierwise run {mode} --exact --path {point} -o p.json -- "
+                  "sh -e work.sh")
+        staged = json.loads(guest.read("/tmp/p.json"))["page_cache_traffic"]["references"]
+        assert 256 <= staged["read_random"] + staged["read_sequential"] <= 512 + 32

@@ -16,6 +16,7 @@ from support.suites import Suite
 KERNEL_PACKAGES = {"6.1": "linux-image-cloud-amd64", "6.12": "linux-image-6.12-cloud-amd64"}
 OTHER_KERNELS = {
     "5.10": (Suite("bullseye"), "linux-image-cloud-amd64"),
+    "6.1-rt": (Suite("bookworm"), "linux-image-rt-amd64"),
     "newest": (Suite("sid"), "linux-image-cloud-amd64"),
     "6.1-arm64": (Suite("bookworm", architecture="arm64"), "linux-image-cloud-arm64"),
     "6.12-arm64-16k": (Suite("trixie", architecture="arm64"), "linux-image-arm64-16k"),
