@@ -65,8 +65,9 @@ GLOBAL int emit(__u64 object, __u64 first_page, __u64 pages, __u32 flags, __u32 
             count->lost++;
         return 0;
     }
-    *event = (struct event){
-        object, first_page, smaller(pages, (1ULL << 40) - 1), flags >> POOL_SHIFT, flags, shift};
+    pages = smaller(pages, (1ULL << 40) - 1) | (__u64)(flags & TRAITS_BITS)
+                                                   << (EVENT_ZFS_PAGE_BITS - TRAITS_SHIFT);
+    *event = (struct event){object, first_page, pages, flags >> POOL_SHIFT, flags, shift};
     used_bytes = bpf_ringbuf_query(&ring, BPF_RB_AVAIL_DATA);
     if (used_bytes >= WAKE_BYTES && !ONCE(control.wake_sent)) {
         ONCE(control.wake_sent) = 1;

@@ -13,6 +13,9 @@
 /* Above that, those of a ZFS dataset hold its record size, as in stream/arc_settings.h. */
 #define RECORD_SHIFT 27
 #define POOL_BITS (0x7fU << POOL_SHIFT)
+/* A ZFS hook adds a file's traits, as in stream/arc_settings.h, in the 16 bits from this one up. */
+#define TRAITS_SHIFT 8
+#define TRAITS_BITS (0xffffU << TRAITS_SHIFT)
 #define POOL_IN(flags) ((flags) >> POOL_SHIFT & (EVENT_POOLS - 1))
 
 /* The first four equal enum request_flag. */
@@ -32,12 +35,13 @@ enum event_flag {
 struct event {
     __u64 object;
     __u64 first_page;
-    __u64 pages : 40;
+    __u64 pages : 40; /* an access to ZFS has the traits here, above EVENT_ZFS_PAGE_BITS */
     __u64 pool : 8;
     __u64 flags : 8;
     __u64 shift : 8; /* at which it passed the sampling test */
 };
 
+#define EVENT_ZFS_PAGE_BITS 24
 #define RING_BYTES (4U << 20)
 
 struct call_numbers {
@@ -113,6 +117,11 @@ struct write_signs {
     __u32 staged_pages;
 };
 
+struct watch_detail {
+    __u32 key;         /* with WATCH_RENUMBERED */
+    __u32 compression; /* of a ZFS dataset: its code, as in stream/arc_settings.h */
+};
+
 /* Memory that both sides map. What every event reads lies apart from what is often written. */
 struct control {
     __u32 shift[EVENT_STREAMS]; /* in force: the agent's, or more while the ring is nearly full */
@@ -130,7 +139,7 @@ struct control {
     __u64 unused_2[13];
 
     __u64 watches[WATCH_SLOTS];
-    __u32 keys[WATCH_SLOTS];                     /* of the watches that are WATCH_RENUMBERED */
+    struct watch_detail details[WATCH_SLOTS];
     struct write_signs write_signs[WATCH_SLOTS]; /* by WATCH_HOME */
 };
 

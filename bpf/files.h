@@ -20,12 +20,13 @@ struct file_info {
     __u64 pages; /* its size */
     __u32 watch; /* enum watch_flag */
     __u32 device;
+    __u32 traits; /* in their place among a request's flags */
 };
 
 /* Every request for a file has these among its flags. */
 INLINE __u32 pool_of(const struct file_info *file)
 {
-    return file->watch & POOL_BITS;
+    return (file->watch & POOL_BITS) | file->traits;
 }
 
 INLINE struct write_signs *write_signs_of(const struct file_info *file)
@@ -55,6 +56,7 @@ INLINE int identify(struct file_info *file, struct inode *inode)
     __u32 device = inode->i_sb->s_dev;
 
     file->device = device;
+    file->traits = 0;
     file->watch = watch_flags(device);
     if (!(file->watch & WATCH_FILES))
         return 0;
@@ -69,6 +71,7 @@ INLINE int identify_raw(struct file_info *file, struct inode *inode)
     __u32 device = BPF_CORE_READ(inode, i_sb, s_dev);
 
     file->device = device;
+    file->traits = 0;
     file->watch = watch_flags(device);
     if (!(file->watch & WATCH_FILES))
         return 0;

@@ -123,7 +123,7 @@ GLOBAL int read_pages(__u64 object, __u64 file_pages, __u64 first, __u64 last, _
         first = guess_first_page(object, first, last);
     if (call.kind == CALL_SEND)
         first = skip_unsent(&call, !same_call, object, file_pages, first, end);
-    return reference(object, file_pages, first, end, how & POOL_BITS);
+    return reference(object, file_pages, first, end, how & (POOL_BITS | TRAITS_BITS));
 }
 
 /* A pread within one page is the cheapest read there is, and is surely a whole request. */

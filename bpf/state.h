@@ -158,5 +158,5 @@ INLINE __u32 device_key(__u32 device, __u32 watch)
 {
     if (likely(!(watch & WATCH_RENUMBERED)))
         return device;
-    return ONCE(control.keys[watch_slot(device) & (WATCH_SLOTS - 1)]);
+    return ONCE(control.details[watch_slot(device) & (WATCH_SLOTS - 1)].key);
 }

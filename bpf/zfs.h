@@ -16,6 +16,19 @@ INLINE __u32 zfs_direct(const struct transfer *transfer)
     return zfs_has_direct_io && transfer->flags & IOCB_DIRECT ? EVENT_DIRECT : 0;
 }
 
+/* What a request alone does not tell of its records: their compression, and a short file's length.
+ */
+INLINE void add_traits(struct file_info *file, __u64 file_pages)
+{
+    __u32 bits = (file->watch >> RECORD_SHIFT & 15) - 1, unit_bits = bits > 8 ? bits - 8 : 0;
+    __u32 code = ONCE(control.details[watch_slot(file->device) & (WATCH_SLOTS - 1)].compression);
+
+    if (code && file_pages)
+        file->traits = (code | (smaller(file_pages, 1U << bits) - 1) >> unit_bits << 8)
+                           << TRAITS_SHIFT &
+                       TRAITS_BITS;
+}
+
 SEC("kprobe")
 int zfs_read(void *context)
 {
@@ -23,6 +36,7 @@ int zfs_read(void *context)
 
     if (!describe(&transfer, parameter_1(context), parameter_2(context)))
         return 0;
+    add_traits(&transfer.file, transfer.file.pages);
     if (zfs_direct(&transfer))
         return read_directly(&transfer.file, transfer.position, read_end(&transfer));
     return read_bytes(&transfer.file, transfer.position, read_end(&transfer));
@@ -36,6 +50,8 @@ int zfs_write(void *context)
     if (!describe(&transfer, parameter_1(context), parameter_2(context)))
         return 0;
     place_append(&transfer);
+    add_traits(&transfer.file, pages_in(transfer.end) > transfer.file.pages ? pages_in(transfer.end)
+                                                                            : transfer.file.pages);
     return write_transfer(&transfer, zfs_direct(&transfer));
 }
 

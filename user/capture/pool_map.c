@@ -229,6 +229,22 @@ static void mark_volume(struct sorting *sorting, struct watch_list *watched,
     watch_caches(watched, volume, group_of(sorting, volume)->pool << POOL_SHIFT);
 }
 
+/* A snapshot's files keep their numbers, and ZFS caches what they share with its original once. */
+static void key_snapshots(struct sorting *sorting, struct watch_list *watched)
+{
+    const struct volume *end = sorting->volumes + sorting->volume_count;
+
+    for (const struct volume *own = sorting->volumes; own < end; own++) {
+        const struct known_dataset *original =
+            own->mount && own->mount->dataset ? dataset_original(own->mount->dataset) : NULL;
+
+        for (const struct volume *other = sorting->volumes; original && other < end; other++)
+            if (other->device == original->device)
+                watch_list_set_key(watched, own->device,
+                                   (uint32_t)enrol(sorting, other, other->device)->key);
+    }
+}
+
 static void describe_pools(struct sorting *sorting, const struct mount_table *table)
 {
     struct pool_map *map = sorting->map;
@@ -273,6 +289,7 @@ void pool_map_update(struct pool_map *map, const struct mount_table *table,
     give_out_pools(&sorting);
     for (size_t i = 0; i < sorting.volume_count; i++)
         mark_volume(&sorting, watched, &sorting.volumes[i]);
+    key_snapshots(&sorting, watched);
     describe_pools(&sorting, table);
     for (size_t i = 0; i < sorting.volume_count; i++)
         volume_free(&sorting.volumes[i]);

@@ -35,23 +35,27 @@ int relay_events(struct relay *relay, const struct event *events, size_t count, 
     for (const struct event *event = events; event < events + count; event++) {
         enum request_stream stream = (event->flags >> EVENT_STREAM_SHIFT) % STREAM_COUNT;
         bool discard = event->flags & EVENT_DISCARD;
+        uint32_t record = event->pool / EVENT_POOLS;
+        bool has_traits = record && !discard && stream == STREAM_REFERENCES;
+        uint64_t traits = has_traits ? event->pages >> EVENT_ZFS_PAGE_BITS : 0;
+        uint64_t pages = event->pages - (traits << EVENT_ZFS_PAGE_BITS);
 
         if (event->shift > relay->streams[stream].announced)
             requests[used++] = announce(relay, stream, event->shift);
         requests[used++] = (struct request){
             .object = event->object,
             .first_page = event->first_page,
-            .pages = event->pages,
+            .pages = pages,
             .kind = (uint8_t)(discard                        ? REQUEST_DISCARD
                               : event->flags & EVENT_RELEASE ? REQUEST_RELEASE
                                                              : REQUEST_ACCESS),
             .stream = (uint8_t)stream,
             .pool = event->pool % EVENT_POOLS,
-            .flags = (event->flags & (EVENT_DISCARD - 1)) | (uint32_t)(event->pool / EVENT_POOLS)
-                                                                << RECORD_FLAG_SHIFT,
+            .flags = (event->flags & (EVENT_DISCARD - 1)) | record << RECORD_FLAG_SHIFT |
+                     (uint32_t)traits << TRAITS_FLAG_SHIFT,
         };
         relay->streams[stream].events += !discard;
-        relay->streams[stream].pages += discard ? 0 : event->pages;
+        relay->streams[stream].pages += discard ? 0 : pages;
     }
     return deliver(relay, requests, used, err);
 }

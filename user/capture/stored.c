@@ -36,6 +36,15 @@ static bool is_watched(const struct targets *targets, uint32_t device, uint32_t 
     return flags & as && POOL_IN(flags) == pool;
 }
 
+static bool is_snapshot_of_mounted(const struct targets *targets, uint32_t device)
+{
+    const struct known_dataset *dataset = targets->zpools.datasets;
+
+    while (dataset && dataset->device != device)
+        dataset = dataset->next;
+    return dataset && dataset_original(dataset);
+}
+
 uint64_t stored_measure(const struct targets *targets, unsigned pool)
 {
     struct mount_table table;
@@ -46,7 +55,8 @@ uint64_t stored_measure(const struct targets *targets, unsigned pool)
     if (mounts_read(&table, MOUNT_TABLE_PATH, &ignored) != 0)
         return 0;
     for (const struct mount *mount = table.mounts; mount < table.mounts + table.count; mount++)
-        if (is_watched(targets, mount->device, WATCH_FILES, pool) && !is_repeat(&table, mount))
+        if (is_watched(targets, mount->device, WATCH_FILES, pool) && !is_repeat(&table, mount) &&
+            !is_snapshot_of_mounted(targets, mount->device))
             known &= add_used_bytes(&table, mount->device, &total);
     mounts_free(&table);
     for (size_t i = 0; i < targets->device_count; i++)

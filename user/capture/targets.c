@@ -10,6 +10,7 @@
 #include "base/units.h"
 #include "capture/devices.h"
 #include "capture/file_systems.h"
+#include "stream/arc_settings.h"
 
 #define MOST_OVERLAY_DEPTH 2 /* as in the kernel */
 #define DEFAULT_READAHEAD_BYTES (128 * KIB)
@@ -293,6 +294,22 @@ static void watch_every_disk(struct watch_pass *plan, const struct mount_table *
     }
 }
 
+static void note_compression(struct targets *targets)
+{
+    for (const struct known_dataset *own = targets->zpools.datasets; own; own = own->next)
+        watch_list_set_compression(&targets->watched, own->device,
+                                   compression_code(own->facts.compression));
+}
+
+void targets_refresh_datasets(struct targets *targets, struct hooks *hooks)
+{
+    struct control *control = hooks_control(hooks);
+
+    zpools_refresh_datasets(&targets->zpools);
+    note_compression(targets);
+    watch_list_install(&targets->watched, control->watches, control->details);
+}
+
 int targets_follow(struct targets *targets, struct hooks *hooks, struct error *err)
 {
     struct watch_pass plan = {targets, hooks, DEFAULT_READAHEAD_BYTES};
@@ -316,12 +333,13 @@ int targets_follow(struct targets *targets, struct hooks *hooks, struct error *e
         watch_every_disk(&plan, &table);
     pool_map_update(&targets->pools, &table, &targets->watched);
     mounts_free(&table);
+    note_compression(targets);
     if (!targets->text[0])
         strcpy(targets->text, "no mounted disk");
     make_printable(targets->text);
     /* The kernel starts on the next window while a stream is still in the present one. */
     control->readahead_pages = (uint32_t)(2 * plan.readahead_bytes / PAGE_BYTES);
-    left_out = watch_list_install(&targets->watched, control->watches, control->keys);
+    left_out = watch_list_install(&targets->watched, control->watches, control->details);
     if (left_out && left_out != targets->left_out)
         log_warning("%zu devices are too many to watch; choose among them with --path", left_out);
     targets->left_out = left_out;

@@ -37,6 +37,8 @@ bool targets_include_files(const struct targets *targets);
 
 /* Reads the mount table, attaches what its file systems need, and tells the programs. */
 int targets_follow(struct targets *targets, struct hooks *hooks, struct error *err);
+/* Asks ZFS again for its datasets' properties, and tells the programs of their compression. */
+void targets_refresh_datasets(struct targets *targets, struct hooks *hooks);
 /* What stays unseen on a file system that is being watched: a set of enum blind_spot. */
 uint64_t targets_blind_spots_of(const struct targets *targets, const struct hooks *hooks,
                                 const struct mount *mount);

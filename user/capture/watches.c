@@ -21,17 +21,25 @@ void watch_list_add(struct watch_list *list, uint32_t device, uint32_t flags)
         return;
     }
     list->watches = xreallocarray(list->watches, list->count + 1, sizeof(*watch));
-    list->watches[list->count++] = (struct watch){device, flags, device};
+    list->watches[list->count++] = (struct watch){device, flags, {.key = device}};
 }
 
 void watch_list_set_key(struct watch_list *list, uint32_t device, uint32_t key)
 {
     struct watch *watch = find(list, device);
 
-    if (watch && key != device) {
-        watch->key = key;
-        watch->flags |= WATCH_RENUMBERED;
-    }
+    if (!watch)
+        return;
+    watch->detail.key = key;
+    watch->flags |= key != device ? WATCH_RENUMBERED : 0;
+}
+
+void watch_list_set_compression(struct watch_list *list, uint32_t device, uint32_t code)
+{
+    struct watch *watch = find(list, device);
+
+    if (watch)
+        watch->detail.compression = code;
 }
 
 uint32_t watch_list_flags(const struct watch_list *list, uint32_t device)
@@ -63,7 +71,7 @@ static __u64 *place_for(__u64 table[WATCH_SLOTS], uint32_t device)
 }
 
 size_t watch_list_install(const struct watch_list *list, __u64 table[WATCH_SLOTS],
-                          __u32 keys[WATCH_SLOTS])
+                          struct watch_detail details[WATCH_SLOTS])
 {
     size_t left_out = 0;
 
@@ -80,7 +88,7 @@ size_t watch_list_install(const struct watch_list *list, __u64 table[WATCH_SLOTS
             left_out++;
             continue;
         }
-        keys[entry - table] = watch->key;
+        details[entry - table] = watch->detail;
         store(entry, watch->device, watch->flags);
     }
     return left_out;

@@ -10,7 +10,7 @@
 struct watch {
     uint32_t device;
     uint32_t flags; /* enum watch_flag, and the pool */
-    uint32_t key;   /* with WATCH_RENUMBERED */
+    struct watch_detail detail;
 };
 
 /* A zeroed list is empty. The caller frees `watches`. */
@@ -22,6 +22,7 @@ struct watch_list {
 void watch_list_add(struct watch_list *list, uint32_t device, uint32_t flags);
 /* Has a listed device's objects named by `key` in place of its number. */
 void watch_list_set_key(struct watch_list *list, uint32_t device, uint32_t key);
+void watch_list_set_compression(struct watch_list *list, uint32_t device, uint32_t code);
 uint32_t watch_list_flags(const struct watch_list *list, uint32_t device);
 
 /*
@@ -29,4 +30,4 @@ uint32_t watch_list_flags(const struct watch_list *list, uint32_t device);
  * that stays. Returns how many did not fit.
  */
 size_t watch_list_install(const struct watch_list *list, __u64 table[WATCH_SLOTS],
-                          __u32 keys[WATCH_SLOTS]);
+                          struct watch_detail details[WATCH_SLOTS]);

@@ -87,7 +87,7 @@ static struct arc_settings find_settings(struct capture *capture)
     char meminfo[MEMINFO_BYTES];
 
     if (clock_steady() >= capture->zfs.next_datasets) {
-        zpools_refresh_datasets(&capture->targets.zpools);
+        targets_refresh_datasets(&capture->targets, capture->hooks);
         describe_zpools(&capture->targets);
         capture->zfs.next_datasets = next_look(capture, MOST_DATASETS_SECONDS);
     }
@@ -100,12 +100,20 @@ static struct arc_settings find_settings(struct capture *capture)
     return settings;
 }
 
+static bool has_had_l2arc(const struct known_zpool *zpool)
+{
+    return zpool && (zpool->cache_hit_bytes || zpool->shape.cache_count);
+}
+
 int zfs_watch_tell(struct capture *capture, struct error *err)
 {
     struct zfs_watch *watch = &capture->zfs;
     struct request requests[ARC_SETTING_COUNT + MAX_POOLS];
     size_t count = 0;
 
+    for (size_t pool = 0; pool < MAX_POOLS; pool++)
+        if (!has_had_l2arc(capture->targets.pools.zpools[pool]))
+            watch->read_before_l2arc[pool] = capture->counters[pool].device_read_bytes;
     if (clock_steady() < watch->next_settings)
         return 0;
     watch->next_settings = next_look(capture, MOST_SETTINGS_SECONDS);
@@ -196,10 +204,11 @@ void zfs_watch_count_hits(const struct capture *capture, unsigned pool, struct o
 {
     const struct known_zpool *zpool = capture->targets.pools.zpools[pool];
 
-    if (!zpool || (!zpool->cache_hit_bytes && !zpool->shape.cache_count))
+    if (!has_had_l2arc(zpool))
         return;
     counted->cache_hit_bytes = zpool->cache_hit_bytes;
-    counted->beneath_cache_bytes = counted->device_read_bytes;
+    counted->beneath_cache_bytes =
+        capture->counters[pool].device_read_bytes - capture->zfs.read_before_l2arc[pool];
     counted->cache_offered_bytes = counted->cache_hit_bytes + counted->beneath_cache_bytes;
 }
 

@@ -12,6 +12,7 @@ struct zfs_watch {
     uint64_t zvol_sectors;
     struct observed counted; /* the ARC's counters since the first look */
     uint64_t size_at_start_bytes;
+    uint64_t read_before_l2arc[MAX_POOLS]; /* bytes that the disks had delivered when one came */
 
     double next_settings, next_datasets;
     struct arc_settings told;

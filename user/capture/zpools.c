@@ -11,6 +11,7 @@
 #include "base/printable.h"
 #include "capture/arcstats.h"
 #include "capture/devices.h"
+#include "capture/sysfs.h"
 
 /* A property matters once the datasets that have it get this share of the reads. */
 #define NOTABLE_SHARE 0.05
@@ -85,6 +86,7 @@ static struct known_dataset *dataset_of(struct zpools *zpools, const struct moun
     if (!zpools->opened && statvfs(mount->point, &status) == 0)
         dataset->facts.record_bytes = status.f_bsize;
     ask_of_dataset(dataset, zpools->control);
+    dataset->read_before_bytes = dataset->read_bytes;
     return zpools->datasets = dataset;
 }
 
@@ -157,12 +159,23 @@ void zpools_free(struct zpools *zpools)
     *zpools = (struct zpools){0};
 }
 
+const struct known_dataset *dataset_original(const struct known_dataset *dataset)
+{
+    size_t length = strcspn(dataset->name, "@");
+    const struct known_dataset *own = dataset->name[length] ? dataset->zpool->all->datasets : NULL;
+
+    while (own && (strncmp(own->name, dataset->name, length) != 0 || own->name[length]))
+        own = own->next;
+    return own;
+}
+
 static void describe_datasets(struct zpool_site *site, const struct known_zpool *zpool)
 {
     double all = 0, stored = 0, record_bits = 0, skipping = 0, skipping_l2 = 0;
 
     for (const struct known_dataset *own = zpool->all->datasets; own; own = own->next) {
-        double weight = (double)own->read_bytes + 1e-6 * (double)(own->facts.stored_bytes + 1);
+        double weight = (double)less(own->read_bytes, own->read_before_bytes) +
+                        1e-6 * (double)(own->facts.stored_bytes + 1);
 
         if (own->zpool != zpool)
             continue;
@@ -211,7 +224,8 @@ double zpool_expansion(const struct known_zpool *zpool)
     double stored = 1, logical = 1;
 
     for (const struct known_dataset *own = zpool->all->datasets; own; own = own->next) {
-        double bytes = own->zpool == zpool ? (double)own->facts.stored_bytes : 0;
+        double bytes =
+            own->zpool == zpool && !dataset_original(own) ? (double)own->facts.stored_bytes : 0;
 
         stored += bytes;
         logical += bytes * fmax((double)own->facts.compression / 100, 1);

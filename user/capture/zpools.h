@@ -21,7 +21,7 @@ struct known_dataset {
     uint32_t device; /* its superblock's */
     const struct known_zpool *zpool;
     struct zfs_dataset facts;
-    uint64_t read_bytes;
+    uint64_t read_bytes, read_before_bytes; /* ZFS's count now, and when it was first seen */
     bool mounted;
     struct known_dataset *next;
 };
@@ -41,7 +41,11 @@ void zpools_refresh_devices(struct zpools *zpools);
 void zpools_refresh_datasets(struct zpools *zpools);
 void zpools_free(struct zpools *zpools);
 
-/* Fills in what is ZFS's own. Datasets count by how much they are read, or else by their size. */
+/* The mounted dataset of which this is a snapshot, or else NULL. */
+const struct known_dataset *dataset_original(const struct known_dataset *dataset);
+
+/* Fills in what is ZFS's own. Datasets count by how much was read since they were first seen, or
+ * else by their size. */
 void zpool_describe_site(struct pool_site *site, const struct known_zpool *zpool);
 /* The size of its datasets before compression, over that after. */
 double zpool_expansion(const struct known_zpool *zpool);

@@ -79,9 +79,13 @@ static int take_access(struct arc_simulation *simulation, struct request request
     }
     result->references += request.pages;
     result->reads += request.flags & REQUEST_WRITE ? 0 : request.pages;
-    for (struct record_walk walk = record_walk_start(&request, bits, &simulation->settings,
-                                                     record_clock_next(&simulation->clock));
-         record_walk_next(&walk, &use);) {
+
+    struct record_walk walk = record_walk_start(&request, bits, &simulation->settings,
+                                                record_clock_next(&simulation->clock));
+
+    if (result->config.compression > 0)
+        walk.file.compression = simulation->settings.compression[0];
+    while (record_walk_next(&walk, &use)) {
         if (arc_is_full(simulation->arc) && arc_plan_of(simulation->arc)->slots == MOST_SLOTS)
             return error_set(err, "the caches would hold over 2^27 records; make them smaller, or "
                                   "the records larger");

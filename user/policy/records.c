@@ -28,19 +28,34 @@ uint32_t record_clock_next(struct record_clock *clock)
 struct record_walk record_walk_start(const struct request *request, unsigned bits,
                                      const struct arc_settings *settings, uint32_t milliseconds)
 {
+    struct file_traits file = request_traits(request);
+
+    if (!file.compression)
+        file.compression = settings->compression[request->pool % MAX_POOLS];
     return (struct record_walk){
         .rest = *request,
         .bits = bits,
-        .compression = settings->compression[request->pool % MAX_POOLS],
+        .file = file,
         .bypasses = request->flags & REQUEST_DIRECT && settings->values[ARC_DIRECT_BYPASSES],
         .milliseconds = milliseconds,
     };
 }
 
 /*
- * A file of one record takes only its own length, and a longer one takes whole records. Requests do
- * not tell a file's length, so one that is used from its start is taken to end where that use does.
+ * A file of one record takes only its own length, and a longer one takes whole records. Where a
+ * request does not tell the length, a file that is used from its start is taken to end where that
+ * use does.
  */
+static uint64_t record_pages(const struct record_walk *walk, uint64_t used_end, bool in_run)
+{
+    uint64_t whole = UINT64_C(1) << walk->bits;
+
+    if (walk->rest.first_page >= whole || walk->file.pages >= whole ||
+        !(in_run || walk->file.is_all))
+        return whole;
+    return used_end > walk->file.pages ? used_end : walk->file.pages;
+}
+
 bool record_walk_next(struct record_walk *walk, struct record_use *use)
 {
     struct request *rest = &walk->rest;
@@ -48,14 +63,14 @@ bool record_walk_next(struct record_walk *walk, struct record_use *use)
     uint64_t used = rest->pages < whole - offset ? rest->pages : whole - offset;
     bool sequential = rest->flags & REQUEST_SEQUENTIAL, write = rest->flags & REQUEST_WRITE;
     bool in_run = sequential || !rest->first_page;
-    uint64_t pages = in_run && rest->first_page < whole ? offset + used : whole;
+    uint64_t pages = record_pages(walk, offset + used, in_run);
 
     if (!used)
         return false;
     *use = (struct record_use){
         .address = sample_address(rest->object, rest->first_page - offset),
         .pages = (uint32_t)pages,
-        .bytes = (uint32_t)(pages * PAGE_BYTES * 100 / walk->compression),
+        .bytes = (uint32_t)(pages * PAGE_BYTES * 100 / walk->file.compression),
         .milliseconds = walk->milliseconds,
         .pool = (uint8_t)(rest->pool % MAX_POOLS),
         .write = write,

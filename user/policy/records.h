@@ -31,7 +31,7 @@ struct record_use {
 struct record_walk {
     struct request rest;
     unsigned bits;
-    uint64_t compression;
+    struct file_traits file; /* with the pool's compression, if the request tells none */
     bool bypasses;
     uint32_t milliseconds;
 };

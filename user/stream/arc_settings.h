@@ -11,7 +11,14 @@
 /* A reference to a file on ZFS has its dataset's record size in these bits of its flags. */
 #define RECORD_FLAG_SHIFT 4
 #define RECORD_FLAG_MASK 15U
-#define MOST_RECORD_BITS 12 /* 16 MiB */
+/*
+ * An access may have its file's traits above those: the code of the dataset's compression in 8
+ * bits, which is 0 if there are no traits, and then the length of the file's first record in 8
+ * more.
+ */
+#define TRAITS_FLAG_SHIFT 8
+#define MOST_RECORD_BITS 12               /* 16 MiB */
+#define LEAST_ARC_LIMIT_BYTES (64U << 20) /* ZFS takes no lower zfs_arc_max */
 #define USUAL_RECORD_BYTES (128U << 10)
 /* The RAM that each record in an L2ARC takes, and the share of the ARC at which feeding stops. */
 #define L2ARC_HEADER_BYTES 96
@@ -40,6 +47,17 @@ struct arc_settings {
 struct arc_settings arc_default_settings(void);
 /* Takes the setting that a request carries. Returns false if it carries none. */
 bool arc_settings_take(struct arc_settings *settings, const struct request *request);
+
+/* The code of a compression in percent. Codes are 2% apart. */
+uint32_t compression_code(uint64_t percent);
+
+struct file_traits {
+    uint64_t compression; /* in percent; 0 if the request tells nothing */
+    uint64_t pages;       /* that the file has at least */
+    bool is_all;          /* it has no more, so its one record is only that long */
+};
+
+struct file_traits request_traits(const struct request *request);
 
 /* It is a discard of no pages, so a listener that knows no ZFS loses nothing by it. */
 static inline struct request arc_setting_request(enum arc_setting setting, unsigned pool,

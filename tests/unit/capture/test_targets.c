@@ -94,7 +94,8 @@ TEST(the_watch_table_outlasts_far_more_devices_than_it_has_slots)
         watch_list_add(&list, 7, WATCH_TIMING);
         for (uint32_t device = first; device < first + 100; device++)
             watch_list_add(&list, device, WATCH_FILES);
-        assert_int_equal(watch_list_install(&list, table, (__u32[WATCH_SLOTS]){0}), 0);
+        assert_int_equal(watch_list_install(&list, table, (struct watch_detail[WATCH_SLOTS]){0}),
+                         0);
         assert_int_equal(flags_in(table, 7), WATCH_TRAFFIC | WATCH_TIMING);
         for (uint32_t device = first - 90; device < first + 100; device++)
             assert_int_equal(flags_in(table, device), device >= first ? WATCH_FILES : 0);

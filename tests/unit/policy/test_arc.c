@@ -128,6 +128,34 @@ TEST(a_miss_reads_the_whole_record_or_the_whole_of_a_small_file)
     arc_simulation_free(trial.simulation);
 }
 
+/* The flags are made as docs/internals/formats.md says. */
+TEST(a_request_may_tell_its_file_s_length_and_compression)
+{
+    static const struct {
+        uint32_t record_bits, code, length;
+        uint64_t first_page, bytes;
+    } cases[] = {
+        {8, 1, 255, 0, MIB},               /* the head of a long file */
+        {8, 1, 99, 0, 400 * KIB},          /* that of a short one */
+        {5, 1, 9, 7, 40 * KIB},            /* the middle of a short one */
+        {5, 65, 31, 64, 32 * KIB},         /* compressed to a quarter */
+        {12, 33, 9, 0, 10 * 64 * KIB / 2}, /* ten 256ths of 16 MiB, compressed to half */
+    };
+    struct zfs_trial trial = start((struct arc_simulation_config){0});
+
+    for (size_t i = 0; i < ARRAY_LENGTH(cases); i++) {
+        send(&trial, (struct request){.object = i + 1,
+                                      .first_page = cases[i].first_page,
+                                      .pages = 1,
+                                      .flags = (cases[i].record_bits + 1) << 4 |
+                                               cases[i].code << 8 | cases[i].length << 16});
+        step(&trial, 1);
+        assert_int_equal(trial.tally[ARC_DISK_BYTES], cases[i].bytes);
+    }
+    assert_int_equal(compression_code(400), 65);
+    arc_simulation_free(trial.simulation);
+}
+
 TEST(only_a_write_to_a_part_of_a_record_reads_it_first)
 {
     struct zfs_trial trial = start((struct arc_simulation_config){0});
@@ -386,6 +414,7 @@ int main(void)
         cmocka_unit_test(a_second_use_at_once_does_not_count),
         cmocka_unit_test(ghost_hits_win_room_for_new_data),
         cmocka_unit_test(a_miss_reads_the_whole_record_or_the_whole_of_a_small_file),
+        cmocka_unit_test(a_request_may_tell_its_file_s_length_and_compression),
         cmocka_unit_test(only_a_write_to_a_part_of_a_record_reads_it_first),
         cmocka_unit_test(direct_reads_leave_nothing_unless_zfs_caches_them),
         cmocka_unit_test(deleted_records_make_room),
