@@ -23,7 +23,7 @@ def profile(tmp_path_factory):
 def question(profile, *options, ssd=1):
     config = profile.with_name("tiers.conf")
     config.write_text(TIERS.format(ssd=ssd))
-    return "advise", profile, "--config", config, *options
+    return "advise", profile, *options, "--config", config
 
 
 def advise(profile, *options, **prices):
@@ -50,6 +50,13 @@ def test_the_arc_holds_compressed_records(profile, limit):
     assert (advice["tiers"][0]["kind"], advice["tiers"][0]["basis"]) == ("arc", "miniatures")
     assert (SET_LIMIT.format(limit) in advice["tiers"][0]["setup_commands"]) == (limit != ARC)
     assert advice["self_check"]["agrees"] and not warnings(advice)
+
+
+def test_a_hit_ratio_is_a_share_of_the_reads_however_well_they_compress(profile):
+    advice = advise(profile, "--target-hit-ratio", "50%", ssd=1000)
+    assert advice["hit_ratio"] == approx(0.5, abs=0.03)
+    assert TANK.misses(arc_room(advice["tiers"][0]["size_bytes"])) == approx(
+        TANK.reads / 2, rel=0.06)
 
 
 def test_an_l2arc_has_its_headers_its_feed_and_its_command(profile):
@@ -106,6 +113,60 @@ def test_a_limit_under_the_least_lowers_that_first(profile, tmp_path):
     commands = advise(pinned, "--sizes", "ram=128M")["tiers"][0]["setup_commands"]
     assert commands[0] == f"echo {64 * MIB} > /sys/module/zfs/parameters/zfs_arc_min"
     assert f"zfs_arc_min={64 * MIB} zfs_arc_max={128 * MIB}" in commands[-1]
+
+
+def test_only_a_question_about_less_ram_lowers_the_limit(profile, tmp_path):
+    """Not a plan for a new server, and not more RAM beneath a limit that was never reached."""
+    pinned = observing(profile, tmp_path, arc_min_bytes=100 * MIB)
+    anew = advise(pinned, "--target-hit-ratio", "70%", ssd=0.01)
+    assert anew["tiers"][0]["size_bytes"] < 100 * MIB and not anew["tiers"][0]["setup_commands"]
+    assert "under today's zfs_arc_min of 100 MiB" in warnings(anew)["small_arc"]
+    assert advise(pinned, "--shrink", "1000%")["tiers"][0]["setup_commands"][0] == SET_LIMIT.format(
+        101 * MIB)
+    short = observing(profile, tmp_path, arc_max_bytes=8 * GIB)
+    more = advise(short, "--add", "--budget", 30, ssd=1000)
+    assert more["tiers"][0]["cost"] > 20 and not more["tiers"][0]["setup_commands"]
+
+
+def test_a_plan_that_keeps_the_limit_has_the_figures_of_that_limit(profile, tmp_path):
+    """Beside an L2ARC that holds everything, a larger ARC gains under 2%."""
+    roomy = observing(profile, tmp_path, memory_bytes=ARC + 64 * MIB)
+    modules = tmp_path / "modules.conf"
+    modules.write_text(TIERS.format(ssd=1).replace("100ns", "100ns\nstep = 8G"))
+    advice = tierwise_json("advise", roomy, "--config", modules, "--add", "--budget", 3)
+    assert advice["arc"]["limit_bytes"] == ARC and advice["tiers"][1]["size_bytes"] > 2 * GIB
+    assert advice["tiers"][0]["hit_ratio"] == approx(
+        1 - TANK.misses(arc_room(ARC)) / TANK.reads, abs=0.01)
+
+
+def test_no_ram_is_bought_for_misses_that_the_disks_never_saw(profile, tmp_path):
+    """As with sparse files."""
+    idle = toy_zfs.watch(tmp_path / "idle.json", [Store("tank", 4 * GIB, 1, 64)], ARC)
+    traffic = json.loads(idle.read_text())["disk_traffic"]
+    sparse = edit(profile, tmp_path / "p.json", lambda it: it.update(disk_traffic=traffic))
+    fast = tmp_path / "fast.conf"
+    fast.write_text(TIERS.format(ssd=1).replace("8ms", "200us"))
+    advice = tierwise_json("advise", sparse, "--config", fast, "--add", "--budget", 100)
+    assert advice["cost"] == 0 and advice["arc"]["limit_bytes"] == ARC
+
+
+def test_a_budget_beyond_what_holds_all_the_active_data_is_not_spent(tmp_path):
+    archive = {"stored_bytes": 300 * GIB, "logical_bytes": 300 * GIB}
+    path = toy_zfs.watch(tmp_path / "p.json", [Store("tank", 2 * GIB, 20_000, observed=archive)],
+                         ARC, seconds=86_400)
+    for budget in 100, 130, 160:
+        assert advise(path, "--add", "--budget", budget, ssd=1000)["tiers"][0][
+            "size_bytes"] == approx(2 * GIB, rel=0.12)
+
+
+def test_a_fleet_is_told_of_the_limits_that_its_plan_needs(profile):
+    other = ROOT / "tests/fixtures/profiles/live-v2.json"
+    fleet = advise(profile, other, "--add", "--budget", 30, ssd=1000)
+    limits = {server["profile"]: server["arc_limit_bytes"] for server in fleet["servers"]}
+    [ram] = [server["tiers"][0]["size_bytes"] for server in fleet["servers"]
+             if server["profile"] == str(profile)]
+    assert limits == {str(profile): approx(ram, abs=MIB), str(other): None} and ram > 3 * ARC
+    assert "need a new zfs_arc_max on 1 of the servers" in report(profile, other, "--add")
 
 
 @pytest.mark.parametrize("members, code, words", [

@@ -142,3 +142,46 @@ def test_metadata_and_zvols_are_named(host):
     assert "are metadata" in warnings(advise(host))["metadata"]
     watch(host, "dd if=/dev/zd0 of=/dev/null bs=1M iflag=direct")
     assert "32 MiB was read from zvols" in warnings(advise(host))["blind_spot"]
+
+
+def test_each_dataset_has_its_own_compression_and_each_file_its_length(host):
+    """Logs that shrink to a quarter are read once. The heads of large files are read often."""
+    tank = zfs.make_pool(host, recordsize="1M")
+    script = f"""cat {tank}/logs/log >/dev/null
+        for _ in 1 2 3; do head -qc 16384 {tank}/film* >/dev/null; sleep 1; done"""
+    host.run(f"""zfs create tank/logs; head -c {MIB} /dev/urandom >piece
+        head -c {256 * KIB} piece >line; truncate -s 1M line
+        for n in $(seq 100); do cat line >>{tank}/logs/log; cat piece piece >{tank}/film$n; done
+        zpool export tank; zpool import -d /dev tank""")
+    watch(host, script)
+    advice = advise(host, "--sizes ram=160M,ssd=0")
+    assert advice["today"]["backing_read_bytes"] > 250 * MIB and advice["self_check"]["agrees"]
+    assert advice["backing_read_bytes"] == approx((100 / 4 + 100) * MIB, rel=0.08)
+    assert "blind_spot" not in warnings(advice)
+
+
+def test_a_snapshot_s_files_are_its_original_s(host):
+    tank = zfs.make_pool(host)
+    fill(host, tank, 32)
+    host.run("zfs snapshot tank@then; mkdir /mnt/then; mount -t zfs tank@then /mnt/then")
+    observed = watch(host, f"{scattered(tank, 32, 1)}; {scattered('/mnt/then', 32, 1)}")["observed"]
+    host.run("umount /mnt/then")
+    arc = advise(host)["arc"]
+    assert arc["predicted_misses"] == 256 == approx(arc["observed_misses"], abs=8)
+    assert observed["logical_bytes"] == approx(32 * MIB, rel=0.1)
+
+
+def test_what_a_special_vdev_serves_is_a_warning(host):
+    tank = zfs.make_pool(host, layout=f"{DISKS[0]} special {DISKS[1]}", recordsize="32K",
+                         special_small_blocks="32K")
+    fill(host, tank, 32)
+    watch(host, scattered(tank, 32, 1))
+    assert "special vdev of tank" in warnings(advise(host))["special_vdev"]
+
+
+def test_a_cache_device_is_judged_from_when_it_came(host):
+    tank = zfs.make_pool(host)
+    fill(host, tank, 32)
+    observed = watch(host, f"""{scattered(tank, 32, 1)}; zpool add tank cache {DISKS[3]}
+        until grep -q l2arc p.json; do kill -USR1 $PPID; sleep 0.5; done 2>/dev/null""")["observed"]
+    assert observed["device_read_bytes"] > 24 * MIB > 8 * observed["cache_offered_bytes"]

@@ -69,7 +69,7 @@ static void explain(struct advice *advice)
         !answer->plan.saturated)
         margins_find(&advice->margins, market, answer);
     advice->gap_seconds = model_seconds_with_policy_gap(model, &answer->plan);
-    advice->arc = arc_advice_find(model, &advice->forecast, answer, &advice->today);
+    advice->arc = arc_advice_find(model, &advice->forecast, answer, &advice->today, goal);
     if (advice->arc.known)
         advice->self_check = self_check_of_arc(&advice->arc.check, advice->reads.references);
     else if (!premises.machine->arc_reach_bytes)
@@ -96,10 +96,14 @@ static int find_answer(struct advice *advice, struct error *err)
     /* Someone who names a time to reach wants it reached, however small the gain. */
     if (advice->forecast.active && advice->config->goal != GOAL_LATENCY)
         frontier_keep_worthwhile(&advice->frontier, &advice->forecast, advice->config);
+    else if (advice->config->goal != GOAL_LATENCY)
+        frontier_drop_if_flat(&advice->frontier);
     if (answer_find(&advice->answer, advice_market(advice), &premises, err))
         return -1;
     if (advice->config->goal == GOAL_BUDGET || advice->config->goal == GOAL_VALUE)
         drop_idle_caches(&advice->answer.plan, &advice->model);
+    keep_arc_limit_if_as_good(&advice->answer.plan, &advice->model, &advice->forecast,
+                              advice->config->goal);
     return 0;
 }
 

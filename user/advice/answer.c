@@ -4,6 +4,7 @@
 
 #include "advice/worthwhile.h"
 #include "base/money.h"
+#include "stream/arc_settings.h"
 
 /* A plan that gains less than this over today is not worth a purchase. */
 #define WORTHWHILE_GAIN 0.01
@@ -94,14 +95,25 @@ static int find_best_value(struct plan *plan, struct market market, const struct
     return 0;
 }
 
-/* Takes whole steps off today's RAM, for as long as the time allows. */
-static int shrink_ram(struct plan *plan, const struct model *model, const struct plan *today,
-                      double slowdown, struct error *err)
+/* ZFS takes a zfs_arc_max only above its zfs_arc_min. */
+static uint64_t least_arc_bytes(const struct observed *machine)
 {
+    return machine->arc_reach_bytes
+               ? (uint64_t)fmax((double)(machine->arc_min_bytes + MIB), LEAST_ARC_LIMIT_BYTES)
+               : 0;
+}
+
+/* Takes whole steps off today's RAM, for as long as the time allows. */
+static int shrink_ram(struct plan *plan, const struct model *model, const struct premises *premises,
+                      struct error *err)
+{
+    const struct plan *today = &premises->today->plan;
+    double slowdown = premises->config->target;
     const struct tier *ram = &model->tiers[0];
     struct sizing sizing = today->sizing;
     uint64_t size = sizing.size_bytes[0], step = ram->step_bytes ? ram->step_bytes : PAGE_BYTES;
-    uint64_t kept = ram->reserved_bytes + model_first_block_size(model, 0);
+    uint64_t kept =
+        ram->reserved_bytes + model_first_block_size(model, 0) + least_arc_bytes(premises->machine);
     uint64_t low = 0, high = size > kept ? (size - kept) / step : 0;
     double limit = today->total_seconds * (1 + slowdown) * (1 + 1e-12);
 
@@ -144,7 +156,7 @@ static int choose_plan(struct answer *answer, struct market market, const struct
     case GOAL_VALUE:
         return find_best_value(&answer->plan, market, premises, err);
     case GOAL_SHRINK:
-        return shrink_ram(&answer->plan, market.model, &premises->today->plan, config->target, err);
+        return shrink_ram(&answer->plan, market.model, premises, err);
     default:
         return spend_budget(&answer->plan, market, answer->budget, config->currency, err);
     }

@@ -9,6 +9,8 @@
 /* A limit stays if it is this near to the plan's, or if the change would save less than this. */
 #define SAME_LIMIT_SHARE 0.05
 #define LEAST_GAIN 0.02
+/* A lower one also takes room from metadata, whose reuse is not seen. */
+#define LEAST_GAIN_TO_LOWER 0.1
 /* The misses may be off by this share of themselves, and by so many for other reasons. */
 #define RELATIVE_ERROR 0.25
 #define LEAST_ERROR_RECORDS 200
@@ -70,7 +72,8 @@ static void divide_plan(struct arc_advice *arc, const struct model *model,
         }
     }
     arc->page_cache_bytes = (uint64_t)(cache - own);
-    arc->limit_bytes = ((uint64_t)own + arc->header_bytes) / MIB * MIB;
+    arc->limit_bytes =
+        (uint64_t)fmax(own + (double)arc->header_bytes, LEAST_ARC_LIMIT_BYTES) / MIB * MIB;
 }
 
 static bool differs(uint64_t limit_bytes, const struct observed *machine)
@@ -78,22 +81,75 @@ static bool differs(uint64_t limit_bytes, const struct observed *machine)
     return fabs((double)limit_bytes / (double)machine->arc_max_bytes - 1) > SAME_LIMIT_SHARE;
 }
 
-/* RAM that is paid for, or less than today's, always needs its limit. Otherwise only a gain does.
- */
-static bool needs_limit(const struct model *model, const struct plan *plan,
-                        const struct observed *machine)
+static bool is_sized(const struct model *model, const struct forecast *forecast)
 {
+    bool any = false;
+
+    for (size_t pool = 0; pool < model_pool_count(model); pool++)
+        any |= model_of_pool(model, pool)->has_arc;
+    return any && zpools_are_sized(forecast->profile) && model->tiers[0].kind->is_ram;
+}
+
+static bool keeps_limit(const struct sizing *sizing)
+{
+    return sizing->today_ram_bytes && sizing->today_ram_bytes == sizing->size_bytes[0];
+}
+
+static bool is_worth_a_change(uint64_t limit_bytes, const struct observed *machine,
+                              const struct plan *plan, const struct plan *unchanged)
+{
+    double least = limit_bytes < machine->arc_reach_bytes ? LEAST_GAIN_TO_LOWER : LEAST_GAIN;
+
+    return plan->total_seconds < (1 - least) * unchanged->total_seconds;
+}
+
+void keep_arc_limit_if_as_good(struct plan *plan, const struct model *model,
+                               const struct forecast *forecast, enum goal goal)
+{
+    const struct observed *machine = &forecast->profile->observed;
     struct sizing kept = plan->sizing;
+    struct arc_advice arc;
     struct plan unchanged;
 
-    if (kept.today_ram_bytes && kept.today_ram_bytes == kept.size_bytes[0])
-        return false;
-    if (plan->tiers[0].cost > 0 || (double)(plan->tiers[0].cache_bytes + plan->metadata_ram_bytes) <
-                                       SAME_RAM_SHARE * (double)machine->page_cache_bytes)
-        return true;
+    if (!is_sized(model, forecast) || (goal != GOAL_BUDGET && goal != GOAL_VALUE) ||
+        !model->tiers[0].owned_bytes || plan->tiers[0].cost > 0)
+        return;
+    divide_plan(&arc, model, forecast, plan);
     kept.today_ram_bytes = kept.size_bytes[0];
     model_evaluate(model, &kept, &unchanged);
-    return plan->total_seconds < (1 - LEAST_GAIN) * unchanged.total_seconds;
+    if (differs(arc.limit_bytes, machine) &&
+        !is_worth_a_change(arc.limit_bytes, machine, plan, &unchanged))
+        *plan = unchanged;
+}
+
+/*
+ * A limit is lowered only to give RAM to a page cache, or if less was asked for. A plan for a new
+ * server, or one that is short of RAM and not of the limit, is no reason to starve this one's ARC.
+ */
+static bool needs_limit(const struct arc_advice *arc, const struct plan *plan,
+                        const struct model *model, const struct observed *machine, enum goal goal)
+{
+    if (keeps_limit(&plan->sizing) || !differs(arc->limit_bytes, machine))
+        return false;
+    if (arc->limit_bytes > machine->arc_max_bytes)
+        return true;
+    if (goal == GOAL_SIZES || goal == GOAL_SHRINK)
+        return arc->page_cache_bytes ||
+               (double)arc->limit_bytes < SAME_RAM_SHARE * (double)machine->arc_reach_bytes;
+    return arc->page_cache_bytes && model->tiers[0].owned_bytes;
+}
+
+uint64_t arc_new_limit(const struct model *model, const struct forecast *forecast,
+                       const struct plan *plan)
+{
+    struct arc_advice arc;
+
+    if (!is_sized(model, forecast))
+        return 0;
+    divide_plan(&arc, model, forecast, plan);
+    return needs_limit(&arc, plan, model, &forecast->profile->observed, GOAL_BUDGET)
+               ? arc.limit_bytes
+               : 0;
 }
 
 static void find_free_gain(struct arc_advice *arc, const struct model *model,
@@ -114,26 +170,27 @@ static void find_free_gain(struct arc_advice *arc, const struct model *model,
     model_evaluate(model, &sizing, &plan);
     divide_plan(&best, model, forecast, &plan);
     if (!differs(best.limit_bytes, machine) ||
-        plan.total_seconds >= (1 - LEAST_GAIN) * today->total_seconds)
+        !is_worth_a_change(best.limit_bytes, machine, &plan, today))
         return;
     arc->free_limit_bytes = best.limit_bytes;
     arc->free_speedup = today->mean_access_seconds / plan.mean_access_seconds;
 }
 
 struct arc_advice arc_advice_find(const struct model *model, const struct forecast *forecast,
-                                  const struct answer *answer, const struct today *today)
+                                  const struct answer *answer, const struct today *today,
+                                  enum goal goal)
 {
     const struct observed *machine = &forecast->profile->observed;
-    struct arc_advice arc = {0};
+    struct arc_advice arc = {.known = true};
 
-    for (size_t pool = 0; pool < model_pool_count(model); pool++)
-        arc.known |= model_of_pool(model, pool)->has_arc;
-    if (!arc.known || !zpools_are_sized(forecast->profile) || !model->tiers[0].kind->is_ram)
+    if (!is_sized(model, forecast))
         return (struct arc_advice){0};
     arc.check = check_against_arcstats(forecast);
     divide_plan(&arc, model, forecast, &answer->plan);
-    arc.changes = arc.limit_bytes && differs(arc.limit_bytes, machine) &&
-                  needs_limit(model, &answer->plan, machine);
+    arc.needed_bytes = arc.limit_bytes;
+    arc.changes = needs_limit(&arc, &answer->plan, model, machine, goal) &&
+                  (arc.limit_bytes > machine->arc_max_bytes || goal == GOAL_SIZES ||
+                   !arc.check.available || arc.check.agrees);
     if (!arc.changes)
         arc.limit_bytes = machine->arc_max_bytes;
     find_free_gain(&arc, model, forecast, &today->plan);

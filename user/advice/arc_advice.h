@@ -7,6 +7,7 @@
 struct arc_advice {
     bool known;
     uint64_t limit_bytes;      /* the zfs_arc_max of the plan */
+    uint64_t needed_bytes;     /* the ARC that its figures are for, which may be less */
     bool changes;              /* today's limit will not do for it */
     uint64_t page_cache_bytes; /* the rest of the plan's cache, if other file systems are watched */
     uint64_t header_bytes;     /* the part of the limit that the plan's L2ARCs take */
@@ -25,7 +26,14 @@ struct arc_advice {
 };
 
 struct arc_advice arc_advice_find(const struct model *model, const struct forecast *forecast,
-                                  const struct answer *answer, const struct today *today);
+                                  const struct answer *answer, const struct today *today,
+                                  enum goal goal);
+/* Makes a plan that buys no RAM keep today's limit, if another would gain too little. */
+void keep_arc_limit_if_as_good(struct plan *plan, const struct model *model,
+                               const struct forecast *forecast, enum goal goal);
+/* The zfs_arc_max that a plan for a budget needs; 0 if today's will do, or if there is no ARC. */
+uint64_t arc_new_limit(const struct model *model, const struct forecast *forecast,
+                       const struct plan *plan);
 
 /* The most that can be written to an L2ARC in a second. */
 double l2arc_feed_rate(const struct observed *machine);

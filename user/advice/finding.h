@@ -95,7 +95,9 @@ enum finding_code {
     /* ZFS. */
     FINDING_ARC_MISSED_MORE,
     FINDING_ARC_MISSED_LESS,
-    FINDING_ARC_METADATA, /* share of the misses */
+    FINDING_ARC_METADATA,    /* share of the misses */
+    FINDING_ARC_UNDER_LEAST, /* bytes, bytes */
+    FINDING_SPECIAL_VDEV,    /* share; zpool */
     FINDING_ARC_UNSIZED,
     FINDING_ARC_LEFT_OUT,
     FINDING_OLD_ARC,
@@ -109,6 +111,7 @@ enum finding_code {
     FINDING_FLEET_TOO_LITTLE,    /* servers */
     FINDING_FLEET_SATURATED,     /* servers */
     FINDING_FLEET_REPEATED_HOST, /* ; host */
+    FINDING_FLEET_ZFS_UNSIZED,   /* servers */
     FINDING_FLEET_NO_DURATION,
     FINDING_FLEET_NOTHING_OWNED,     /* servers */
     FINDING_FLEET_ASSUMED_LATENCY,   /* seconds, servers */

@@ -8,6 +8,7 @@
 #include "advice/doubts.h"
 #include "advice/forecast_model.h"
 #include "advice/worthwhile.h"
+#include "advice/zpool_tiers.h"
 #include "base/alloc.h"
 #include "base/money.h"
 #include "base/printable.h"
@@ -17,7 +18,7 @@
 #define SMALL_FLEET 64
 
 static void keep_plans(struct server *server, const struct model *model,
-                       const struct frontier *frontier)
+                       const struct forecast *forecast, const struct frontier *frontier)
 {
     server->plan_count = frontier->count;
     server->plans = xcalloc(frontier->count, sizeof(*server->plans));
@@ -26,8 +27,12 @@ static void keep_plans(struct server *server, const struct model *model,
         struct plan plan;
 
         model_evaluate(model, &point->sizing, &plan);
-        server->plans[i] =
-            (struct server_plan){point->cost, point->value, plan.mean_access_seconds, {{0}}};
+        keep_arc_limit_if_as_good(&plan, model, forecast, GOAL_BUDGET);
+        server->plans[i] = (struct server_plan){point->cost,
+                                                point->value,
+                                                plan.mean_access_seconds,
+                                                arc_new_limit(model, forecast, &plan),
+                                                {{0}}};
         for (size_t tier = 0; tier < model->cache_count; tier++)
             server->plans[i].tiers[tier] = (struct server_tier){
                 plan.tiers[tier].size_bytes, plan.tiers[tier].block_size, plan.tiers[tier].cost};
@@ -61,6 +66,8 @@ int server_init(struct server *server, const char *name, const struct profile *p
         .stored_assumed = forecast.active && !forecast_knows_stored(&forecast),
         .undecided = forecast_knows_stored(&forecast) && forecast.evidence != RETURN_SEEN,
         .horizon_seconds = forecast.seconds,
+        .zfs_unsized = profile->observed.arc_reach_bytes && !too_little_seen(profile) &&
+                       (config->ideal_lru || !zpools_are_sized(profile)),
         .knows_today = profile->observed.page_cache_bytes != 0,
     };
     copy_printable(server->host, sizeof(server->host), profile->host);
@@ -73,7 +80,9 @@ int server_init(struct server *server, const char *name, const struct profile *p
                        fleet_size <= SMALL_FLEET ? PRECISION_FINE : PRECISION_COARSE);
     if (forecast.active)
         frontier_keep_worthwhile(&frontier, &forecast, config);
-    keep_plans(server, &model, &frontier);
+    else
+        frontier_drop_if_flat(&frontier);
+    keep_plans(server, &model, &forecast, &frontier);
     memset(server->model.table_count, 0, sizeof(server->model.table_count));
     server->model.storage = NULL;
     server->model.page_cache = NULL;
@@ -213,7 +222,7 @@ static const char *repeated_host(const struct fleet *fleet)
 static void find_fleet_warnings(struct findings *findings, const struct fleet *fleet,
                                 const struct config *config)
 {
-    double too_little = 0, saturated = 0, unknown = 0;
+    double too_little = 0, saturated = 0, unknown = 0, unsized = 0;
     const char *host = repeated_host(fleet);
     bool from_scratch = false;
 
@@ -222,6 +231,7 @@ static void find_fleet_warnings(struct findings *findings, const struct fleet *f
         bool owns_ram = server->model.tiers[0].owned_bytes;
 
         too_little += server->too_little;
+        unsized += server->zfs_unsized;
         saturated += !server->too_little && isnan(server_chosen(server)->mean_access_seconds);
         unknown += config->add_to_today && !owns_ram;
         from_scratch |= server->knows_today && !owns_ram;
@@ -230,6 +240,8 @@ static void find_fleet_warnings(struct findings *findings, const struct fleet *f
         FIND(findings, WARNING, FLEET_TOO_LITTLE, .numbers = {too_little});
     if (saturated)
         FIND(findings, WARNING, FLEET_SATURATED, .numbers = {saturated});
+    if (unsized)
+        FIND(findings, WARNING, FLEET_ZFS_UNSIZED, .numbers = {unsized});
     if (host)
         FIND(findings, WARNING, FLEET_REPEATED_HOST, .names = {host});
     if (!fleet->per_second)

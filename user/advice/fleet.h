@@ -7,6 +7,7 @@ struct server_plan {
     double cost;
     double total_seconds; /* these two are per read reference, as in struct plan */
     double mean_access_seconds;
+    uint64_t arc_limit_bytes; /* the zfs_arc_max that it needs; 0 if today's will do */
     struct server_tier {
         uint64_t size_bytes, block_size;
         double cost;
@@ -26,6 +27,7 @@ struct server {
     bool undecided;         /* its data was not seen to return, so a large cache may pay later */
     double horizon_seconds; /* 0 if the profile has no duration */
     bool knows_today;
+    bool zfs_unsized;
     size_t plan_count;
     struct server_plan *plans; /* by rising cost */
 

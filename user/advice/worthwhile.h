@@ -15,3 +15,6 @@
  */
 void frontier_keep_worthwhile(struct frontier *frontier, const struct forecast *forecast,
                               const struct config *config);
+
+/* Keeps only the cheapest plan, if no money buys any speed to speak of. */
+void frontier_drop_if_flat(struct frontier *frontier);

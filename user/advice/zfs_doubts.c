@@ -35,13 +35,15 @@ static void check_zpool(struct findings *findings, const struct advice *pool, bo
     else if (pool->site->zpool.skips_l2arc && pool->model.cache_count > 1 &&
              pool->answer.plan.tiers[1].size_bytes)
         FIND(findings, WARNING, DATA_NOT_CACHED, .names = {"secondarycache", name});
-    if (!pool->model.has_arc || explained || pool->site->zpool.skips_arc)
+    if (!pool->model.has_arc || pool->site->zpool.skips_arc)
         return;
 
     struct arc_traffic traffic = arc_traffic_of(&pool->forecast);
     double other = traffic.lasting.pages;
 
-    if (other * PAGE_BYTES > NOTABLE_BYTES &&
+    if (pool->site->zpool.has_special && traffic.scale < 1 - NOTABLE_SHARE)
+        FIND(findings, WARNING, SPECIAL_VDEV, .numbers = {1 - traffic.scale}, .names = {name});
+    if (!explained && other * PAGE_BYTES > NOTABLE_BYTES &&
         other > NOTABLE_SHARE * (other + traffic.scale * traffic.today.pages))
         FIND(findings, WARNING, ZPOOL_OTHER_READS, .numbers = {other * PAGE_BYTES},
              .names = {name});
@@ -50,16 +52,21 @@ static void check_zpool(struct findings *findings, const struct advice *pool, bo
 static void check_plan(struct findings *findings, const struct advice *advice)
 {
     const struct arc_advice *arc = &advice->arc;
+    const struct observed *machine = &advice->profile->observed;
 
     if (arc->check.available && !arc->check.agrees)
         findings_add(findings, (struct finding){.code = arc->check.observed > arc->check.predicted
                                                             ? FINDING_ARC_MISSED_MORE
                                                             : FINDING_ARC_MISSED_LESS,
                                                 .severity = SEVERITY_WARNING});
-    if ((double)arc->header_bytes > L2ARC_HEADER_SHARE * (double)arc->limit_bytes &&
+    if (arc->needed_bytes < machine->arc_min_bytes && advice->config->goal != GOAL_SIZES &&
+        !advice->answer.keep_today)
+        FIND(findings, WARNING, ARC_UNDER_LEAST,
+             .numbers = {(double)arc->needed_bytes, (double)machine->arc_min_bytes});
+    if ((double)arc->header_bytes > L2ARC_HEADER_SHARE * (double)(arc->needed_bytes + MIB) &&
         !advice->answer.plan.overfills_ram)
         FIND(findings, WARNING, L2ARC_HEADERS,
-             .numbers = {(double)arc->header_bytes, (double)arc->limit_bytes});
+             .numbers = {(double)arc->header_bytes, (double)arc->needed_bytes});
 }
 
 static bool names_zfs_kind(const struct advice *advice)

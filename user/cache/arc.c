@@ -8,13 +8,11 @@
 #define PARAMETERS "/sys/module/zfs/parameters"
 /* Of two settings of one option, that of the file whose name sorts later wins. */
 #define OPTIONS_FILE "/etc/modprobe.d/zz-arc-size.conf"
-#define LEAST_ARC_BYTES (64 * MIB)
 
 /* ZFS takes no limit that is not above zfs_arc_min. */
 static void set_up(struct cache_setup *setup, const struct cache_site *site)
 {
-    uint64_t most =
-        site->size_bytes > LEAST_ARC_BYTES ? site->size_bytes / MIB * MIB : LEAST_ARC_BYTES;
+    uint64_t most = site->size_bytes;
     struct shell_text options = {0};
 
     if (most <= site->arc_least_bytes) {

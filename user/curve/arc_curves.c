@@ -20,9 +20,8 @@ struct arc_drawing {
     struct forecast forecast; /* as if the pool had its RAM to itself */
     const struct ram_share *share;
     struct arc_traffic traffic;
-    double expansion; /* the data before compression, over that after */
+    struct arc_fit fit;
     bool of_ram;
-    size_t level;                 /* of the next two */
     struct curve watched, future; /* of LRU, which gives the shape between miniatures and after */
 };
 
@@ -34,10 +33,11 @@ struct arc_traffic arc_traffic_of(const struct forecast *forecast)
 /* The capacity of an LRU cache of the pool's own that holds as much. An L2ARC copies the ARC. */
 static double capacity_for(const struct arc_drawing *drawing, double bytes)
 {
-    if (drawing->of_ram)
-        return drawing->expansion * ram_share_own(drawing->share, bytes);
-    return drawing->expansion *
-           fmax(bytes, ram_share_own(drawing->share, drawing->traffic.today_bytes));
+    double own = drawing->of_ram
+                     ? ram_share_own(drawing->share, bytes)
+                     : fmax(bytes, ram_share_own(drawing->share, drawing->traffic.today_bytes));
+
+    return arc_fit_capacity(&drawing->fit, own);
 }
 
 static double lru_misses(const struct arc_drawing *drawing, double bytes)
@@ -45,37 +45,10 @@ static double lru_misses(const struct arc_drawing *drawing, double bytes)
     return curve_misses(&drawing->watched, capacity_for(drawing, bytes));
 }
 
-/* Random reads fill whole records and small files do not, so the level is the one that fits best.
- */
-static size_t choose_level(struct arc_drawing *drawing)
-{
-    const struct curve_source *measured = &drawing->forecast.measured;
-    const struct arc_ladder *ladder = &drawing->traffic.ram;
-    double least = INFINITY;
-    size_t best = 0;
-
-    drawing->of_ram = true;
-    for (size_t level = 0; level < measured->level_count; level++) {
-        double apart = 0;
-
-        curve_get(&drawing->watched, measured, level, CLASSES_READS, CURVE_PAGE_CACHE);
-        for (const struct arc_point *point = ladder->points; point < ladder->points + ladder->count;
-             point++)
-            apart += fabs(
-                log((lru_misses(drawing, point->bytes) * (double)measured->block_sizes[level] + 1) /
-                    (point->reads.pages * PAGE_BYTES * drawing->expansion + 1)));
-        if (apart < least) {
-            least = apart;
-            best = level;
-        }
-    }
-    return best;
-}
-
 /* The size of the cache that holds so much of the pool's data. */
 static double size_holding(const struct arc_drawing *drawing, double capacity)
 {
-    double bytes = capacity / drawing->expansion;
+    double bytes = arc_fit_record_bytes(&drawing->fit, capacity);
 
     return ceil((drawing->of_ram ? ram_share_whole(drawing->share, bytes) : bytes) / PAGE_BYTES) *
            PAGE_BYTES;
@@ -106,20 +79,15 @@ static void end_ladder(const struct arc_drawing *drawing, struct arc_ladder *lad
 /* The caller frees it. */
 static struct arc_drawing *drawing_new(const struct forecast *forecast, bool of_ram)
 {
-    const struct observed *observed = &forecast->profile->observed;
     struct arc_drawing *drawing = xcalloc(1, sizeof(*drawing));
 
     drawing->forecast = *forecast;
     drawing->forecast.share = NULL;
     drawing->share = forecast->share;
     drawing->traffic = arc_traffic_of(forecast);
-    drawing->expansion =
-        observed->stored_bytes
-            ? fmax((double)observed->logical_bytes / (double)observed->stored_bytes, 1)
-            : 1;
-    drawing->level = choose_level(drawing);
+    drawing->fit = arc_fit_of(forecast);
     drawing->of_ram = of_ram;
-    curve_get(&drawing->watched, &forecast->measured, drawing->level, CLASSES_READS,
+    curve_get(&drawing->watched, &forecast->measured, drawing->fit.level, CLASSES_READS,
               CURVE_PAGE_CACHE);
     end_ladder(drawing, of_ram ? &drawing->traffic.ram : &drawing->traffic.l2);
     return drawing;
@@ -173,6 +141,17 @@ static double future_capacity(const struct arc_drawing *drawing, double capacity
                 fmin(capacity, fmax(drawing->watched.footprint_bytes, capacity_for(drawing, 0))));
 }
 
+/* If the real ARC hit more than its miniature, a larger one still has to read each record once. */
+static double scale_at(const struct arc_drawing *drawing, double pages)
+{
+    const struct arc_traffic *traffic = &drawing->traffic;
+    const struct arc_ladder *ladder = drawing->of_ram ? &traffic->ram : &traffic->l2;
+    double fewest =
+        fmin(ladder->points[ladder->count - 1].reads.pages, traffic->scale * traffic->today.pages);
+
+    return pages > 0 ? fmax(traffic->scale, fmin(fewest / pages, 1)) : traffic->scale;
+}
+
 /* A forecast starts empty, as the miniatures did. The watch itself may have started warm. */
 static void draw_point(struct curve *curve, unsigned bin, const struct arc_drawing *drawing,
                        unsigned classes, double bytes)
@@ -180,8 +159,8 @@ static void draw_point(struct curve *curve, unsigned bin, const struct arc_drawi
     const struct arc_traffic *traffic = &drawing->traffic;
     const struct curve *future = &drawing->future;
     struct arc_point point = watched_at(drawing, bytes);
-    double scale = traffic->scale,
-           lasting = part_of(traffic->lasting, classes) * drawing->forecast.multiple;
+    double scale = scale_at(drawing, point.reads.pages);
+    double lasting = part_of(traffic->lasting, classes) * drawing->forecast.multiple;
 
     if (!drawing->forecast.active && point.reads.pages > 0) {
         double held = traffic->spared * traffic->today.pages *
@@ -214,7 +193,7 @@ static void draw_reads(struct curve *curve, struct arc_drawing *drawing, int var
 {
     const struct curve_source expected = forecast_curves(&drawing->forecast, variant);
 
-    curve_get(&drawing->future, &expected, drawing->level, CLASSES_READS, CURVE_PAGE_CACHE);
+    curve_get(&drawing->future, &expected, drawing->fit.level, CLASSES_READS, CURVE_PAGE_CACHE);
     curve->footprint_bytes = size_holding(drawing, drawing->watched.footprint_bytes);
     curve->measured_bytes = size_holding(drawing, drawing->future.measured_bytes);
     if (drawing->future.limit_bytes > 0)
@@ -267,6 +246,7 @@ struct curve_source arc_curves(const struct forecast *forecast, int variant)
         .page_cache_bytes = (uint64_t)traffic.today_bytes,
         .is_arc = true,
         .density = 1,
+        .compression = forecast->site ? (double)forecast->site->zpool.compression / 100 : 0,
         .written_pages = traffic.fed_writes * forecast->multiple,
         .requests_per_page = fmax(traffic.missed_records - traffic.today.seeks, 0) /
                              fmax(traffic.today.pages - traffic.today.seeks, 1),
@@ -289,11 +269,9 @@ struct l2arc_hits l2arc_hits_at(const struct forecast *forecast, double bytes)
 
 double arc_fill_references(const struct forecast *forecast, double bytes, double most_share)
 {
-    struct arc_drawing *drawing = drawing_new(forecast, false);
-    double references = forecast_fill_references(
-        forecast, drawing->level,
-        fmin(bytes * drawing->expansion, most_share * forecast->stored_bytes));
+    struct arc_fit fit = arc_fit_of(forecast);
 
-    free(drawing);
-    return references;
+    return forecast_fill_references(
+        forecast, fit.level,
+        fmin(arc_fit_capacity(&fit, bytes), most_share * forecast->stored_bytes));
 }

@@ -26,6 +26,7 @@ struct real_caches {
     size_t page_cache_level; /* the one whose blocks are the kernel's pages */
     bool is_arc;    /* it is ZFS's, and the cache beneath it an L2ARC; both are from miniatures */
     double density; /* the disks' pages for each of its own; below 1 with holes or compression */
+    double compression;       /* of what the ARC is asked for; 0 if unknown */
     double written_pages;     /* to the disks */
     double requests_per_page; /* in the disks' sequential runs, after the first page */
 

@@ -6,6 +6,7 @@
  */
 #pragma once
 
+#include "curve/arc_fit.h"
 #include "curve/curve_source.h"
 #include "curve/future.h"
 #include "curve/horizon.h"
@@ -35,6 +36,7 @@ struct forecast {
     struct pool_forecasts *pools;
     const struct ram_share *side; /* with both ZFS and a page cache: the one that `share` divides */
     const struct pool_site *site; /* of its one pool, or NULL */
+    struct arc_fit arc_fit;       /* of a zpool; kept here since every curve needs it */
     bool active; /* otherwise the answer is for the watched period, and only the next two are set */
     double multiple; /* the horizon, over the watched period */
     double seconds;  /* the horizon; 0 if the profile has no duration */

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "base/alloc.h"
+#include "curve/arc_traffic.h"
 #include "curve/measured.h"
 #include "profile/pools.h"
 
@@ -102,12 +103,19 @@ static void share_one_side(struct pool_forecasts *pools, const struct ram_claim 
     free(shares);
 }
 
+static void keep_arc_fit(struct forecast *forecast)
+{
+    if (arc_is_sized(forecast->profile))
+        forecast->arc_fit = arc_fit_of(forecast);
+}
+
 void forecast_add_pools(struct forecast *whole, uint64_t stored_bytes)
 {
     const struct profile *profile = whole->profile;
     const struct observed *machine = &profile->observed;
     struct ram_claim claims[MAX_POOLS];
 
+    keep_arc_fit(whole);
     if (!takes_pools_apart(profile))
         return;
 
@@ -129,6 +137,8 @@ void forecast_add_pools(struct forecast *whole, uint64_t stored_bytes)
         ram_split_as_today(&pools->split, (double)machine->arc_reach_bytes,
                            (double)(machine->page_cache_bytes - machine->arc_reach_bytes));
     }
+    for (size_t i = 0; i < pools->count; i++)
+        keep_arc_fit(&pools->list[i]);
     free(curves);
 }
 

@@ -127,7 +127,7 @@ static void evaluate(const struct model *model, const struct sizing *sizing, str
     for (size_t i = 0; i <= model->cache_count; i++) {
         struct plan_tier *out = &plan->tiers[i];
         bool backing = i == model->cache_count;
-        double arriving = least(traffic_reads(stage_traffic_into(model, &stage, i)), 1);
+        double arriving = least(model_read_share(model, stage_traffic_into(model, &stage, i)), 1);
 
         if (backing || out->cache_bytes) {
             struct stage_time time = stage_time(model, &stage, i);
@@ -150,7 +150,7 @@ static void evaluate(const struct model *model, const struct sizing *sizing, str
             out->written_bytes = written_bytes(model, plan, i, &stage);
         }
         /* Readahead can make the traffic exceed the reads, but a ratio stays within them. */
-        out->miss_ratio = backing ? 0 : least(traffic_reads(stage.traffic), arriving);
+        out->miss_ratio = backing ? 0 : least(model_read_share(model, stage.traffic), arriving);
         out->hit_ratio = arriving - out->miss_ratio;
     }
     plan->total_seconds = plan->mean_access_seconds + write_seconds;

@@ -133,6 +133,7 @@ static void add_page_cache(struct model *model, const struct curve_source *curve
     model->has_arc = curves->real.is_arc;
     model->all = model->tiers[0].kind->is_ram ? model->page_cache->all : model->today;
     model->density = curves->real.density;
+    model->compression = curves->real.compression;
     model->requests_per_page = curves->real.requests_per_page;
     model->offered_writes = curves->real.written_pages / fmax(model->reads, 1);
 }

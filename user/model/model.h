@@ -50,9 +50,9 @@ struct model {
     struct traffic today;
     uint64_t today_cache_bytes;
     bool has_arc; /* the RAM is ZFS's ARC, and it and the tier beneath are sized by miniatures */
-    double density, requests_per_page; /* as in struct real_caches */
-    uint64_t least_cache_bytes;        /* with --light, the page cache that metadata must leave */
-    double offered_writes; /* to a cache beneath the RAM, as a share of the read references */
+    double density, compression, requests_per_page; /* as in struct real_caches */
+    uint64_t least_cache_bytes; /* with --light, the page cache that metadata must leave */
+    double offered_writes;      /* to a cache beneath the RAM, as a share of the read references */
     /* For each cache, a table for every block size that it may use, in ascending order. */
     size_t table_count[MAX_CACHES];
     const struct miss_table *tables[MAX_CACHES][MAX_LEVELS];
@@ -153,6 +153,12 @@ void sizing_set_in_pool(const struct model *model, struct sizing *sizing, size_t
                         uint64_t bytes);
 /* What is owned. With `in_use`, a cache that was found has the size that it was found with. */
 struct sizing model_owned_sizes(const struct model *model, bool in_use);
+
+/* The share of all reads that traffic stands for. On ZFS its pages are compressed. */
+static inline double model_read_share(const struct model *model, struct traffic traffic)
+{
+    return traffic_reads(traffic) * (model->compression > 1 ? model->compression : 1);
+}
 
 /* The read references a second that loads are for: the queueing rate, or else the measured one. */
 static inline double model_rate(const struct model *model)

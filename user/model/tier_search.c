@@ -44,7 +44,8 @@ struct link {
 static double stage_value(const struct search *search, const struct stage *stage, size_t tier)
 {
     if (search->objective == OBJECTIVE_MISSES)
-        return tier == search->model->cache_count ? traffic_reads(stage->traffic) : 0;
+        return tier == search->model->cache_count ? model_read_share(search->model, stage->traffic)
+                                                  : 0;
 
     struct stage_time time = stage_time(search->model, stage, tier);
 

@@ -195,7 +195,15 @@ static const struct {
     [FINDING_ARC_METADATA] =
         {"metadata",
          "{share} of the ARC's misses are metadata, whose reuse is not seen. More RAM or an L2ARC "
-         "may gain more than this says, and a special vdev would take new metadata off the disks."},
+         "may gain more than this says, and only a special vdev takes metadata off the disks."},
+    [FINDING_ARC_UNDER_LEAST] =
+        {"small_arc", "The plan's ARC of {size} is under today's zfs_arc_min of {size}. Metadata "
+                      "needs room that is not sized, so buy no less than that."},
+    [FINDING_SPECIAL_VDEV] =
+        {"special_vdev", "The special vdev of {name} seems to serve {share} of the ARC's misses. "
+                         "They count as served by the RAM, so the times are too short."},
+    [FINDING_FLEET_ZFS_UNSIZED] = {"arc_unsized", "ZFS's caches could not be sized on {count} of "
+                                                  "the servers; advise on each of those alone."},
     [FINDING_ARC_UNSIZED] = {"arc_unsized",
                              "ZFS's ARC and L2ARC could not be sized, so do not buy for ZFS on "
                              "these figures. Watch again with more --cpu-budget and --memory."},
@@ -213,7 +221,8 @@ static const struct {
          "{size} was read from zvols, which are not seen. The plan takes their misses to stay."},
     [FINDING_ZPOOL_OTHER_READS] = {"blind_spot",
                                    "The disks of {name} read {size} that misses of files do not "
-                                   "explain (a scrub? a send?). The plan takes that to stay."},
+                                   "explain (a scrub? a send? files with a larger recordsize than "
+                                   "today's?). The plan takes that to stay."},
     [FINDING_DATA_NOT_CACHED] = {"not_cached",
                                  "{name} keeps the data of some datasets of {name} out of the "
                                  "cache. The plan's gains need it to be \"all\"."},

@@ -8,6 +8,7 @@
 static json_t *server_to_json(const struct fleet *fleet, size_t index)
 {
     const struct server *server = &fleet->servers[index];
+    uint64_t limit = server_chosen(server)->arc_limit_bytes;
     json_t *tiers = json_array();
 
     for (size_t i = 0; i <= server->model.cache_count; i++) {
@@ -16,7 +17,7 @@ static json_t *server_to_json(const struct fleet *fleet, size_t index)
         json_array_append_new(tiers, tier_to_json(&server->model.tiers[i], tier.size_bytes,
                                                   tier.block_size, tier.cost));
     }
-    return json_pack("{sI so so ss so sf so so sf so sb so so}", "rank", (json_int_t)index + 1,
+    return json_pack("{sI so so ss so sf so so sf so sb so so so}", "rank", (json_int_t)index + 1,
                      "profile", json_printable(server->name), "host", json_printable(server->host),
                      "status", server->too_little ? "too_little" : "ok", "psi",
                      json_number_or_null(server->model.cache_count > 1, server->psi), "cost",
@@ -27,6 +28,7 @@ static json_t *server_to_json(const struct fleet *fleet, size_t index)
                      isnan(server_chosen(server)->mean_access_seconds), "horizon_seconds",
                      json_number_or_null(server->has_forecast && server->horizon_seconds > 0,
                                          server->horizon_seconds),
+                     "arc_limit_bytes", limit ? json_integer((json_int_t)limit) : json_null(),
                      "tiers", tiers);
 }
 

@@ -10,6 +10,7 @@
 #define CELL_COLUMNS 10
 #define LEAST_NAME_COLUMNS 12
 #define SHOWN_SERVERS 16
+#define SHOWN_LIMITS 3
 
 static double total_saving(const struct fleet *fleet)
 {
@@ -28,17 +29,26 @@ struct server_table {
     double saving;
 };
 
-static void write_server(const struct server_table *table, const struct server *server, size_t rank)
+struct server_name {
+    char text[256];
+};
+
+static struct server_name name_of(const struct server *server)
 {
     const char *slash = strrchr(server->name, '/');
-    char name[256];
+    struct server_name name;
 
-    copy_printable(name, sizeof(name),
+    copy_printable(name.text, sizeof(name.text),
                    *server->host ? server->host
                    : slash       ? slash + 1
                                  : server->name);
+    return name;
+}
+
+static void write_server(const struct server_table *table, const struct server *server, size_t rank)
+{
     fprintf(table->out, "%4zu ", rank);
-    layout_cell(table->out, name, -table->name_columns);
+    layout_cell(table->out, name_of(server).text, -table->name_columns);
     layout_cell(table->out, format_money(server_chosen(server)->cost, table->config->currency).text,
                 CELL_COLUMNS + 1);
     for (size_t tier = 0; tier < server->model.cache_count; tier++)
@@ -137,6 +147,28 @@ static void write_horizon(FILE *out, const struct fleet *fleet, const struct con
     }
 }
 
+static void write_arc_limits(FILE *out, const struct fleet *fleet, const struct text_style *style)
+{
+    size_t count = 0;
+
+    for (size_t i = 0; i < fleet->count; i++)
+        count += server_chosen(&fleet->servers[i])->arc_limit_bytes > 0;
+    if (!count)
+        return;
+
+    bool listed = style->details || count <= SHOWN_LIMITS;
+
+    report_paragraph(out, style, "ZFS",
+                     "The times, before and after, need a new zfs_arc_max on %s of the servers%s",
+                     format_count((double)count).text, listed ? ":" : ", which --details lists.");
+    for (const struct server *own = fleet->servers; listed && own < fleet->servers + fleet->count;
+         own++)
+        if (server_chosen(own)->arc_limit_bytes)
+            report_paragraph(out, style, "", "%s on %s",
+                             format_size((double)server_chosen(own)->arc_limit_bytes).text,
+                             name_of(own).text);
+}
+
 void fleet_write_text(FILE *out, const struct fleet *fleet, const struct config *config,
                       const struct text_style *style)
 {
@@ -156,6 +188,7 @@ void fleet_write_text(FILE *out, const struct fleet *fleet, const struct config 
         write_speed_of_fleet(out, fleet, style);
         write_horizon(out, fleet, config, style);
         write_servers(out, fleet, config, style);
+        write_arc_limits(out, fleet, style);
     }
     report_findings(out, style, &fleet->findings, config->currency, MAX_FINDINGS);
 }
