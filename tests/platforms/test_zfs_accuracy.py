@@ -1,10 +1,12 @@
 """Predictions beside real OpenZFS; see docs/internals/accuracy.md. `-s` shows the table.
 
 Each workload is watched once, with the default settings. It then runs again, unwatched, with a
-larger ARC or with an L2ARC. TIERWISE_RESUME=1 judges the last run's results again.
+larger ARC or with an L2ARC. TIERWISE_RESUME=1 judges the last run's results again, and
+TIERWISE_ZFS_KERNEL=6.1 takes OpenZFS 2.1.
 """
 import os
 import shutil
+import time
 from statistics import mean
 
 import pytest
@@ -23,9 +25,11 @@ ARC_MIB, L2ARC_MIB = 64, 260  # ZFS takes no smaller ARC
 WORKLOADS = {"files": (512, "128K", 120), "backup": (512, "128K", 120),
              "drifting": (512, "128K", 120), "mixed": (320, "16K", 360)}
 # The ARC's factor, and the L2ARC. That is fed by the clock, so its run keeps the watch's pace.
-CASES = {"2 times the ARC": (2, 0), "4 times the ARC": (4, 0), "an L2ARC": (1, L2ARC_MIB)}
+CASES = {"2 times the ARC": (2, 0), "4 times the ARC": (4, 0), "an L2ARC": (1, L2ARC_MIB),
+         "2 times, with an L2ARC": (2, L2ARC_MIB)}
 RUNS = {"watch": (1, 0), **CASES}
-RESULTS = BUILD / "zfs-accuracy"
+KERNEL = os.environ.get("TIERWISE_ZFS_KERNEL", zfs.KERNEL)
+RESULTS = BUILD / "zfs-accuracy" / KERNEL
 
 
 def run_from_cold(guest, workload, name, seconds):
@@ -35,16 +39,16 @@ def run_from_cold(guest, workload, name, seconds):
         modprobe zfs zfs_arc_max={factor * ARC_MIB * MIB}; zpool import -d /dev tank""")
     if l2arc_mib:
         guest.run(f"zpool add tank cache {add_slice(guest, 'ssd', 0, l2arc_mib)}")
-    guest.write("/tmp/work.sh",
-                workload.run("/mnt/tank", seconds if factor == 1 else 0) + " >pages")
+    paced = l2arc_mib or name == "watch"
+    guest.write("/tmp/work.sh", workload.run("/mnt/tank", seconds if paced else 0) + " >pages")
     watcher = "tierwise run --path /mnt/tank -o profile.json --" if name == "watch" else ""
-    before = disk_counts(guest, DISKS[0])
+    before, start = disk_counts(guest, DISKS[0]), time.monotonic()
     guest.run(f"{watcher} sh -e work.sh", timeout=3600)
     after = disk_counts(guest, DISKS[0])
     if l2arc_mib:
         guest.run(f"zpool remove tank ssd; dmsetup remove ssd; blkdiscard {DISKS[-1]}")
     return {key: after[key] - before[key] for key in after} | {
-        "asked_pages": float(guest.read("/tmp/pages"))}
+        "asked_pages": float(guest.read("/tmp/pages")), "seconds": time.monotonic() - start}
 
 
 def measure(results, names=RUNS):
@@ -54,7 +58,7 @@ def measure(results, names=RUNS):
     names = [name for name in names if not results.has(name)]
     if not names:
         return
-    with Guest(zfs.KERNEL, cpus=1) as guest:
+    with Guest(KERNEL, cpus=1) as guest:
         zfs.install(guest, zfs_arc_max=ARC_MIB * MIB)
         guest.install(BINARY)
         workload.install(guest)
@@ -89,5 +93,6 @@ def test_a_larger_arc(rows):
     assert mean(error(row) for row in rows if not CASES[row["case"]][1]) <= 0.04
 
 
-def test_an_l2arc(rows):
-    assert mean(error(row) for row in rows if CASES[row["case"]][1]) <= 0.06
+@pytest.mark.parametrize("case", [case for case in CASES if CASES[case][1]])
+def test_an_l2arc(rows, case):
+    assert mean(error(row) for row in rows if row["case"] == case) <= 0.06
