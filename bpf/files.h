@@ -126,7 +126,7 @@ INLINE void reference_inline(struct thread *thread, __u64 object, __u64 file_pag
 
         stream = joined ? joined : stream;
     }
-    if (!(flags & ~POOL_BITS) && unlikely(stream || !first))
+    if (!(flags & ~(POOL_BITS | TRAITS_BITS)) && unlikely(stream || !first))
         track_readahead(count, stream, first, end, file_pages);
     submit(count, 0, object, address, first, pages, flags | (stream & STREAM_CONTINUES));
 }

@@ -70,6 +70,13 @@ def test_version_2_with_zfs_still_opens():
     assert replayed(FIXTURES / "version2-zfs.recording")["arc_miniatures"] == live["arc_miniatures"]
 
 
+def test_version_2_with_the_traits_of_files_still_opens():
+    """The disks delivered 6,938,624 bytes: a compressed log, and the heads of eight files."""
+    today = replayed(FIXTURES / "version2-zfs-traits.recording")["arc_miniatures"]["caches"][0]
+    assert today["missed_records"] == 4 + 8
+    assert today["disk_bytes"] == pytest.approx(6_938_624, rel=0.01)
+
+
 def test_options_override_what_was_recorded_unless_it_is_only_a_sample(tmp_path):
     assert replayed(STORED, "--block-sizes", "8K")["levels"][0]["block_size"] == 8192
     path = saved(tmp_path, recording([(RATE, 3), (ACCESS, 4096), (SKIPPED, 100)]))

@@ -129,7 +129,7 @@ def test_only_a_question_about_less_ram_lowers_the_limit(profile, tmp_path):
 
 
 def test_a_plan_that_keeps_the_limit_has_the_figures_of_that_limit(profile, tmp_path):
-    """Beside an L2ARC that holds everything, a larger ARC gains under 2%."""
+    """Beside an L2ARC that holds everything, a larger ARC gains next to nothing."""
     roomy = observing(profile, tmp_path, memory_bytes=ARC + 64 * MIB)
     modules = tmp_path / "modules.conf"
     modules.write_text(TIERS.format(ssd=1).replace("100ns", "100ns\nstep = 8G"))
@@ -166,7 +166,7 @@ def test_a_fleet_is_told_of_the_limits_that_its_plan_needs(profile):
     [ram] = [server["tiers"][0]["size_bytes"] for server in fleet["servers"]
              if server["profile"] == str(profile)]
     assert limits == {str(profile): approx(ram, abs=MIB), str(other): None} and ram > 3 * ARC
-    assert "need a new zfs_arc_max on 1 of the servers" in report(profile, other, "--add")
+    assert "needs a new zfs_arc_max on 1 of the servers" in report(profile, other, "--add")
 
 
 @pytest.mark.parametrize("members, code, words", [
@@ -297,3 +297,19 @@ def test_the_page_has_the_arc(profile, tmp_path):
              tmp_path / "page.html")
     page = (tmp_path / "page.html").read_text()
     assert "Raise zfs_arc_max from 256 MiB to 1 GiB" in page and "in arcstats" in page
+
+
+def test_the_arc_keeps_its_room_unless_the_page_cache_gains_much_by_it(tmp_path):
+    """The zpool is read rarely, and the ext4's data is far larger than the RAM."""
+    stores = [Store("tank", 8 * GIB, 2_000), Store("", 16 * GIB, 20_000)]
+    path = toy_zfs.watch(tmp_path / "p.json", stores, 512 * MIB, 256 * MIB, arc_min_bytes=100 * MIB)
+    for options in ("--add", "--budget", 0), ("--add", "--target-latency", "1s"):
+        advice = advise(path, *options)
+        assert advice["arc"]["limit_bytes"] == 512 * MIB and not warnings(advice).get("small_arc")
+        assert advice["speedup"] == approx(1, abs=0.005)
+    assert advise(path, "--shrink", "1000%")["arc"]["limit_bytes"] > 100 * MIB
+
+
+def test_headers_that_crowd_today_s_arc_are_a_warning(profile, tmp_path):
+    roomy = observing(profile, tmp_path, memory_bytes=2 * GIB)
+    assert "l2arc_headers" in warnings(advise(roomy, "--add", "--sizes", "ssd=150G"))

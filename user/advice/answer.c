@@ -4,7 +4,6 @@
 
 #include "advice/worthwhile.h"
 #include "base/money.h"
-#include "stream/arc_settings.h"
 
 /* A plan that gains less than this over today is not worth a purchase. */
 #define WORTHWHILE_GAIN 0.01
@@ -95,14 +94,6 @@ static int find_best_value(struct plan *plan, struct market market, const struct
     return 0;
 }
 
-/* ZFS takes a zfs_arc_max only above its zfs_arc_min. */
-static uint64_t least_arc_bytes(const struct observed *machine)
-{
-    return machine->arc_reach_bytes
-               ? (uint64_t)fmax((double)(machine->arc_min_bytes + MIB), LEAST_ARC_LIMIT_BYTES)
-               : 0;
-}
-
 /* Takes whole steps off today's RAM, for as long as the time allows. */
 static int shrink_ram(struct plan *plan, const struct model *model, const struct premises *premises,
                       struct error *err)
@@ -112,8 +103,10 @@ static int shrink_ram(struct plan *plan, const struct model *model, const struct
     const struct tier *ram = &model->tiers[0];
     struct sizing sizing = today->sizing;
     uint64_t size = sizing.size_bytes[0], step = ram->step_bytes ? ram->step_bytes : PAGE_BYTES;
-    uint64_t kept =
-        ram->reserved_bytes + model_first_block_size(model, 0) + least_arc_bytes(premises->machine);
+    /* A page cache beside the ARC keeps as much again. */
+    uint64_t kept = ram->reserved_bytes + model_first_block_size(model, 0) +
+                    observed_least_arc_bytes(premises->machine) *
+                        (observed_only_arc(premises->machine) ? 1 : 2);
     uint64_t low = 0, high = size > kept ? (size - kept) / step : 0;
     double limit = today->total_seconds * (1 + slowdown) * (1 + 1e-12);
 

@@ -6,11 +6,10 @@
 #include "curve/arc_curves.h"
 
 #define PASSES_A_SECOND 5
-/* A limit stays if it is this near to the plan's, or if the change would save less than this. */
+/* A limit stays if it is this near to the plan's, or if a higher one would save next to nothing. */
 #define SAME_LIMIT_SHARE 0.05
-#define LEAST_GAIN 0.02
-/* A lower one also takes room from metadata, whose reuse is not seen. */
-#define LEAST_GAIN_TO_LOWER 0.1
+#define NO_GAIN 0.005
+#define NOTABLE_GAIN 0.02
 /* The misses may be off by this share of themselves, and by so many for other reasons. */
 #define RELATIVE_ERROR 0.25
 #define LEAST_ERROR_RECORDS 200
@@ -90,19 +89,6 @@ static bool is_sized(const struct model *model, const struct forecast *forecast)
     return any && zpools_are_sized(forecast->profile) && model->tiers[0].kind->is_ram;
 }
 
-static bool keeps_limit(const struct sizing *sizing)
-{
-    return sizing->today_ram_bytes && sizing->today_ram_bytes == sizing->size_bytes[0];
-}
-
-static bool is_worth_a_change(uint64_t limit_bytes, const struct observed *machine,
-                              const struct plan *plan, const struct plan *unchanged)
-{
-    double least = limit_bytes < machine->arc_reach_bytes ? LEAST_GAIN_TO_LOWER : LEAST_GAIN;
-
-    return plan->total_seconds < (1 - least) * unchanged->total_seconds;
-}
-
 void keep_arc_limit_if_as_good(struct plan *plan, const struct model *model,
                                const struct forecast *forecast, enum goal goal)
 {
@@ -117,8 +103,11 @@ void keep_arc_limit_if_as_good(struct plan *plan, const struct model *model,
     divide_plan(&arc, model, forecast, plan);
     kept.today_ram_bytes = kept.size_bytes[0];
     model_evaluate(model, &kept, &unchanged);
-    if (differs(arc.limit_bytes, machine) &&
-        !is_worth_a_change(arc.limit_bytes, machine, plan, &unchanged))
+    /* Today's traffic holds only while headers leave today's ARC about as it is. */
+    if (arc.limit_bytes > machine->arc_max_bytes &&
+        (double)arc.header_bytes < (double)machine->l2arc_header_bytes +
+                                       SAME_LIMIT_SHARE * (double)machine->arc_reach_bytes &&
+        plan->total_seconds >= (1 - NO_GAIN) * unchanged.total_seconds)
         *plan = unchanged;
 }
 
@@ -129,7 +118,7 @@ void keep_arc_limit_if_as_good(struct plan *plan, const struct model *model,
 static bool needs_limit(const struct arc_advice *arc, const struct plan *plan,
                         const struct model *model, const struct observed *machine, enum goal goal)
 {
-    if (keeps_limit(&plan->sizing) || !differs(arc->limit_bytes, machine))
+    if (plan_keeps_arc_limit(plan) || !differs(arc->limit_bytes, machine))
         return false;
     if (arc->limit_bytes > machine->arc_max_bytes)
         return true;
@@ -169,8 +158,11 @@ static void find_free_gain(struct arc_advice *arc, const struct model *model,
                                (uint64_t)fmax(room, (double)machine->page_cache_bytes);
     model_evaluate(model, &sizing, &plan);
     divide_plan(&best, model, forecast, &plan);
+
+    double least = best.limit_bytes < machine->arc_reach_bytes ? LEAST_GAIN_TO_LOWER : NOTABLE_GAIN;
+
     if (!differs(best.limit_bytes, machine) ||
-        !is_worth_a_change(best.limit_bytes, machine, &plan, today))
+        plan.total_seconds >= (1 - least) * today->total_seconds)
         return;
     arc->free_limit_bytes = best.limit_bytes;
     arc->free_speedup = today->mean_access_seconds / plan.mean_access_seconds;
@@ -187,10 +179,9 @@ struct arc_advice arc_advice_find(const struct model *model, const struct foreca
         return (struct arc_advice){0};
     arc.check = check_against_arcstats(forecast);
     divide_plan(&arc, model, forecast, &answer->plan);
-    arc.needed_bytes = arc.limit_bytes;
-    arc.changes = needs_limit(&arc, &answer->plan, model, machine, goal) &&
-                  (arc.limit_bytes > machine->arc_max_bytes || goal == GOAL_SIZES ||
-                   !arc.check.available || arc.check.agrees);
+    arc.needed_bytes =
+        plan_keeps_arc_limit(&answer->plan) ? machine->arc_reach_bytes : arc.limit_bytes;
+    arc.changes = needs_limit(&arc, &answer->plan, model, machine, goal);
     if (!arc.changes)
         arc.limit_bytes = machine->arc_max_bytes;
     find_free_gain(&arc, model, forecast, &today->plan);

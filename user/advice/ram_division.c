@@ -64,10 +64,13 @@ bool divide_ram(struct forecast *forecast, const struct config *config, const st
         config->ideal_lru || !zpools_are_sized(forecast->profile))
         return false;
 
+    const struct observed *machine = &forecast->profile->observed;
     struct ram_need *needs = xcalloc(2, sizeof(*needs));
     bool found = find_needs(needs, forecast, config, sizing) == 0;
 
-    needs[1].today_bytes = (double)forecast->profile->observed.arc_reach_bytes;
+    needs[0].today_bytes = (double)(machine->page_cache_bytes - machine->arc_reach_bytes);
+    needs[1].today_bytes = (double)machine->arc_reach_bytes;
+    needs[1].least_bytes = (double)observed_least_arc_bytes(machine);
     if (found)
         ram_split_best(&forecast->pools->split, &needs[1], &needs[0]);
     free(needs);

@@ -17,9 +17,9 @@ static double path_error(struct miss_path path, const struct curve_source *curve
                            *below = &path.plan->tiers[path.next];
     enum curve_view view = model->tiers[path.tier].kind->view;
     double capacity = (double)tier->cache_bytes, seek = model->tiers[path.next].latency_seconds;
-    double miss = tier->miss_ratio > 0
-                      ? below->seconds / tier->miss_ratio
-                      : tier_seconds(&model->tiers[path.next], (double)tier->block_size, 0);
+    double pages = model->compression > 1 ? traffic_reads(below->arriving) : tier->miss_ratio;
+    double miss = pages > 0 ? below->seconds / pages
+                            : tier_seconds(&model->tiers[path.next], (double)tier->block_size, 0);
     struct curve all, random;
 
     if (model->queue_rate)

@@ -247,6 +247,7 @@ struct curve_source arc_curves(const struct forecast *forecast, int variant)
         .is_arc = true,
         .density = 1,
         .compression = forecast->site ? (double)forecast->site->zpool.compression / 100 : 0,
+        .lasting_pages = traffic.lasting.pages * forecast->multiple,
         .written_pages = traffic.fed_writes * forecast->multiple,
         .requests_per_page = fmax(traffic.missed_records - traffic.today.seeks, 0) /
                              fmax(traffic.today.pages - traffic.today.seeks, 1),

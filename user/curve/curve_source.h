@@ -27,6 +27,7 @@ struct real_caches {
     bool is_arc;    /* it is ZFS's, and the cache beneath it an L2ARC; both are from miniatures */
     double density; /* the disks' pages for each of its own; below 1 with holes or compression */
     double compression;       /* of what the ARC is asked for; 0 if unknown */
+    double lasting_pages;     /* that a zpool's disks deliver beside the misses of files */
     double written_pages;     /* to the disks */
     double requests_per_page; /* in the disks' sequential runs, after the first page */
 

@@ -61,6 +61,33 @@ static void grow_side(struct ram_filling *filling, bool arc, double bytes)
     }
 }
 
+static double seconds_with(const struct ram_need *arc, const struct ram_need *page_cache,
+                           double arc_bytes, double whole)
+{
+    return bins_value_at(arc->seconds, PAGE_BYTES, arc_bytes, arc->seconds[0]) +
+           bins_value_at(page_cache->seconds, PAGE_BYTES, whole - arc_bytes,
+                         page_cache->seconds[0]);
+}
+
+static void keep_room_for_arc(struct ram_split *split, const struct ram_need *arc,
+                              const struct ram_need *page_cache)
+{
+    double today = arc->today_bytes + page_cache->today_bytes;
+    double best = seconds_with(arc, page_cache,
+                               fmax(ram_share_own(&split->arc, today), arc->least_bytes), today);
+    bool keeps =
+        best >= (1 - LEAST_GAIN_TO_LOWER) * seconds_with(arc, page_cache, arc->today_bytes, today);
+
+    for (unsigned bin = 0; bin < BIN_COUNT; bin++) {
+        double whole = bytes_at(bin);
+        double least =
+            fmax(arc->least_bytes, keeps ? arc->today_bytes * fmin(whole / today, 1) : 0);
+
+        set_bin(split, bin,
+                fmax(split->arc.own_bytes[bin], fmin(least, (1 - LEAST_SHARE) * whole)));
+    }
+}
+
 void ram_split_best(struct ram_split *split, const struct ram_need *arc,
                     const struct ram_need *page_cache)
 {
@@ -75,6 +102,7 @@ void ram_split_best(struct ram_split *split, const struct ram_need *arc,
     }
     grow_side(&filling, true, arc->today_bytes);
     grow_side(&filling, false, INFINITY);
+    keep_room_for_arc(split, arc, page_cache);
 }
 
 void ram_split_as_today(struct ram_split *split, double arc_bytes, double page_cache_bytes)

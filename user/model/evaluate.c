@@ -23,12 +23,6 @@ uint64_t ram_for_metadata(const struct model *model, uint64_t metadata_bytes)
     return share > 0 ? (uint64_t)fmin((double)metadata_bytes / share, 0x1p61) : metadata_bytes;
 }
 
-static bool keeps_arc_limit(const struct plan *plan)
-{
-    return plan->sizing.today_ram_bytes &&
-           plan->sizing.today_ram_bytes == plan->sizing.size_bytes[0];
-}
-
 bool overfills_ram(const struct model *model, uint64_t ram_bytes, uint64_t metadata_bytes)
 {
     const struct tier *ram = &model->tiers[0];
@@ -59,7 +53,7 @@ static void lay_out(const struct model *model, uint64_t metadata_ram, struct pla
         metadata_ram += layout.metadata_ram_bytes;
         plan->cost += plan->tiers[i].cost;
     }
-    if (keeps_arc_limit(plan) && plan->tiers[0].cache_bytes > model->today_cache_bytes)
+    if (plan_keeps_arc_limit(plan) && plan->tiers[0].cache_bytes > model->today_cache_bytes)
         plan->tiers[0].cache_bytes = model->today_cache_bytes;
     plan->metadata_ram_bytes = metadata_ram;
     plan->overfills_ram = overfills_ram(model, plan->sizing.size_bytes[0], metadata_ram);
@@ -72,7 +66,7 @@ static struct stage pass_cache(const struct model *model, const struct plan *pla
     struct stage below =
         table ? stage_through(model, i, above, table, plan->tiers[i].cache_bytes) : *above;
 
-    if (table && table == model->page_cache && keeps_arc_limit(plan))
+    if (table && table == model->page_cache && plan_keeps_arc_limit(plan))
         below.traffic = model->today;
     /* A worse policy keeps the wrong blocks, but a sequential run still hits in a block that it has
      * just fetched. So its misses rise at most to one for each block. */

@@ -134,6 +134,7 @@ static void add_page_cache(struct model *model, const struct curve_source *curve
     model->all = model->tiers[0].kind->is_ram ? model->page_cache->all : model->today;
     model->density = curves->real.density;
     model->compression = curves->real.compression;
+    model->lasting = curves->real.lasting_pages / fmax(model->reads, 1);
     model->requests_per_page = curves->real.requests_per_page;
     model->offered_writes = curves->real.written_pages / fmax(model->reads, 1);
 }

@@ -51,6 +51,7 @@ struct model {
     uint64_t today_cache_bytes;
     bool has_arc; /* the RAM is ZFS's ARC, and it and the tier beneath are sized by miniatures */
     double density, compression, requests_per_page; /* as in struct real_caches */
+    double lasting;                                 /* likewise, for each read reference */
     uint64_t least_cache_bytes; /* with --light, the page cache that metadata must leave */
     double offered_writes;      /* to a cache beneath the RAM, as a share of the read references */
     /* For each cache, a table for every block size that it may use, in ascending order. */
@@ -103,6 +104,13 @@ struct plan {
     bool saturated;              /* a tier cannot keep up with the queueing rate */
 };
 
+/* Whether it has today's RAM with today's zfs_arc_max, and not with the best. */
+static inline bool plan_keeps_arc_limit(const struct plan *plan)
+{
+    return plan->sizing.today_ram_bytes &&
+           plan->sizing.today_ram_bytes == plan->sizing.size_bytes[0];
+}
+
 /*
  * `machine` fills in what the configuration leaves to measurement. Fails if a tier needs a block
  * size that the source lacks. A source with no curve is accepted.
@@ -154,10 +162,14 @@ void sizing_set_in_pool(const struct model *model, struct sizing *sizing, size_t
 /* What is owned. With `in_use`, a cache that was found has the size that it was found with. */
 struct sizing model_owned_sizes(const struct model *model, bool in_use);
 
-/* The share of all reads that traffic stands for. On ZFS its pages are compressed. */
+/* The share of all reads that traffic stands for. On ZFS the pages of files are compressed. */
 static inline double model_read_share(const struct model *model, struct traffic traffic)
 {
-    return traffic_reads(traffic) * (model->compression > 1 ? model->compression : 1);
+    double pages = traffic_reads(traffic);
+
+    return model->compression > 1 && pages > model->lasting
+               ? model->lasting + (pages - model->lasting) * model->compression
+               : pages;
 }
 
 /* The read references a second that loads are for: the queueing rate, or else the measured one. */

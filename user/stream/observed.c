@@ -3,6 +3,8 @@
 #include <math.h>
 
 #include "base/alloc.h"
+#include "base/units.h"
+#include "stream/arc_settings.h"
 #include "stream/request.h"
 
 // NOLINTNEXTLINE(bugprone-macro-parentheses): `name` is a member
@@ -40,6 +42,15 @@ void observed_subtract(struct observed *now, const struct observed *earlier)
 {
 #define SUBTRACT(name) now->name -= earlier->name < now->name ? earlier->name : now->name;
     COUNTERS(SUBTRACT)
+}
+
+uint64_t observed_least_arc_bytes(const struct observed *observed)
+{
+    uint64_t above = observed->arc_min_bytes + MIB;
+
+    if (!observed->arc_reach_bytes)
+        return 0;
+    return above > LEAST_ARC_LIMIT_BYTES ? above : LEAST_ARC_LIMIT_BYTES;
 }
 
 uint64_t observed_taken_bytes(const struct observed *observed)

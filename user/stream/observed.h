@@ -88,6 +88,8 @@ static inline bool observed_only_arc(const struct observed *observed)
 
 /* The RAM that the watched workload cannot have as cache, whatever limits are raised. */
 uint64_t observed_taken_bytes(const struct observed *observed);
+/* The lowest zfs_arc_max that ZFS would take, which is above zfs_arc_min; 0 with no ZFS watched. */
+uint64_t observed_least_arc_bytes(const struct observed *observed);
 
 /* The backing device's time for a random read, less its transfer; 0 if too little was seen. */
 double observed_latency_seconds(const struct observed *observed);

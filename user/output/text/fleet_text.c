@@ -158,8 +158,7 @@ static void write_arc_limits(FILE *out, const struct fleet *fleet, const struct 
 
     bool listed = style->details || count <= SHOWN_LIMITS;
 
-    report_paragraph(out, style, "ZFS",
-                     "The times, before and after, need a new zfs_arc_max on %s of the servers%s",
+    report_paragraph(out, style, "ZFS", "The plan needs a new zfs_arc_max on %s of the servers%s",
                      format_count((double)count).text, listed ? ":" : ", which --details lists.");
     for (const struct server *own = fleet->servers; listed && own < fleet->servers + fleet->count;
          own++)
