@@ -30,7 +30,7 @@ X86 = "qemu-system-x86_64 -cpu max,la57=off", "ttyS0"
 ARM64 = "qemu-system-aarch64 -machine virt -cpu neoverse-n1", "ttyAMA0"
 KERNEL_OPTIONS = ("loglevel=5 panic=-1 oops=panic mitigations=off no_timer_check "
                   "tsc=reliable cryptomgr.notests nosoftlockup rcupdate.rcu_cpu_stall_suppress=1 "
-                  "nvme_core.io_timeout=10 init_on_alloc=0")
+                  "nvme_core.io_timeout=10 init_on_alloc=0 random.trust_cpu=on")
 MKFS_OPTIONS = {"ext4": "-q -F -b 4096 -E lazy_itable_init=0", "xfs": "-q -f", "btrfs": "-q -f"}
 RESET = """
     echo 0 >/sys/fs/cgroup/cgroup.procs
