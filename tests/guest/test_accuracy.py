@@ -18,7 +18,7 @@ def test_whole_files_in_more_ram(guest, tmp_path):
         assert today["read_pages"] / today["asked_pages"] > row["measured"] + 0.1
 
 
-@pytest.mark.only_on("6.12")
+@pytest.mark.only_on("6.12", "newest")
 def test_a_dm_cache_beneath_the_page_cache(guest, tmp_path):
     cache = replace(ssd_cache.CACHES["dm-cache"], data_mib=24, limit_mib=4, size_mib=24, seconds=0,
                     factors=[1])

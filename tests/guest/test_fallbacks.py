@@ -7,7 +7,7 @@ from support import btf, every_path
 from support.disguise import hiding
 from support.guest import DISKS
 
-pytestmark = pytest.mark.only_on("6.12")
+pytestmark = pytest.mark.only_on("6.12", "newest")
 
 
 def test_reads_as_from_6_5_to_6_11(guest):

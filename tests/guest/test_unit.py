@@ -10,7 +10,7 @@ from support.service import status_fields
 from support.unit import PRELUDE, boot_systemd, read_under_the_unit
 
 
-@pytest.mark.only_on("6.1")  # the kernel that Debian 12's systemd goes with
+@pytest.mark.only_on("6.1", "newest")  # 6.1 is what Debian 12's systemd goes with
 def test_the_unit_attaches_sees_later_mounts_reloads_and_resumes(guest, tmp_path):
     boot_systemd(guest)
     status = guest.run(PRELUDE + f"""
@@ -44,7 +44,7 @@ def test_the_unit_attaches_sees_later_mounts_reloads_and_resumes(guest, tmp_path
     assert int(status_fields(status)["CapBnd"], 16) & ~(1 << 39) == 1 << 1  # CAP_DAC_OVERRIDE
 
 
-@pytest.mark.only_on("6.1")
+@pytest.mark.only_on("6.1", "newest")
 def test_the_unit_allows_kprobes_and_keeps_no_capability_for_them(guest, tmp_path):
     with refusing_fentry(guest):
         status, profile = read_under_the_unit(guest, guest.mount(), tmp_path)

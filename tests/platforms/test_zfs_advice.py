@@ -155,7 +155,7 @@ def test_each_dataset_has_its_own_compression_and_each_file_its_length(host):
         zpool export tank; zpool import -d /dev tank""")
     watch(host, script)
     advice = advise(host, "--sizes ram=160M,ssd=0")
-    assert advice["today"]["backing_read_bytes"] > 250 * MIB and advice["self_check"]["agrees"]
+    assert advice["speedup"] > 1.2 and advice["self_check"]["agrees"]
     assert advice["backing_read_bytes"] == approx((100 / 4 + 100) * MIB, rel=0.08)
     assert "blind_spot" not in warnings(advice)
 

@@ -7,6 +7,7 @@ BOOT = """
     chown nobody /var/lib/prometheus/node-exporter
     sed -i 's/^#textfile/textfile/' /etc/tierwise/tierwise.conf
     cd /etc/systemd/system
+    sed -i 's/^ExecStart=.*/& --exact/' tierwise.service  # or a slow guest would be sampled
     for target in default basic sysinit local-fs; do
         printf '[Unit]\\nDefaultDependencies=no\\n' >$target.target
     done
