@@ -70,6 +70,14 @@ def test_an_l2arc_has_its_headers_its_feed_and_its_command(profile):
     assert "fed at most 160 MiB/s, so it takes 25.6 s or more" in said
 
 
+@pytest.mark.parametrize("arc, l2arc", [("512M", "1G"), ("1G", "1G"), ("1G", "1536M")])
+def test_a_larger_arc_above_an_l2arc_misses_as_the_whole_policies_do(profile, arc, l2arc):
+    whole = tierwise_json("simulate", profile.with_suffix(".recording"), "--arc", arc, "--l2arc",
+                          l2arc)
+    assert advise(profile, "--sizes", f"ram={arc},ssd={l2arc}")["backing_read_bytes"] == approx(
+        whole["backing_read_bytes"], abs=0.06 * TANK.reads * RECORD / 2)
+
+
 def test_ram_that_is_bought_gets_its_limit_however_little_it_gains(profile):
     advice = advise(profile, "--sizes", "ram=280M,ssd=4G")
     assert advice["tiers"][0]["setup_commands"][0] == SET_LIMIT.format(advice["arc"]["limit_bytes"])

@@ -104,6 +104,22 @@ static double share_left_by_more_ram(const struct model *model, const struct sta
                    least(above->ram_bytes / (double)cache_bytes, 1);
 }
 
+/*
+ * An L2ARC's ring misses more than an ARC of its size would. As the ARC above it grows from today's
+ * misses to those of that size, the pair's misses go the same part of the way there.
+ */
+static double share_left_by_larger_arc(const struct model *model, const struct stage *above,
+                                       struct traffic misses, uint64_t cache_bytes)
+{
+    double today = traffic_reads(model->today), arriving = traffic_reads(above->traffic);
+    double as_arc = traffic_reads(stage_as_page_cache(model, cache_bytes));
+
+    if (arriving >= today || traffic_reads(misses) <= as_arc || today <= as_arc)
+        return 1;
+    return 1 -
+           (1 - as_arc / traffic_reads(misses)) * least((today - arriving) / (today - as_arc), 1);
+}
+
 struct stage stage_through(const struct model *model, size_t tier, const struct stage *above,
                            const struct miss_table *table, uint64_t cache_bytes)
 {
@@ -119,8 +135,11 @@ struct stage stage_through(const struct model *model, size_t tier, const struct 
     }
     if (model->page_cache)
         add_spill(&misses, model, above->traffic, cache_bytes);
-    if (model->page_cache && table->copying && !model->tiers[tier].kind->policy->near_lru) {
-        double share = share_left_by_more_ram(model, above, table, misses, cache_bytes);
+    if (model->has_arc ||
+        (model->page_cache && table->copying && !model->tiers[tier].kind->policy->near_lru)) {
+        double share = model->has_arc
+                           ? share_left_by_larger_arc(model, above, misses, cache_bytes)
+                           : share_left_by_more_ram(model, above, table, misses, cache_bytes);
 
         misses.random_reads *= share;
         misses.sequential_reads *= share;
