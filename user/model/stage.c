@@ -88,36 +88,28 @@ static void pass_lru(struct stage *below, const struct tier *tier, struct traffi
 }
 
 /*
- * LRU hits all that a smaller RAM above it would have kept. A policy that is far from LRU misses
- * its usual share of that, so more RAM saves it misses, unless it is much the larger of the two.
+ * LRU hits all that a smaller RAM above it would have kept. Other policies do not, so more RAM
+ * takes their misses towards a floor, by as much of the way as its own misses have gone there.
+ *
+ * smq's floor is what any size misses, and it gains less the more it exceeds the RAM. An L2ARC's is
+ * what an ARC of its size misses.
  */
 static double share_left_by_more_ram(const struct model *model, const struct stage *above,
                                      const struct miss_table *table, struct traffic misses,
                                      uint64_t cache_bytes)
 {
     double today = traffic_reads(model->today), arriving = traffic_reads(above->traffic);
-    double floor = traffic_reads(miss_table_at(table, UINT64_MAX));
+    double floor = traffic_reads(model->has_arc ? stage_as_page_cache(model, cache_bytes)
+                                                : miss_table_at(table, UINT64_MAX));
 
     if (arriving >= today || traffic_reads(misses) <= floor || today <= floor)
         return 1;
-    return 1 - (1 - floor / traffic_reads(misses)) * (today - arriving) / (today - floor) *
-                   least(above->ram_bytes / (double)cache_bytes, 1);
-}
 
-/*
- * An L2ARC's ring misses more than an ARC of its size would. As the ARC above it grows from today's
- * misses to those of that size, the pair's misses go the same part of the way there.
- */
-static double share_left_by_larger_arc(const struct model *model, const struct stage *above,
-                                       struct traffic misses, uint64_t cache_bytes)
-{
-    double today = traffic_reads(model->today), arriving = traffic_reads(above->traffic);
-    double as_arc = traffic_reads(stage_as_page_cache(model, cache_bytes));
+    double way = (today - arriving) / (today - floor);
+    double part =
+        model->has_arc ? least(way, 1) : way * least(above->ram_bytes / (double)cache_bytes, 1);
 
-    if (arriving >= today || traffic_reads(misses) <= as_arc || today <= as_arc)
-        return 1;
-    return 1 -
-           (1 - as_arc / traffic_reads(misses)) * least((today - arriving) / (today - as_arc), 1);
+    return 1 - (1 - floor / traffic_reads(misses)) * part;
 }
 
 struct stage stage_through(const struct model *model, size_t tier, const struct stage *above,
@@ -137,9 +129,7 @@ struct stage stage_through(const struct model *model, size_t tier, const struct 
         add_spill(&misses, model, above->traffic, cache_bytes);
     if (model->has_arc ||
         (model->page_cache && table->copying && !model->tiers[tier].kind->policy->near_lru)) {
-        double share = model->has_arc
-                           ? share_left_by_larger_arc(model, above, misses, cache_bytes)
-                           : share_left_by_more_ram(model, above, table, misses, cache_bytes);
+        double share = share_left_by_more_ram(model, above, table, misses, cache_bytes);
 
         misses.random_reads *= share;
         misses.sequential_reads *= share;
